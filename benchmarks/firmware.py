@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 
 import relcore_emulator
-from relcore_emulator.board._build import BOARDS
-from relcore_emulator.board._chip import Chip
+from relcore_emulator.instrument.board._build import BOARDS
+from relcore_emulator.instrument.board._chip import Chip
 
 BOARD = BOARDS["mega2560"]
 OSO = relcore_emulator.load_design()

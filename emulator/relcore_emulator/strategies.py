@@ -1,5 +1,10 @@
 """Hypothesis strategies for faults and inputs."""
 
-from relcore_emulator.claims._strategies import analog_inputs, digital_inputs, fault_sets, faults
+from relcore_emulator.experiments._strategies import (
+    analog_inputs,
+    digital_inputs,
+    fault_sets,
+    faults,
+)
 
 __all__ = ["analog_inputs", "digital_inputs", "fault_sets", "faults"]

@@ -13,8 +13,8 @@ from support import program
 
 import relcore_emulator
 from relcore_emulator import Kind
-from relcore_emulator.link._instrument import Instrument
-from relcore_emulator.pcm._codes import CODES
+from relcore_emulator.instrument._instrument import Instrument
+from relcore_emulator.telemetry._codes import CODES
 
 START = ["RUN:MODE STEP", "*RST", "*CLS"]
 

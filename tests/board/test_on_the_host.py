@@ -12,7 +12,7 @@ from support import program
 
 import relcore_emulator
 from relcore_emulator import Builder, Form, FrameFormat, Kind
-from relcore_emulator.board._build import WARNINGS, write_sources
+from relcore_emulator.instrument.board._build import WARNINGS, write_sources
 
 OSO = relcore_emulator.load_design("oso")
 HEADERS = """*IDN? *RST *CLS *OPC? SYST:ERR? SYSTem:ERRor:NEXT? SYST:DROP? RUN:MODE RUN:MODE?

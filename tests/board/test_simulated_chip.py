@@ -10,9 +10,9 @@ from hypothesis import Phase, given, settings
 import relcore_emulator
 from relcore import RelcoreError
 from relcore_emulator import Form
-from relcore_emulator.board._build import BOARDS, STACK_BYTES
-from relcore_emulator.board._chip import Chip
-from relcore_emulator.link._client import _bursts, _inputs
+from relcore_emulator.instrument._client import _bursts, _inputs
+from relcore_emulator.instrument.board._build import BOARDS, STACK_BYTES
+from relcore_emulator.instrument.board._chip import Chip
 
 OSO = relcore_emulator.load_design("oso")
 CYCLES_A_BIT = 16_000_000 // 400

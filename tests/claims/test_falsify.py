@@ -11,8 +11,8 @@ from support import run, run_json
 import relcore_oso
 from relcore import RelcoreError
 from relcore_emulator import Cell, Form, Kind, emulator_process, falsify, inject, load_design
-from relcore_emulator.circuit._netlist import OUTPUT
-from relcore_emulator.claims._exhaust import count_fault_sets, exhaust
+from relcore_emulator.netlist.campaign._exhaust import count_fault_sets, exhaust
+from relcore_emulator.netlist.circuit._netlist import OUTPUT
 
 MODES = ("open", "short", "cb_short")
 CLAIM = ("falsify", "--objective", "digital", "--tolerates")

@@ -10,7 +10,7 @@ from support import close, run
 
 from relcore import RelcoreError
 from relcore_emulator import Form, spice_deck
-from relcore_emulator.circuit._switches import MODES, State, switch_state
+from relcore_emulator.netlist.circuit._switches import MODES, State, switch_state
 
 LOW, HIGH = 0.5, 2.5
 """Volts. Of a supply of 3 V, a sound output lies within 0.25 V of a rail."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from relcore._errors import RelcoreError, unknown
-from relcore_emulator.circuit._switches import Fault, Form
+from relcore_emulator.netlist.circuit._switches import Fault, Form
 from relcore_emulator.spice._circuits import CIRCUITS, Part
 
 OPEN_OHMS, SHORT_OHMS = "1e12", "1"

@@ -20,9 +20,9 @@ from relcore_emulator import (
     run_campaign,
     validate,
 )
-from relcore_emulator.design._bench import read_bench
-from relcore_emulator.design._block import block
-from relcore_emulator.design._harden import parse_hardening
+from relcore_emulator.netlist.design._block import block
+from relcore_emulator.netlist.design._harden import parse_hardening
+from relcore_emulator.netlist.importers._bench import read_bench
 
 JOINS = {"AND": operator.and_, "OR": operator.or_, "XOR": operator.xor}
 INVERSES = {"NAND": "AND", "NOR": "OR", "XNOR": "XOR"}
@@ -186,5 +186,5 @@ def test_the_formula_for_many_quads_equals_the_quads_spelt_out(monkeypatch):
         return relcore.predict(model).objectives["outputs"].unreliability, "quad_fails" in text
 
     spelt_out, _ = predicted()
-    monkeypatch.setattr("relcore_emulator.design._derive._MOST_QUADS_SPELT_OUT", 0)
+    monkeypatch.setattr("relcore_emulator.netlist.design._derive._MOST_QUADS_SPELT_OUT", 0)
     assert predicted() == (pytest.approx(spelt_out, rel=1e-9), True)

@@ -8,12 +8,12 @@ from scipy import stats
 from support import close
 
 from relcore_emulator import load_design, validate
-from relcore_emulator.campaign import _validate
-from relcore_emulator.campaign._bias import weight
-from relcore_emulator.campaign._conditions import Conditions
-from relcore_emulator.campaign._draws import draw
-from relcore_emulator.campaign._intervals import Estimate, counted, verdict
-from relcore_emulator.campaign._missions import Missions
+from relcore_emulator.experiments import _validate
+from relcore_emulator.experiments._intervals import Estimate, counted, verdict
+from relcore_emulator.netlist.campaign._bias import weight
+from relcore_emulator.netlist.campaign._draws import draw
+from relcore_emulator.netlist.campaign._missions import Missions
+from relcore_emulator.target._conditions import Conditions
 
 SEEDS = range(200)
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from relcore import RelcoreError
 from relcore_emulator import Builder, Form, Kind
-from relcore_emulator.circuit._screen import Check, FaultSets, screen
-from relcore_emulator.circuit._simulator import Simulator
-from relcore_emulator.circuit._switches import MODES, State, switch_state
+from relcore_emulator.netlist.circuit._screen import Check, FaultSets, screen
+from relcore_emulator.netlist.circuit._simulator import Simulator
+from relcore_emulator.netlist.circuit._switches import MODES, State, switch_state
 
 INPUTS = ("i0", "i1", "i2")
 STIMULUS = np.random.default_rng(1).integers(0, 2, (24, 3), np.uint8)

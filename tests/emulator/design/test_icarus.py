@@ -9,7 +9,7 @@ from support import program, run
 from vcd.reader import TokenKind, tokenize
 
 from relcore_emulator import export, load_design
-from relcore_emulator.circuit._simulator import Simulator
+from relcore_emulator.netlist.circuit._simulator import Simulator
 
 
 def icarus(folder, source, design, stimulus):

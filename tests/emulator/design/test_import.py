@@ -13,7 +13,7 @@ from support import program, run
 
 from relcore import RelcoreError
 from relcore_emulator import Kind, load_design
-from relcore_emulator.design._bench import read_bench
+from relcore_emulator.netlist.importers._bench import read_bench
 
 HALF_ADDER = "INPUT(a)\nINPUT(b)\nOUTPUT(s)\nOUTPUT(c)\ns = XOR(a, b)\nc = AND(a, b)\n"
 

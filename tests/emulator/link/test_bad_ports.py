@@ -13,7 +13,7 @@ from support import RELCORE, run
 
 import relcore_emulator
 from relcore import RelcoreError
-from relcore_emulator.link import _client
+from relcore_emulator.instrument import _client
 
 FAULT = "A.clock.driver.q1:open"
 

@@ -8,9 +8,9 @@ import pytest
 from support import run
 
 import relcore_emulator
-from relcore_emulator.link import _client, _probe
-from relcore_emulator.link._instrument import STEP, Instrument
-from relcore_emulator.link._ports import open_endpoints, send, wait
+from relcore_emulator.instrument import _client, _probe
+from relcore_emulator.instrument._instrument import STEP, Instrument
+from relcore_emulator.ports._ports import open_endpoints, send, wait
 
 OSO = relcore_emulator.load_design("oso")
 OPTIONAL = rb"ABOR|RUN:MODE(\?| REAL)|RUN:BITS|OUTP|FAUL:(CLE|REL|COUN|SITE|ACT|FLIP)|SYST:DROP"

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relcore_emulator import load_design
-from relcore_emulator.link import _instrument
+from relcore_emulator.instrument import _instrument
 
 OSO = load_design("oso")
 HEADERS = ["*RST", "*OPC?", "SYST:ERR?", "UNIT:SEL", "OUTP:CODE", "INP:DIG", "inp:analog"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from relcore_emulator import FrameFormat
-from relcore_emulator.pcm._synchroniser import Synchroniser
+from relcore_emulator.telemetry._synchroniser import Synchroniser
 
 FORMAT = FrameFormat(b"\xeb\x90", 28, (47, 47))
 

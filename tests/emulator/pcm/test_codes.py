@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relcore_emulator import Channel
-from relcore_emulator.pcm._codes import CODES
+from relcore_emulator.telemetry._codes import CODES
 
 BITS = st.lists(st.integers(0, 1), max_size=200).map(lambda bits: np.array(bits, np.uint8))
 CUTS = st.lists(st.integers(0, 200), max_size=4).map(sorted)

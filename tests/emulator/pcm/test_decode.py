@@ -14,7 +14,7 @@ from support import program, run, run_json
 import relcore_emulator
 from relcore import RelcoreError
 from relcore_emulator import decode, load_layout, write_layout
-from relcore_emulator.pcm._codes import CODES
+from relcore_emulator.telemetry._codes import CODES
 
 ROWS = frames_of(150)
 ROCKET = """\

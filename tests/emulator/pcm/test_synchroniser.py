@@ -6,8 +6,8 @@ from emulator.pcm.streams import FORMAT, frames_of, rows_of, synchronised, words
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relcore_emulator.pcm._codes import CODES
-from relcore_emulator.pcm._synchroniser import Synchroniser
+from relcore_emulator.telemetry._codes import CODES
+from relcore_emulator.telemetry._synchroniser import Synchroniser
 
 ROWS = frames_of(14)
 BITS, FRAMES = np.unpackbits(ROWS), rows_of(ROWS)

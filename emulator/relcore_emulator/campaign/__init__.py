@@ -1,1 +1,0 @@
-"""Many faults or missions at once, and the verdict on a prediction."""

@@ -1,1 +1,0 @@
-"""Claims about a design, attacked over the link."""

@@ -1,0 +1,165 @@
+"""The `validate`, `campaign` and `harden` commands."""
+
+import functools
+import re
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import relcore
+import relcore_emulator
+from relcore.cli import json_option, set_option, show
+from relcore_emulator.cli._designs import Load, design_options, stimulus_options
+from relcore_emulator.cli._link import port_options
+
+_SECONDS_BETWEEN_LINES = 2.0
+
+
+class _Count(click.ParamType):  # type: ignore[type-arg]
+    """A whole number, also as 1e7 or 10,000,000."""
+
+    name = "integer"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        text = str(value).strip()
+        try:
+            number = float(
+                text.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", text) else text
+            )
+        except ValueError:
+            number = 0.5
+        if not number.is_integer():
+            self.fail(f"{value!r} is not a whole number", param, ctx)
+        return int(number)
+
+
+def execution_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Options for where a campaign runs. The command receives them as `execution`."""
+
+    @click.option("--workers", type=int, help="Threads to use.  [default: one a core]")
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+    @click.option("--checkpoint", metavar="FILE", help="Record progress here, and resume from it.")
+    @functools.wraps(command)
+    def run(
+        workers: int | None, scheduler: str | None, checkpoint: str | None, **rest: Any
+    ) -> None:
+        execution = relcore_emulator.Execution(
+            workers=workers, scheduler=scheduler, checkpoint=checkpoint, progress=_Progress()
+        )
+        command(execution=execution, **rest)
+
+    return run
+
+
+class _Progress:
+    """On standard error: one line that is rewritten on a terminal, or a few lines in a log."""
+
+    def __init__(self) -> None:
+        self._shown = time.monotonic()
+
+    def __call__(self, what: str, done: int, total: int) -> None:
+        line = f"{done:,} of {total:,} {what}"
+        if sys.stderr.isatty():
+            click.echo(f"\r\x1b[K{line if done < total else ''}\r", err=True, nl=False)
+        elif done and (done == total or time.monotonic() - self._shown > _SECONDS_BETWEEN_LINES):
+            click.echo(line, err=True)
+            self._shown = time.monotonic()
+
+
+def mission_options(command: Callable[..., None]) -> Callable[..., None]:
+    margin = "The error allowed to a prediction, as a share of its chance of failure."
+    for option in reversed(
+        [
+            click.option("--missions", type=_Count(), help="To fly.  [default: at least 100,000]"),
+            click.option("--seed", type=int, default=0, show_default=True, help="Of the missions."),
+            set_option,
+            click.option("--margin", default=0.02, show_default=True, help=margin),
+            click.option(
+                "--confidence", default=0.999, show_default=True, help="Of the intervals."
+            ),
+            click.option("--importance-sampling", is_flag=True, help="To test rare failures."),
+            click.option(
+                "--confirm", type=int, help="Missions to replay over serial.  [default: 50]"
+            ),
+        ]
+    ):
+        command = option(command)
+    return command
+
+
+@click.command()
+@click.argument("design", default="oso")
+@click.option("--model", metavar="MODEL", help="The model to test.  [default: the design's own]")
+@mission_options
+@port_options
+@design_options
+@execution_options
+@json_option
+def validate(design: str, model: str | None, load: Load, as_json: bool, **options: Any) -> None:
+    """Fly missions with random failures, and compare their survival with a model's prediction.
+
+    The design's parameters are mttf, duration, short_share, cb_share and dormant. The exit
+    status is 1 if the model is optimistic.
+    """
+    result = relcore_emulator.validate(load(design), model, **options)
+    show(result, as_json)
+    if not result.passed:
+        raise SystemExit(1)
+
+
+@click.command()
+@click.argument("design", default="oso")
+@click.option(
+    "--faults",
+    default="transistor",
+    show_default=True,
+    help="transistor, switch (a whole one), stuck-at or upset.",
+)
+@click.option("--objective", metavar="NAME", help="Count only errors that defeat this objective.")
+@click.option("--unit", default="A", show_default=True, help="The unit to power.")
+@click.option("-o", "--output", metavar="FILE", help="List every fault in a .csv, .tsv or .xlsx.")
+@click.option("--seed", type=int, help="Short for --pattern-seed.")
+@design_options
+@execution_options
+@json_option
+def campaign(
+    design: str, output: str | None, seed: int | None, load: Load, as_json: bool, **options: Any
+) -> None:
+    """Try every single fault, and count those that show at the outputs.
+
+    DESIGN is a registered name, example:NAME, or a .bench, Yosys .json or Verilog file.
+    """
+    if output is not None and not output.lower().endswith((".csv", ".tsv", ".xlsx")):
+        raise click.BadParameter("it must end in .csv, .tsv or .xlsx", param_hint="--output")
+    if seed is not None:
+        load = functools.partial(load, pattern_seed=seed)
+    result = relcore_emulator.run_campaign(load(design), **options)
+    if output is not None:
+        table = relcore.Table("Faults", ["site", "mode", "outcome"], list(result.each()))
+        relcore.write_table(output, table)
+    show(result, as_json)
+
+
+@click.command()
+@click.argument("design")
+@click.option(
+    "--harden",
+    "hardenings",
+    multiple=True,
+    default=["quad", "tmr", "dual"],
+    metavar="METHOD[:PARTS]",
+    help="As in 'tmr:state*'. May repeat.  [default: quad, tmr and dual]",
+)
+@mission_options
+@stimulus_options
+@execution_options
+@json_option
+def harden(design: str, hardenings: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Compare ways to harden a netlist: transistors, single points of failure, survival."""
+    show(relcore_emulator.compare_hardenings(design, hardenings, **options), as_json)
+
+
+COMMANDS = [campaign, harden, validate]

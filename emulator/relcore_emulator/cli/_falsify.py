@@ -1,0 +1,74 @@
+"""The `falsify` command."""
+
+from dataclasses import replace
+
+import click
+
+import relcore
+import relcore_emulator
+from relcore.cli import json_option, show
+from relcore_emulator.cli._designs import Load, design_options
+from relcore_emulator.cli._link import port_options
+
+
+@click.command()
+@click.argument("design", default="oso")
+@click.option("--objective", required=True, metavar="NAME", help="What must survive.")
+@click.option("--tolerates", required=True, type=int, metavar="N", help="How many faults.")
+@click.option("--unit", help="Claim it of this unit alone.  [default: any unit may serve]")
+@click.option(
+    "--waive", multiple=True, metavar="PATTERN", help="Switches that never fail. May repeat."
+)
+@click.option("--seed", default=0, show_default=True, help="The same seed tries the same cases.")
+@click.option(
+    "--budget", metavar="TIME", help="As in '5 min'.  [default: 20 s; on named ports, 60 s]"
+)
+@design_options
+@port_options
+@json_option
+def falsify(
+    design: str,
+    objective: str,
+    tolerates: int,
+    unit: str | None,
+    waive: tuple[str, ...],
+    seed: int,
+    budget: str | None,
+    load: Load,
+    telemetry: str | None,
+    control: str | None,
+    as_json: bool,
+) -> None:
+    """Attack a claim of fault tolerance on the running design.
+
+    Exits with status 1, and prints a minimal counterexample, if the claim is false.
+    """
+    hours = None if budget is None else relcore.parse_quantity(budget, relcore.Hours, "--budget")
+    result = relcore_emulator.falsify(
+        load(design),
+        objective=objective,
+        tolerates=tolerates,
+        unit=unit,
+        waive=waive,
+        seed=seed,
+        budget=None if hours is None else round(hours * 3600, 6),
+        telemetry=telemetry,
+        control=control,
+    )
+    if result.arguments:
+        named = [design] * (design != "oso")
+        result = replace(result, arguments=[*named, *result.arguments, *_design_options()])
+    show(result, as_json)
+    if not result.holds:
+        raise SystemExit(1)
+
+
+def _design_options() -> list[str]:
+    """The options that shaped the design, which `inject` needs too."""
+    given = click.get_current_context().params
+    names = ("harden", "patterns", "cycles", "pattern_seed", "top")
+    words = [f"--{n.replace('_', '-')}={given[n]}" for n in names if given[n] is not None]
+    return words + [f"--hold={name}={value}" for name, value in given["hold"].items()]
+
+
+COMMANDS = [falsify]

@@ -1,0 +1,66 @@
+"""The `decode` and `frame` commands."""
+
+import sys
+from typing import Any
+
+import click
+
+import relcore_emulator
+from relcore.cli import json_option, show
+
+_FRAMES_SHOWN = 20
+
+layout_option = click.option(
+    "--layout", default="oso", show_default=True, help="A design, or a frame file in YAML."
+)
+code_option = click.option(
+    "--code", help="NRZL, NRZM, NRZS, RNRZL, BIPL, BIPM, BIPS or RZ.  [default: the frame's, NRZL]"
+)
+
+
+@click.command()
+@click.argument("source", metavar="FILE_OR_PORT")
+@code_option
+@layout_option
+@click.option(
+    "--frames",
+    type=click.IntRange(1),
+    help="Stop after so many frames.  [default: all of a file, 4 from a port]",
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write the channels in their units to a .csv, the words to a .json, the line to a .vcd.",
+)
+@click.option("--polarity", type=click.Choice(["auto", "normal", "inverted"]), default="auto")
+@click.option("--errors", type=int, help="Wrong bits allowed in a sync word.  [default: 1 in 8]")
+@click.option("--flywheel", default=2, show_default=True, help="Bad sync words to coast over.")
+@json_option
+def decode(source: str, output: str | None, as_json: bool, **options: Any) -> None:
+    """Find the frames in recorded or live telemetry."""
+    from relcore_emulator.ports._ground_port import is_port
+
+    if output is not None:
+        show(relcore_emulator.decode(source, output=output, keep=0, **options), as_json)
+    elif as_json and not is_port(source):
+        relcore_emulator.decode(source, output=sys.stdout.buffer, keep=0, **options)
+    else:
+        keep = options["frames"] or _FRAMES_SHOWN
+        show(relcore_emulator.decode(source, keep=keep, **options), as_json)
+
+
+@click.command()
+@click.argument("source", metavar="[DESIGN_OR_FILE]", default="oso")
+@click.option("-o", "--output", metavar="FILE", help="Write a frame file (.yaml) or XTCE (.xml).")
+@json_option
+def frame(source: str, output: str | None, as_json: bool) -> None:
+    """Show the layout of a frame, or write it for other ground tools."""
+    layout = relcore_emulator.load_layout(source)
+    if output is not None:
+        relcore_emulator.write_layout(layout, output)
+    if output is None or as_json:
+        show(layout, as_json)
+
+
+COMMANDS = [decode, frame]

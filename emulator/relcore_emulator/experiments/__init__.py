@@ -1,0 +1,1 @@
+"""Experiments on a target: inject, campaign, falsify and validate."""

@@ -1,0 +1,202 @@
+"""Attacks the claim that an objective tolerates so many faults."""
+
+import math
+import os
+import shlex
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from relcore._errors import RelcoreError
+from relcore._results import Cell, Table, assumption_notes
+from relcore_emulator.experiments._hunt import Case, Hunt
+from relcore_emulator.experiments._strategies import conditions, fault_sets
+from relcore_emulator.instrument._client import connect
+from relcore_emulator.netlist.campaign._exhaust import count_fault_sets, exhaust
+from relcore_emulator.netlist.campaign._structure import chosen_switches
+from relcore_emulator.netlist.circuit._switches import Fault
+from relcore_emulator.netlist.design._design import Design
+from relcore_emulator.netlist.design._load import DesignSource, load_design
+
+EMULATOR_SECONDS, DEVICE_SECONDS = 20.0, 60.0
+
+_CONFIRMING_EXAMPLES = 100
+_SMALLER_EXAMPLES = 50
+_UNLIMITED = 10**9
+_MOST_SWEPT = 10**6
+
+
+@dataclass(frozen=True)
+class Falsification:
+    claim: str
+    holds: bool
+    """No counterexample was found. It is a proof only if `method` is `exhaustion`."""
+    method: str
+    """`exhaustion` or `search`. With a counterexample, `exhaustion` means that none is smaller."""
+    counterexample: Sequence[Fault]
+    arguments: Sequence[str]
+    """Those of the `relcore inject` that reproduces it, if there is anything to reproduce."""
+    proved_up_to: int | None
+    """The netlist withstands every set of this many faults, under the objective's patterns."""
+    fault_sets_covered: int
+    """How many sets those are."""
+    confirmed_over_serial: int
+    """The cases that were run on the device."""
+    seed: int
+    notes: Sequence[str]
+    assumptions: Sequence[str]
+    warnings: Sequence[str]
+
+    @property
+    def verdict(self) -> str:
+        if not self.holds:
+            return "refuted"
+        return "proved" if self.method == "exhaustion" else "not_refuted"
+
+    @property
+    def reproduce(self) -> str | None:
+        return shlex.join(["relcore", "inject", *self.arguments]) if self.arguments else None
+
+    def as_json(self) -> dict[str, Any]:
+        shown = {key: value for key, value in vars(self).items() if key != "arguments"}
+        faults = list(map(str, self.counterexample))
+        more = {"counterexample": faults, "verdict": self.verdict, "reproduce": self.reproduce}
+        return shown | more
+
+    def as_tables(self) -> list[Table]:
+        headline = {
+            "refuted": "FAILS",
+            "proved": "holds, proved by exhaustion",
+            "not_refuted": "not refuted, which is no proof",
+        }[self.verdict]
+        rows: list[list[Cell]] = [["counterexample", str(fault)] for fault in self.counterexample]
+        if self.proved_up_to:
+            covered = f"{self.fault_sets_covered:,} sets of up to {_faults(self.proved_up_to)}"
+            rows.append(["in simulation", f"it withstands all {covered}"])
+        rows.append(["over serial", f"{self.confirmed_over_serial:,} cases, seed {self.seed}"])
+        notes = [*self.notes, *assumption_notes(self.assumptions)]
+        notes += ["To reproduce it:", self.reproduce] if self.reproduce else []
+        return [Table(f"{self.claim}: {headline}", ["what", "result"], rows, notes)]
+
+
+def falsify(
+    design: DesignSource = "oso",
+    *,
+    objective: str,
+    tolerates: int,
+    unit: str | None = None,
+    waive: Iterable[str] = (),
+    seed: int = 0,
+    budget: float | None = None,
+    telemetry: str | None = None,
+    control: str | None = None,
+) -> Falsification:
+    """Look for up to `tolerates` faults after which `unit`, or else no unit, meets the objective.
+
+    Switches that fit a pattern in `waive` never fail. `budget` is in seconds. What the netlist
+    withstands in simulation counts as proved for the emulator started here, but not for a device
+    on named ports, where only the cases run on it count.
+    """
+    named = [] if isinstance(design, Design) else [os.fspath(design)]
+    design, own = load_design(design), telemetry is None
+    waive = [waive] if isinstance(waive, str) else list(waive)
+    seconds = budget if budget is not None else EMULATOR_SECONDS if own else DEVICE_SECONDS
+    if not 0 < seconds < math.inf:
+        raise RelcoreError(f"the budget must be some seconds above 0, not {seconds}")
+    if tolerates < 0:
+        raise RelcoreError(f"a design tolerates 0 faults or more, not {tolerates}")
+    design.trials(objective)
+    units = design.units if unit is None else (design.unit(unit),)
+    switches = chosen_switches(design, "*", waive)
+    sites = [site for switch in switches for site in switch.sites]
+    most = min(tolerates, len(sites))
+
+    with connect(design, telemetry=telemetry, control=control) as link:
+        start, hunt = time.monotonic(), Hunt(link, objective, units, seed)
+        simulated = exhaust(design, objective, units, switches, most, seconds / 2)
+        # However slow the machine, half of the budget is left for the device.
+        left = max(seconds / 2, start + seconds - time.monotonic())
+        deadline = time.monotonic() + left
+
+        def search(size: int, examples: int, until: float = deadline) -> Case | None:
+            faults = fault_sets(design, max_size=size, waive=waive)
+            return hunt.search(faults, conditions(design), examples, until)
+
+        complete = (own and simulated.tolerated == most) or not most
+        found: Case | None
+        if hunt.defeats(Case(())):
+            found = Case(())
+        elif simulated.counterexample is not None:
+            found = Case(tuple(simulated.counterexample))
+            if not hunt.defeats(found):
+                raise _disagreement(design, objective, found)
+            found = hunt.minimal(found)
+        elif complete:
+            found = search(most, _CONFIRMING_EXAMPLES)
+        elif count_fault_sets(switches, min(most, 20)) <= _MOST_SWEPT:
+            found = search(most, _CONFIRMING_EXAMPLES, deadline - left / 2)
+            if found is None:
+                found, complete = hunt.sweep(sites, most, deadline)
+        else:
+            found = search(most, _UNLIMITED)
+        while found and len(found.faults) > simulated.tolerated + 1 > 0:
+            if not (smaller := search(len(found.faults) - 1, _SMALLER_EXAMPLES)):
+                break
+            found = smaller
+
+    notes = [f"Waived: {', '.join(waive)}."] if waive else []
+    faults, arguments = sorted(found.faults) if found else [], []
+    if found is not None:
+        complete = not faults or (own and len(faults) == simulated.tolerated + 1)
+        complete = complete and not any(found.conditions)
+        notes += _about(found, simulated.tolerated, smallest=complete, units=units)
+        if arguments := [*map(str, faults), *found.conditions.arguments(design.frame)]:
+            arguments = [*(name for name in named if name != "oso"), *arguments]
+            arguments += [f"--unit={units[0]}"] * (unit is not None)
+            arguments += [] if own else [f"--telemetry={telemetry}", f"--control={control}"]
+    elif not complete:
+        notes.append(f"The budget of {seconds:g} s ran out before every set was tried.")
+        notes += (
+            [] if own else ["The simulation is of the netlist, and proves nothing of a device."]
+        )
+    proved = simulated.tolerated if simulated.tolerated >= 0 else None
+    return Falsification(
+        claim=f"{objective} tolerates {_faults(tolerates)}" + f" on unit {units[0]}" * bool(unit),
+        holds=found is None,
+        method="exhaustion" if complete else "search",
+        counterexample=faults,
+        arguments=arguments,
+        proved_up_to=proved,
+        fault_sets_covered=0 if proved is None else count_fault_sets(switches, proved),
+        confirmed_over_serial=len(hunt.tried),
+        seed=seed,
+        notes=notes,
+        assumptions=design.assumptions,
+        warnings=design.warnings,
+    )
+
+
+def _about(found: Case, tolerated: int, *, smallest: bool, units: Sequence[str]) -> list[str]:
+    notes = ["No counterexample is smaller." if smallest else "Every fault in it is needed."]
+    if not found.faults:
+        notes = ["The device fails the objective without any fault."]
+    if any(found.conditions):
+        notes.append("It shows only with other inputs or commands than the objective's own.")
+    elif len(found.faults) <= tolerated:
+        notes.append("The netlist withstands it, so the device differs from the design.")
+    if len(units) > 1:
+        notes.append(f"It defeats each of the units {', '.join(units)}; `--unit` picks one to see.")
+    return notes
+
+
+def _disagreement(design: Design, objective: str, case: Case) -> RelcoreError:
+    return RelcoreError(
+        f"no verdict can be given: {' '.join(map(str, case.faults)) or 'the sound design'} lost "
+        f"the objective {objective!r} in simulation, but kept it over the serial link. "
+        f"Does the device run the design {design.name!r}?"
+    )
+
+
+def _faults(count: int) -> str:
+    return f"{count} fault{'s' * (count != 1)}"

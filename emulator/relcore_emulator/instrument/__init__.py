@@ -1,0 +1,1 @@
+"""A netlist on two ports: the SCPI server, its client, and the board."""

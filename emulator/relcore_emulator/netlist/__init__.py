@@ -1,0 +1,1 @@
+"""A target in this process: its kernel, importers, hardening and export."""

@@ -1,0 +1,1 @@
+"""Many faults or missions at once, bit-parallel."""

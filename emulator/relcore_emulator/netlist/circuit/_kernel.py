@@ -1,0 +1,325 @@
+"""The bit-parallel kernel: each bit of a slot is one copy of the circuit, with its own faults.
+
+For each batch of faults the program is linked afresh. Inputs that hold still and fault points
+that no lane uses are folded away, what cannot reach a watched net is dropped, and slots are
+reused so that the rest fits the processor's cache. Gates that hang on steady flip-flops alone run
+only when one of those has changed. The live emulator is a batch of one.
+"""
+
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcore_emulator.netlist.circuit._jit import LANES, WORDS, compiled, select
+
+DRIVEN = 2
+"""The level of an input bit that the stimulus changes from cycle to cycle."""
+
+# Slots are named by the index of their first word.
+_ZERO, _ONE, _UNUSED, _SEEN = 0, WORDS, 2 * WORDS, 3 * WORDS
+_SEEN_SLOTS = 4  # several, so that one comparison need not wait for the one before
+_FIRST_HALF = 0 if sys.byteorder == "little" else 32
+_ALL = np.uint64(2**64 - 1)
+
+Ints = NDArray[np.int32]
+Bytes = NDArray[np.uint8]
+
+
+class Circuit(NamedTuple):
+    """A program, with its inputs and the literals to watch."""
+
+    muxes: Ints
+    next_state: Ints
+    points: int
+    levels: Bytes
+    driven: Ints
+    """The input bit that each column of the stimulus drives."""
+    watch: Ints
+    steady: Bytes
+    """1 for each flip-flop that seldom changes. Only the speed depends on this being true."""
+
+
+@compiled
+def _fold(circuit: Circuit, forces: Ints) -> Ints:
+    """For each node, the earliest node that is sure to equal it."""
+    first_point = 2 + len(circuit.levels) + len(circuit.next_state)
+    first_mux = first_point + 3 * circuit.points
+    same = np.empty(first_mux + len(circuit.muxes), np.int32)
+    for node in range(first_mux):
+        same[node] = node if node < first_point else 0
+    for bit in range(len(circuit.levels)):
+        if circuit.levels[bit] != DRIVEN:
+            same[2 + bit] = circuit.levels[bit]
+    for force in forces:
+        held = first_point + 3 * (force >> 1)
+        mine, other = held + 2 - (force & 1), held + 1 + (force & 1)
+        same[held] = held
+        if same[other] == 0:
+            same[mine] = 1
+        else:
+            same[mine], same[other] = mine, other
+    for row in range(len(circuit.muxes)):
+        chooser = same[circuit.muxes[row, 0]]
+        one, zero = same[circuit.muxes[row, 1]], same[circuit.muxes[row, 2]]
+        if chooser == 0 or one == zero:
+            same[first_mux + row] = zero
+        elif chooser == 1:
+            same[first_mux + row] = one
+        elif one == 1 and zero == 0:
+            same[first_mux + row] = chooser
+        else:
+            same[first_mux + row] = first_mux + row
+    return same
+
+
+@compiled
+def _needed(circuit: Circuit, same: Ints, all_state: bool) -> Bytes:
+    """Marks the nodes that can reach a watched net, or with `all_state` any flip-flop."""
+    first_state = 2 + len(circuit.levels)
+    first_mux = len(same) - len(circuit.muxes)
+    needed = np.zeros(len(same), np.uint8)
+    stack = np.empty(3 * len(same) + len(circuit.watch), np.int32)
+    top = 0
+    for literal in circuit.watch:
+        stack[top] = same[literal >> 1]
+        top += 1
+    for flipflop in range(len(circuit.next_state) if all_state else 0):
+        stack[top] = first_state + flipflop
+        top += 1
+    while top:
+        top -= 1
+        node = stack[top]
+        if needed[node]:
+            continue
+        needed[node] = 1
+        if node >= first_mux:
+            for pin in range(3):
+                stack[top] = same[circuit.muxes[node - first_mux, pin]]
+                top += 1
+        elif first_state <= node < first_state + len(circuit.next_state):
+            stack[top] = same[circuit.next_state[node - first_state] >> 1]
+            top += 1
+    return needed
+
+
+@compiled
+def _restless(circuit: Circuit, same: Ints, needed: Bytes) -> Bytes:
+    """Marks the nodes that can change while every steady flip-flop keeps still."""
+    first_state, first_mux = 2 + len(circuit.levels), len(same) - len(circuit.muxes)
+    restless = np.zeros(len(same), np.uint8)
+    for bit in circuit.driven:
+        restless[2 + bit] = 1
+    for flipflop in range(len(circuit.steady)):
+        restless[first_state + flipflop] = not circuit.steady[flipflop]
+    for row in range(len(circuit.muxes)):
+        for pin in range(3 if needed[first_mux + row] else 0):
+            restless[first_mux + row] |= restless[same[circuit.muxes[row, pin]]]
+    return restless
+
+
+@compiled
+def _link(circuit: Circuit, same: Ints, needed: Bytes) -> tuple[Any, Any, Any, Any, Ints, int]:
+    """Steps for the gates and the flip-flops, restless and steady; each node's slot; their extent.
+
+    A step is four slots, as `select` takes them.
+    """
+    first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
+    first_mux = len(same) - len(circuit.muxes)
+    restless = _restless(circuit, same, needed)
+    slot = np.empty(len(same), np.int32)
+    extent = _SEEN + _SEEN_SLOTS * WORDS
+    for node in range(len(same)):
+        slot[node] = _UNUSED
+        if needed[node] and 2 <= node < first_mux:
+            slot[node] = extent
+            extent += WORDS
+    slot[0], slot[1] = _ZERO, _ONE
+    for literals in (circuit.watch, circuit.next_state):
+        for literal in literals:
+            node = same[literal >> 1]
+            if needed[node] and slot[node] == _UNUSED:
+                slot[node] = extent
+                extent += WORDS
+
+    # Filled from the end, so that a slot is free again above the step that writes it.
+    gates = np.empty((len(circuit.muxes) + states, 4), np.uint32)
+    loads = np.empty((2, states, 4), np.uint32)
+    gate, loaded = len(gates), np.zeros(2, np.int64)
+    for flipflop in range(states):
+        node, inverted = same[circuit.next_state[flipflop] >> 1], circuit.next_state[flipflop] & 1
+        if not needed[first_state + flipflop] or (node == first_state + flipflop and not inverted):
+            continue
+        source, kind = slot[node], circuit.steady[flipflop]
+        if first_state <= node < first_state + states:  # copied before that one loads
+            gate -= 1
+            gates[gate, 0], gates[gate, 1] = extent, source
+            gates[gate, 2], gates[gate, 3] = _ONE, _ZERO
+            source = extent
+            extent += WORDS
+        step = loads[kind, loaded[kind]]
+        step[0], step[1] = slot[first_state + flipflop], source
+        step[2], step[3] = _ONE * (1 - inverted), _ONE * inverted
+        loaded[kind] += 1
+    free, spare, split = np.empty(len(circuit.muxes), np.int32), 0, gate
+    for tier in range(1, -1, -1):
+        split = gate
+        for row in range(len(circuit.muxes) - 1, -1, -1):
+            if not needed[first_mux + row] or restless[first_mux + row] != tier:
+                continue
+            gate -= 1
+            gates[gate, 0] = free[spare] = slot[first_mux + row]
+            spare += 1
+            for pin in range(3):
+                node = same[circuit.muxes[row, pin]]
+                if slot[node] == _UNUSED:
+                    if spare and restless[node] == tier:  # or else it must last for many cycles
+                        spare -= 1
+                        slot[node] = free[spare]
+                    else:
+                        slot[node] = extent
+                        extent += WORDS
+                gates[gate, 1 + pin] = slot[node]
+    restless_loads, steady_loads = loads[0, : loaded[0]], loads[1, : loaded[1]]
+    return gates[split:], gates[gate:split], restless_loads, steady_loads, slot, extent
+
+
+@compiled
+def _packed(steps: NDArray[np.uint32]) -> NDArray[np.uint64]:
+    return steps.ravel().view(np.uint64)
+
+
+@compiled
+def _would_change(values: Any, loads: NDArray[np.uint32]) -> bool:
+    change = np.uint64(0)
+    for load in range(len(loads)):
+        now, source, inversion = loads[load, 0], loads[load, 1], values[loads[load, 3]]
+        for word in range(WORDS):
+            at = np.uint32(word)
+            change |= values[now + at] ^ values[source + at] ^ inversion
+    return bool(change)
+
+
+@compiled
+def _run(values: Any, steps: NDArray[np.uint64]) -> None:
+    """Two offsets a load, since loads are what the processor runs short of."""
+    mask, low, high = np.uint64(2**32 - 1), np.uint64(_FIRST_HALF), np.uint64(32 - _FIRST_HALF)
+    for step in range(len(steps) // 2):
+        a, b = steps[2 * step], steps[2 * step + 1]
+        select(values, a >> low & mask, a >> high & mask, b >> low & mask, b >> high & mask)
+
+
+@compiled
+def _lane(lane: int) -> np.uint64:
+    return np.uint64(1) << np.uint64(lane & 63)
+
+
+@compiled
+def _hold(values: Any, slot: Ints, first_point: int, starts: Any, forces: Ints) -> None:
+    """Write each lane's faults into the slots of their points. Where two disagree, 0 wins."""
+    for lane in range(len(starts) - 1):
+        word, bit = lane >> 6, _lane(lane)
+        for level in (1, 0):
+            for index in range(starts[lane], starts[lane + 1]):
+                if forces[index] & 1 == level:
+                    held = first_point + 3 * (forces[index] >> 1)
+                    values[slot[held] + word] |= bit
+                    values[slot[held + 2 - level] + word] |= bit
+                    values[slot[held + 1 + level] + word] &= ~bit
+
+
+@compiled
+def _all_seen(values: Any) -> bool:
+    """Also gathers what has been seen in the first of its slots."""
+    for other in range(1, _SEEN_SLOTS):
+        select(values, _SEEN, _SEEN + other * WORDS, _ONE, _SEEN)
+    every = _ALL
+    for word in range(WORDS):
+        every &= values[_SEEN + word]
+    return bool(every == _ALL)
+
+
+@compiled
+def simulate(
+    circuit: Circuit,
+    stimulus: Bytes,
+    state: Bytes,
+    starts: NDArray[np.int64],
+    forces: Ints,
+    upsets: Ints,
+    record: Bytes,
+    drop: bool,
+) -> Bytes:
+    """Run each set of faults from `state`, and say whether a watched bit was ever wrong.
+
+    A row of `stimulus` holds a cycle's driven inputs and then, if it goes on, what the watched
+    bits should be. Set n holds `forces[starts[n]:starts[n + 1]]`. If there are `upsets`, row n
+    is the cycle at whose start a flip-flop of set n flips, and the flip-flop; cycles must not
+    decrease. If `record` has rows, it receives the watched bits of set 0, and `state` its last
+    state. With `drop`, a batch ends as soon as all its sets have been seen.
+    """
+    first_state = 2 + len(circuit.levels)
+    recording = len(record) > 0
+    seen = np.empty(len(starts) - 1, np.uint8)
+    for first in range(0, len(seen), LANES):
+        last = min(first + LANES, len(seen))
+        same = _fold(circuit, forces[starts[first] : starts[last]])
+        linked = _link(circuit, same, _needed(circuit, same, recording))
+        steady_loads, slot, extent = linked[3], linked[4], linked[5]
+        gates, steady_gates, loads = _packed(linked[0]), _packed(linked[1]), _packed(linked[2])
+        memory = np.zeros(extent + WORDS, np.uint64)
+        values = memory[(-np.int64(memory.ctypes.data) >> 3) % WORDS :]  # on a cache line
+        for word in range(WORDS):
+            values[_ONE + word] = _ALL
+        for lane in range(last - first, LANES):
+            values[_SEEN + (lane >> 6)] |= _lane(lane)
+        for flipflop in range(len(state)):
+            select(values, slot[first_state + flipflop], _ONE * state[flipflop], _ONE, _ZERO)
+        _hold(values, slot, first_state + len(state), starts[first : last + 1], forces)
+        driven = np.empty(len(circuit.driven), np.uint32)
+        for column in range(len(driven)):
+            driven[column] = slot[2 + circuit.driven[column]]
+        watched = np.empty(len(circuit.watch), np.uint32)
+        for column in range(len(watched)):
+            watched[column] = slot[same[circuit.watch[column] >> 1]]
+        upset, stirred = first if len(upsets) else last, True
+
+        for cycle in range(len(stimulus)):
+            for column in range(len(driven)):
+                select(values, driven[column], _ONE * stimulus[cycle, column], _ONE, _ZERO)
+            while upset < last and upsets[upset, 0] == cycle:
+                lane = upset - first
+                values[slot[first_state + upsets[upset, 1]] + (lane >> 6)] ^= _lane(lane)
+                upset, stirred = upset + 1, True
+            if stirred:
+                _run(values, steady_gates)
+            _run(values, gates)
+            for column in range(stimulus.shape[1] - len(driven)):
+                high = (stimulus[cycle, len(driven) + column] ^ circuit.watch[column]) & 1
+                wrong = _SEEN + (column & _SEEN_SLOTS - 1) * WORDS
+                swap = high * (wrong - _ONE)
+                select(values, wrong, watched[column], _ONE + swap, wrong - swap)
+            for column in range(len(watched) if recording else 0):
+                bit = np.int64(values[watched[column]]) ^ circuit.watch[column]
+                record[cycle, column] = bit & 1
+            _run(values, loads)
+            stirred = _would_change(values, steady_loads)
+            if stirred:
+                _run(values, _packed(steady_loads))
+            if drop and cycle & 7 == 7 and _all_seen(values):
+                break
+
+        _all_seen(values)
+        for lane in range(last - first):
+            seen[first + lane] = values[_SEEN + (lane >> 6)] & _lane(lane) != 0
+        for flipflop in range(len(state) if recording else 0):
+            state[flipflop] = np.int64(values[slot[first_state + flipflop]]) & 1
+    return seen
+
+
+def reachable(circuit: Circuit, forces: Ints) -> NDArray[np.bool_]:
+    """For each fault point, whether any mix of these forces lets it reach a watched net."""
+    first_point = 2 + len(circuit.levels) + len(circuit.next_state)
+    needed = _needed(circuit, _fold(circuit, forces), False)
+    return needed[first_point : first_point + 3 * circuit.points : 3].astype(np.bool_)

@@ -1,0 +1,158 @@
+"""Lowers a netlist to the one operation that the kernel knows: a two-way multiplexer.
+
+A signal is a literal, 2 * node + 1 if inverted, so inverters cost nothing. Nodes are numbered:
+the constants 0 and 1, the input bits, the flip-flops, three for each fault point (which lanes
+are held, which of them high, which low), and then the multiplexers.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcore_emulator.netlist.circuit._netlist import OUTPUT, Cell, Kind, Netlist
+
+_LOW, _HIGH = 0, 2
+_WINDOW = 4096
+
+
+@dataclass(frozen=True)
+class Program:
+    muxes: NDArray[np.int32]
+    """Rows of nodes: select, the value where it is 1, the value where it is 0."""
+    next_state: NDArray[np.int32]
+    input_bits: Mapping[str, range]
+    flipflops: Mapping[str, int]
+    points: int
+    literals: Mapping[str, list[int]]
+    """The bits of each net, the least significant first, before `renumbered`."""
+    renumbered: NDArray[np.int32]
+
+    def watch(self, nets: tuple[str, ...]) -> NDArray[np.int32]:
+        bits = np.array([bit for net in nets for bit in self.literals[net]], np.int32)
+        return _renumber(bits, self.renumbered)
+
+
+_programs: WeakKeyDictionary[Netlist, Program] = WeakKeyDictionary()
+
+
+def program_of(netlist: Netlist) -> Program:
+    if netlist not in _programs:
+        _programs[netlist] = _Lowering(netlist).program()
+    return _programs[netlist]
+
+
+def _renumber(literals: NDArray[np.int32], nodes: NDArray[np.int32]) -> NDArray[np.int32]:
+    return np.asarray(2 * nodes[literals >> 1] + (literals & 1), np.int32)
+
+
+class _Lowering:
+    def __init__(self, netlist: Netlist) -> None:
+        self.netlist = netlist
+        self.input_bits: dict[str, range] = {}
+        count = 0
+        for cell in netlist.of_kind(Kind.INPUT):
+            self.input_bits[cell.name] = range(count, count + cell.width)
+            count += cell.width
+        self.flipflops = {c.name: n for n, c in enumerate(netlist.of_kind(Kind.FLIPFLOP))}
+        self.first_state = 2 + count
+        self.first_point = self.first_state + len(self.flipflops)
+        self.first_mux = self.first_point + 3 * len(netlist.points)
+        self.muxes: list[tuple[int, int, int]] = []
+        self.depths = [0] * self.first_mux
+        self.complements = {0: 1, 1: 0}
+        self.literals: dict[str, list[int]] = {}
+
+    def program(self) -> Program:
+        for cell in self.netlist.ordered:
+            self.literals[cell.name] = self._forced(cell, OUTPUT, self._output(cell))
+        next_state = [self._next(cell) for cell in self.netlist.of_kind(Kind.FLIPFLOP)]
+        # By depth, so that neighbours do not wait for each other's results; but a window at a
+        # time, so that those results are still in the cache when they are needed.
+        windows = (np.arange(len(self.depths)) - self.first_mux) // _WINDOW
+        order = np.lexsort((np.array(self.depths), windows))
+        renumbered = np.empty(len(order), np.int32)
+        renumbered[order] = np.arange(len(order))
+        muxes = np.array(self.muxes, np.int32).reshape(-1, 3)
+        return Program(
+            renumbered[muxes[order[self.first_mux :] - self.first_mux]],
+            _renumber(np.array(next_state, np.int32), renumbered),
+            self.input_bits,
+            self.flipflops,
+            len(self.netlist.points),
+            self.literals,
+            renumbered,
+        )
+
+    def _output(self, cell: Cell) -> list[int]:
+        match cell.kind:
+            case Kind.INPUT:
+                return [2 * (2 + bit) for bit in self.input_bits[cell.name]]
+            case Kind.CONSTANT:
+                return [_HIGH if cell.value >> bit & 1 else _LOW for bit in range(cell.width)]
+            case Kind.FLIPFLOP:
+                return [2 * (self.first_state + self.flipflops[cell.name])]
+            case Kind.BIT:
+                return [self._pins(cell)[0][cell.value]]
+        pins = [pin * cell.width if len(pin) == 1 else pin for pin in self._pins(cell)]
+        return [self._gate(cell.kind, list(bits)) for bits in zip(*pins, strict=True)]
+
+    def _next(self, cell: Cell) -> int:
+        data, *enable = (pin[0] for pin in self._pins(cell))
+        return self._choose(enable[0], data, self.literals[cell.name][0]) if enable else data
+
+    def _pins(self, cell: Cell) -> list[list[int]]:
+        return [self._forced(cell, pin, self.literals[net]) for pin, net in enumerate(cell.inputs)]
+
+    def _forced(self, cell: Cell, pin: int, bits: list[int]) -> list[int]:
+        point = self.netlist.points.get((cell.name, pin))
+        if point is None:
+            return bits
+        held = self.first_point + 3 * point
+        return [self._mux(held, held + 1 + (bit & 1), bit >> 1) + (bit & 1) for bit in bits]
+
+    def _gate(self, kind: Kind, bits: list[int]) -> int:
+        match kind:
+            case Kind.MUX:
+                return self._choose(bits[0], bits[2], bits[1])
+            case Kind.AND | Kind.NAND:
+                return _tree(self._both, bits) ^ (kind is Kind.NAND)
+            case Kind.OR | Kind.NOR:
+                return _tree(self._both, [bit ^ 1 for bit in bits]) ^ (kind is Kind.OR)
+        return _tree(self._differ, bits) ^ (kind is Kind.XNOR)
+
+    def _both(self, a: int, b: int) -> int:
+        if a & b & 1:
+            return self._mux(a >> 1, 1, b >> 1) + 1
+        return self._choose(b, a, _LOW) if b & 1 else self._choose(a, b, _LOW)
+
+    def _differ(self, a: int, b: int) -> int:
+        if self.depths[a >> 1] < self.depths[b >> 1]:
+            a, b = b, a
+        return self._choose(a, b ^ 1, b)
+
+    def _choose(self, select: int, one: int, zero: int) -> int:
+        if select & 1:
+            one, zero = zero, one
+        other = self._complement(one >> 1) if (one ^ zero) & 1 else one >> 1
+        return self._mux(select >> 1, other, zero >> 1) + (zero & 1)
+
+    def _complement(self, node: int) -> int:
+        if node not in self.complements:
+            self.complements[node] = self._mux(node, 0, 1) >> 1
+        return self.complements[node]
+
+    def _mux(self, select: int, one: int, zero: int) -> int:
+        depths = self.depths
+        depths.append(max(depths[select], depths[one], depths[zero]) + 1)
+        self.muxes.append((select, one, zero))
+        return 2 * (len(depths) - 1)
+
+
+def _tree(join: Callable[[int, int], int], bits: list[int]) -> int:
+    while len(bits) > 1:
+        pairs = [join(a, b) for a, b in zip(bits[::2], bits[1::2], strict=False)]
+        bits = pairs + bits[2 * len(pairs) :]
+    return bits[0]

@@ -1,0 +1,145 @@
+"""Runs many sets of faults at once, and finds those that raise an alarm."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcore_emulator.netlist.circuit._jit import LANES, compiled
+from relcore_emulator.netlist.circuit._kernel import Bytes, Circuit, Ints, reachable, simulate
+from relcore_emulator.netlist.circuit._netlist import Netlist
+from relcore_emulator.netlist.circuit._simulator import NO_UPSETS, circuit_of
+from relcore_emulator.netlist.circuit._switches import State
+
+Indexes = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+_NO_RECORD = np.empty((0, 0), np.uint8)
+_FIRST_LOOK = 64
+_LOOK_GROWTH = 8
+
+
+class FaultSets(NamedTuple):
+    """Set n is `forces[starts[n]:starts[n + 1]]`, each as `Netlist.force` spells it."""
+
+    starts: Indexes
+    forces: Ints
+
+    @classmethod
+    def of(cls, sets: Iterable[Iterable[int]]) -> "FaultSets":
+        listed = [sorted(forces) for forces in sets]
+        starts = np.cumsum([0, *map(len, listed)], dtype=np.int64)
+        return cls(starts, np.array([force for forces in listed for force in forces], np.int32))
+
+    @classmethod
+    def singles(cls, forces: Ints) -> "FaultSets":
+        return cls(np.arange(len(forces) + 1, dtype=np.int64), forces)
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
+    def take(self, chosen: Indexes) -> "FaultSets":
+        lengths = self.starts[chosen + 1] - self.starts[chosen]
+        starts = np.concatenate([[0], np.cumsum(lengths)])
+        places = np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], lengths)
+        return FaultSets(starts, self.forces[places])
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A run from reset, which raises the alarm if a watched net is not as expected."""
+
+    netlist: Netlist
+    watch: tuple[str, ...]
+    levels: Mapping[str, int]
+    driven: tuple[str, ...]
+    stimulus: Bytes
+    """A row a cycle: the bits of the driven inputs, then those expected of the watched nets."""
+    steady: frozenset[str] = frozenset()
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return circuit_of(self.netlist, self.levels, self.driven, self.watch, self.steady)
+
+    @cached_property
+    def relevant(self) -> Flags:
+        """For each fault point, whether a failed switch there can reach the alarm at all."""
+        netlist, states = self.netlist, (State.OPEN, State.SHORT)
+        forces = [netlist.force(switch, state) for switch in netlist.switches for state in states]
+        return reachable(self.circuit, np.array(forces, np.int32))
+
+    def alarms(self, sets: FaultSets, *, cycles: int | None = None, drop: bool = True) -> Flags:
+        """For each set, whether it raises the alarm within the first `cycles`."""
+        state = np.zeros(len(self.circuit.next_state), np.uint8)
+        stimulus = self.stimulus[:cycles]
+        seen = simulate(self.circuit, stimulus, state, *sets, NO_UPSETS, _NO_RECORD, drop)
+        return seen.view(np.bool_)
+
+    def upset_alarms(self, upsets: Indexes, *, drop: bool = True) -> Flags:
+        """Likewise for rows of a cycle and the number of the flip-flop that flips, in order."""
+        circuit, start = self.circuit, int(upsets[0, 0]) if len(upsets) else 0
+        # Until the first upset every lane is healthy, so one of them runs that far for all.
+        state = np.zeros(len(circuit.next_state), np.uint8)
+        record = np.empty((start, len(circuit.watch)), np.uint8)
+        healthy = FaultSets.of([[]])
+        simulate(circuit, self.stimulus[:start], state, *healthy, NO_UPSETS, record, False)
+        later = np.array(upsets - [start, 0], np.int32, order="C")
+        sets = healthy.take(np.zeros(len(upsets), np.int64))
+        seen = simulate(circuit, self.stimulus[start:], state, *sets, later, _NO_RECORD, drop)
+        return seen.view(np.bool_)
+
+
+def screen(checks: Sequence[Check], sets: FaultSets) -> Flags:
+    """For each set, whether any check sees it. Equal sets run once, and seen ones no further."""
+    which, firsts = _distinct(*sets)
+    unseen = np.arange(len(firsts))
+    # Most faults show early, so the first check gets short looks before its whole run.
+    looks = [(checks[0], cycles) for cycles in _looks(len(checks[0].stimulus))]
+    for check, cycles in [*looks, *((check, None) for check in checks)]:
+        if cycles is None or len(unseen) > LANES:
+            unseen = unseen[~check.alarms(sets.take(firsts[unseen]), cycles=cycles)]
+    seen = np.ones(len(firsts), np.bool_)
+    seen[unseen] = False
+    return seen[which]
+
+
+def _looks(cycles: int) -> list[int]:
+    looks = []
+    while (cycles := cycles // _LOOK_GROWTH) >= _FIRST_LOOK:
+        looks.append(cycles)
+    return looks[::-1]
+
+
+@compiled
+def _distinct(starts: Indexes, forces: Ints) -> tuple[Indexes, Indexes]:
+    """The number of each set among the distinct ones, and where each of those first occurs."""
+    count, size = len(starts) - 1, 2
+    while size < 2 * count:
+        size *= 2
+    table = np.zeros(size, np.int32)
+    which, firsts, found = np.empty(count, np.int64), np.empty(count, np.int64), 0
+    for index in range(count):
+        start, length = starts[index], starts[index + 1] - starts[index]
+        mixed = np.uint64(0)
+        for offset in range(length):
+            mixed = (mixed + np.uint64(forces[start + offset] + 1)) * np.uint64(0x9E3779B97F4A7C15)
+            mixed ^= mixed >> np.uint64(32)
+        place = np.int64(mixed >> np.uint64(1)) & (size - 1)
+        while table[place]:
+            other = firsts[table[place] - 1]
+            equal = starts[other + 1] - starts[other] == length
+            for offset in range(length if equal else 0):
+                equal &= forces[start + offset] == forces[starts[other] + offset]
+            if equal:
+                break
+            place = (place + 1) & (size - 1)
+        if not table[place]:
+            firsts[found] = index
+            found += 1
+            table[place] = found
+        which[index] = table[place] - 1
+    return which, firsts[:found]

@@ -1,0 +1,118 @@
+"""Gives a user's logic its transistors, with or without redundancy."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from relcore._errors import RelcoreError, unknown
+from relcore_emulator.netlist.circuit._builder import switches_of
+from relcore_emulator.netlist.circuit._netlist import Cell, Kind, Netlist, Switch, matching
+from relcore_emulator.netlist.circuit._switches import Form
+from relcore_emulator.netlist.importers._logic import Logic, Port
+
+METHODS = ("none", "quad", "tmr", "dual")
+SPARE = "select.B"
+"""The input that puts unit B of a dual design in the place of unit A."""
+
+
+class Hardening(NamedTuple):
+    method: str
+    parts: tuple[str, ...]
+    """Patterns for the names of nets; none for the whole design."""
+
+
+def parse_hardening(text: str) -> Hardening:
+    """From `tmr`, or `tmr:state*,count*`."""
+    method, colon, parts = text.partition(":")
+    if method.strip().lower() not in METHODS:
+        raise RelcoreError(unknown("hardening", method, METHODS))
+    patterns = tuple(part.strip() for part in parts.split(",")) if colon else ()
+    return Hardening(method.strip().lower(), patterns)
+
+
+class Built(NamedTuple):
+    netlist: Netlist
+    inputs: tuple[Port, ...]
+    outputs: tuple[Port, ...]
+    helpers: frozenset[str]
+    roles: dict[str, list[str]]
+    """The cells that are `plain`, `hardened` (one copy of them) or `voters`."""
+
+
+def build(logic: Logic, hardening: Hardening) -> Built:
+    method = hardening.method
+    chosen = set() if method == "none" else _chosen(logic, hardening.parts)
+    copies = {"tmr": ("A.{}~1", "A.{}~2", "A.{}~3"), "dual": ("A.{}", "B.{}")}.get(
+        method, ("A.{}",)
+    )
+    # What a dual design does not duplicate is always powered, and so belongs to neither unit.
+    common = "S.{}" if method == "dual" else "A.{}"
+    inputs = {cell.name for cell in logic.cells if cell.kind is Kind.INPUT}
+    cells: list[Cell] = [Cell(SPARE, Kind.INPUT)] if method == "dual" else []
+    switches: list[Switch] = []
+    roles: dict[str, list[str]] = {"plain": [], "hardened": [], "voters": []}
+    helpers: set[str] = set()
+    joined: dict[str, None] = {}
+
+    def add(cell: Cell, role: str | None, form: Form = Form.SINGLE) -> str:
+        cells.append(cell)
+        switches.extend(switches_of(cell, form))
+        if role:
+            roles[role].append(cell.name)
+        return cell.name
+
+    def outside(net: str) -> str:
+        """The net as the rest of the design sees it."""
+        if net in chosen and len(copies) > 1:
+            joined[net] = None
+        return f"in.{net}" if net in inputs else common.format(net)
+
+    for cell in logic.cells:
+        form = Form.QUAD if method == "quad" and cell.name in chosen else Form.SINGLE
+        if cell.name in chosen:
+            made: list[str] = []
+            for copy in copies:
+                pins = tuple(copy.format(n) if n in chosen else outside(n) for n in cell.inputs)
+                twin = cell._replace(name=copy.format(cell.name), inputs=pins)
+                made.append(add(twin, None if made else "hardened", form))
+        else:
+            pins = tuple(map(outside, cell.inputs))
+            made = [add(cell._replace(name=outside(cell.name), inputs=pins), "plain")]
+        helpers.update(made if cell.name in logic.helpers else ())
+    outputs = tuple(Port(name, tuple(map(outside, nets))) for name, nets in logic.outputs)
+
+    for net in joined:
+        name, twins = common.format(net), [copy.format(net) for copy in copies]
+        if method == "dual":  # perfect, like the telemeter's command link
+            cells.append(Cell(name, Kind.MUX, (SPARE, *twins)))
+            continue
+        pairs = enumerate(itertools.combinations(twins, 2), 1)
+        votes = [add(Cell(f"{name}~vote{n}", Kind.NAND, pair), "voters") for n, pair in pairs]
+        add(Cell(name, Kind.NAND, tuple(votes)), "voters")
+    ports = tuple(Port(name, tuple(map(outside, nets))) for name, nets in logic.inputs)
+    return Built(Netlist(tuple(cells), tuple(switches)), ports, outputs, frozenset(helpers), roles)
+
+
+def _chosen(logic: Logic, parts: Sequence[str]) -> set[str]:
+    """The cells that match, with the unnamed gates that feed nothing else."""
+    cells = {cell.name: cell for cell in logic.cells if cell.inputs}
+    names = {path: net for net, path in logic.instances.items()} | {net: net for net in cells}
+    found = (matching(part, names, "gate or flip-flop") for part in parts)
+    chosen = {names[name] for matched in found for name in matched} if parts else set(cells)
+    readers = defaultdict(set)
+    for cell in cells.values():
+        for net in cell.inputs:
+            readers[net].add(cell.name)
+    waiting = list(chosen)
+    while waiting:
+        for net in cells[waiting.pop()].inputs:
+            if (
+                net in logic.unnamed
+                and net in cells
+                and net not in chosen
+                and readers[net] <= chosen
+            ):
+                chosen.add(net)
+                waiting.append(net)
+    return chosen

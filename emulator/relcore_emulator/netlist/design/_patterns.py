@@ -1,0 +1,69 @@
+"""The stimulus of an imported design: a row for each clock cycle, a column for each input bit."""
+
+import hashlib
+import os
+import re
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcore._errors import Location, RelcoreError, unknown
+from relcore._files import read_text
+from relcore_emulator.netlist.importers._logic import Logic
+
+MAX_BITS = 2**27
+"""Of inputs and outputs together, over all cycles."""
+
+Patterns = NDArray[np.uint8]
+
+
+def input_bits(logic: Logic) -> list[str]:
+    return [net for port in logic.inputs for net in port.nets]
+
+
+def random_patterns(logic: Logic, cycles: int, seed: int) -> Patterns:
+    """From SHAKE-128, so that a seed means the same bits in every version of every library."""
+    _check_length(logic, cycles, None)
+    width = len(input_bits(logic))
+    data = hashlib.shake_128(str(seed).encode()).digest(-(-cycles * width // 8))
+    return np.unpackbits(np.frombuffer(data, np.uint8), count=cycles * width).reshape(cycles, width)
+
+
+def read_patterns(logic: Logic, path: str | os.PathLike[str]) -> Patterns:
+    file, inputs, rows = os.fspath(path), input_bits(logic), []
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        row = re.sub(r"(#|//).*|[\s,;_]", "", line)
+        if stray := re.search("[^01]", row):
+            raise RelcoreError(f"expected 0s and 1s, not {stray[0]!r}", Location(file, number))
+        if row and len(row) != len(inputs):
+            names = " ".join(inputs if len(inputs) <= 12 else [*inputs[:10], "...", inputs[-1]])
+            cause = f"this line has {len(row)} bits, but the design has {len(inputs)} inputs"
+            raise RelcoreError(f"{cause}: {names}", Location(file, number))
+        rows += [row] if row else []
+    if not rows:
+        raise RelcoreError("the file holds no line of 0s and 1s", Location(file))
+    _check_length(logic, len(rows), Location(file))
+    digits = np.frombuffer("".join(rows).encode(), np.uint8)
+    return np.asarray(digits & 1, np.uint8).reshape(len(rows), len(inputs))
+
+
+def hold_inputs(logic: Logic, patterns: Patterns, levels: Mapping[str, str | int]) -> None:
+    """Keep whole ports, or single bits, at one value."""
+    columns = {net: column for column, net in enumerate(input_bits(logic))}
+    ports = {net: (net,) for net in columns} | dict(logic.inputs)
+    for name, level in levels.items():
+        if name not in ports:
+            raise RelcoreError(unknown("input", name, ports))
+        nets, text = ports[name], str(level).lower()
+        well_formed = re.fullmatch(r"0x[0-9a-f]+|0b[01]+|0|[1-9][0-9]{0,999}", text)
+        if not well_formed or int(text, 0) >> len(nets):
+            raise RelcoreError(f"{name} can be held from 0 to {2 ** len(nets) - 1}, not at {level}")
+        for bit, net in enumerate(reversed(nets)):
+            patterns[:, columns[net]] = int(text, 0) >> bit & 1
+
+
+def _check_length(logic: Logic, cycles: int, where: Location | None) -> None:
+    most = MAX_BITS // sum(len(port.nets) for port in (*logic.inputs, *logic.outputs))
+    if not 1 <= cycles <= most:
+        raise RelcoreError(f"this design can run from 1 to {most:,} cycles, not {cycles}", where)

@@ -1,0 +1,55 @@
+"""A user's circuit as it was read: gates and flip-flops, before any has transistors."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from relcore._errors import Location, RelcoreError
+from relcore_emulator.netlist.circuit._netlist import Cell, Netlist, WiringError
+
+MAX_CELLS = 500_000
+
+# What a site's name can hold on its way through SCPI, Verilog and VCD.
+_NAME = re.compile(r"[!#-&(-~]{1,200}")
+
+
+class Port(NamedTuple):
+    name: str
+    nets: tuple[str, ...]
+    """The most significant first."""
+
+
+@dataclass(frozen=True)
+class Logic:
+    name: str
+    cells: tuple[Cell, ...]
+    inputs: tuple[Port, ...]
+    outputs: tuple[Port, ...]
+    clock: str = "clk"
+    helpers: frozenset[str] = frozenset()
+    """Nets inside what the file has as one cell. They get no stuck-at faults."""
+    unnamed: frozenset[str] = frozenset()
+    """Gates that synthesis made up."""
+    instances: Mapping[str, str] = field(default_factory=dict)
+    """For a net, the path of the cell that drives it, such as `rx._12_`."""
+    places: Mapping[str, Location] = field(default_factory=dict)
+
+    def checked(self, file: str) -> "Logic":
+        """Itself, if it can run. An error names the net and, where it is known, the line."""
+        if len(self.cells) > MAX_CELLS:
+            raise RelcoreError(f"the limit is {MAX_CELLS:,} cells", Location(file))
+        if not self.outputs:
+            raise RelcoreError("the design has no output", Location(file))
+        for name in (*(c.name for c in self.cells), *(port.name for port in self.outputs)):
+            if not _NAME.fullmatch(name):
+                cause = f"the name {name[:200]!r} must be up to 200 ASCII characters, and no quote"
+                raise RelcoreError(cause, self.places.get(name, Location(file)))
+        try:
+            driven = {cell.name for cell in Netlist(self.cells, ()).ordered}
+        except WiringError as error:
+            raise RelcoreError(error.cause, self.places.get(error.cell, Location(file))) from None
+        for net in (net for port in self.outputs for net in port.nets if net not in driven):
+            cause = f"nothing drives the net {net!r}, which is an output"
+            raise RelcoreError(cause, self.places.get(net, Location(file)))
+        return self

@@ -1,1 +1,0 @@
-"""The telemetry format: frames, line codes and the frame synchroniser."""

@@ -1,0 +1,1 @@
+"""Opening ports, deadlines, and recording."""

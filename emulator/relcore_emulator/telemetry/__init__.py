@@ -1,0 +1,1 @@
+"""From bytes to channels: line codes, frames and the frame synchroniser."""
