@@ -13,9 +13,7 @@ from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis import _knapsack
 from relcore.model._logic import AtLeast, Item, Logic, all_of, walk
 from relcore.model._model import Model, Objective
-from relcore.solve._atoms import Expansion
-from relcore.solve._life import Timeline
-from relcore.solve._solver import Solver
+from relcore.solve import Expansion, Solver, Timeline
 
 MAX_COMBINATIONS = 4096
 """Of choices that share hardware or a gate, and so cannot be weighed one at a time."""

@@ -17,11 +17,7 @@ from relcore._load import load
 from relcore._results import Table, assumption_notes, cell_text
 from relcore.analysis._cutsets import about
 from relcore.model._model import Claim, Model, Rival
-from relcore.solve._atoms import Hardware
-from relcore.solve._life import Timeline
-from relcore.solve._lower import VOTING_NOTE, Event, Lowered
-from relcore.solve._solver import Solver, Survival
-from relcore.solve.diagram import Diagram
+from relcore.solve import VOTING_NOTE, Diagram, Event, Hardware, Lowered, Solver, Survival, Timeline
 
 _ROUNDING = 1e-12
 

@@ -11,9 +11,7 @@ from relcore._results import Cell, Table, assumption_notes, cell_text
 from relcore.analysis._predict import hours_of
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.solve._life import Timeline
-from relcore.solve._lower import Lowered
-from relcore.solve.diagram import Diagram
+from relcore.solve import Diagram, Lowered, Timeline
 
 MAX_LIMIT = 1_000_000
 _ORDERS_SHOWN = 30

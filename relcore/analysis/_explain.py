@@ -10,7 +10,7 @@ from relcore._results import Cell, Table, assumption_notes
 from relcore.model._matching import rules_for
 from relcore.model._model import Model, Part
 from relcore.model._syntax import parse
-from relcore.solve._life import CERTAIN, Timeline
+from relcore.solve import CERTAIN, Timeline
 
 
 @dataclass(frozen=True)
@@ -111,9 +111,9 @@ def _find_part(model: Model, name: str) -> Part:
 def _contributions(timeline: Timeline, part: Part, phase: int) -> Iterator[Contribution]:
     rules = rules_for(timeline.model, part)
     count = part.count.evaluate(timeline.scope)
-    for strand in timeline.life(part).strands:
-        term, gathered = strand.term, strand.gathered[phase]
-        exposure = strand.exposures[phase + 1] - strand.exposures[phase]
+    for curve in timeline.life(part).curves:
+        term, gathered = curve.term, curve.gathered[phase]
+        exposure = curve.exposures[phase + 1] - curve.exposures[phase]
         if not exposure and term.clock != "mission":
             continue
         for share in timeline.shares(part, term, phase, rules):
@@ -124,7 +124,7 @@ def _contributions(timeline: Timeline, part: Part, phase: int) -> Iterator[Contr
             base = count * share.fraction * gathered
             hazard = base * share.factor
             yield Contribution(
-                term.name or strand.recipe.model,
+                term.name or curve.recipe.model,
                 share.state if split else term.clock,
                 share.mode,
                 float(exposure * (timeline.duty(part, phase, share.state) if split else 1)),

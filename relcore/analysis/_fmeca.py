@@ -15,12 +15,17 @@ from relcore.analysis._predict import hours_of
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
 from relcore.model._units import Value
-from relcore.solve._atoms import Hardware, Lottery, Source
-from relcore.solve._chains import Chain
-from relcore.solve._graph import negate
-from relcore.solve._life import UNHARMED, Timeline
-from relcore.solve._lower import Lowered
-from relcore.solve.diagram import Diagram
+from relcore.solve import (
+    UNHARMED,
+    BranchPoint,
+    Chain,
+    Diagram,
+    Hardware,
+    Lowered,
+    Source,
+    Timeline,
+    negate,
+)
 
 LOST, DEGRADED, NONE, MASKS = "lost", "degraded", "none", "masks"
 LEGEND = (
@@ -186,10 +191,10 @@ def _failures(timeline: Timeline, source: Source) -> Iterator[_Failure]:
     life, so_far = timeline.life(source.part, source.cause, source.level), UNHARMED
     found = []
     for phase in range(life.phases):
-        fate = life.fate(range(phase, phase + 1), bool(source.part.modes))
+        incidence = life.incidence(range(phase, phase + 1), bool(source.part.modes))
         for mode in source.part.modes or (None,):
-            found.append((phase, mode, float(so_far.survived * fate.failed.get(mode, 0.0))))
-        so_far = so_far.then(fate)
+            found.append((phase, mode, float(so_far.survived * incidence.failed.get(mode, 0.0))))
+        so_far = so_far.then(incidence)
     yield from [failure for failure in found if failure[2]] or found[:1]
 
 
@@ -232,7 +237,7 @@ class _Impacts:
         lowered = Lowered(timeline.model, objective, timeline, by_event=True)
         self.notes = list(lowered.notes)
         self.chains = {
-            c.source.label: c for c in lowered.chains if not isinstance(c.source, Lottery)
+            c.source.label: c for c in lowered.chains if not isinstance(c.source, BranchPoint)
         }
         diagram = Diagram(lowered.graph, lowered.graph.all([lowered.fails, lowered.given]))
         p, q, _ = lowered.chances(timeline)
@@ -243,7 +248,7 @@ class _Impacts:
         kept = diagram
         if objective.given:
             kept = Diagram(lowered.graph, lowered.graph.all([negate(lowered.fails), lowered.given]))
-        drawn = np.array([isinstance(event.source, Lottery) for event in lowered.events], bool)
+        drawn = np.array([isinstance(event.source, BranchPoint) for event in lowered.events], bool)
         self.alone = [0.0] * len(p)
         for chances in (np.zeros_like(p), np.where(drawn, p, 0)):
             both = kept.probability(chances[:, None], 1 - chances[:, None])

@@ -10,7 +10,7 @@ from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._cutsets import NamedEvents, about
 from relcore.model._model import Model
 from relcore.model._units import Value
-from relcore.solve.diagram import Diagram
+from relcore.solve import Diagram
 
 DEFINITIONS = (
     "Q is the chance of failure; Q1 and Q0 are that chance if the event does and does not happen.",

@@ -14,8 +14,7 @@ from relcore.model._logic import AtPhase, Outcome, walk
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
 from relcore.model._units import Hours, Value
-from relcore.solve._life import Timeline
-from relcore.solve._solver import Solver, Survival
+from relcore.solve import Solver, Survival, Timeline
 
 PER_PHASE_WARNING = (
     "per-phase results are optimistic: every part is taken as working at the start of each phase, "

@@ -15,8 +15,7 @@ from relcore.model._formula import Arithmetic
 from relcore.model._model import Model
 from relcore.model._scope import Scope
 from relcore.model._units import COUNT, DURATION, Quantity, unit_label
-from relcore.solve._life import Timeline
-from relcore.solve._solver import Solver
+from relcore.solve import Solver, Timeline
 
 TIME = "time"
 MAX_ROWS = 100_000

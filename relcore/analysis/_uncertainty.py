@@ -14,8 +14,7 @@ from relcore.model._distributions import Beta
 from relcore.model._model import Model
 from relcore.model._scope import Scope
 from relcore.model._units import Value
-from relcore.solve._life import Timeline
-from relcore.solve._solver import Solver, Survival
+from relcore.solve import Solver, Survival, Timeline
 
 SAMPLERS = ("lhs", "sobol")
 MAX_SAMPLES = 2**20

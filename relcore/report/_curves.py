@@ -9,8 +9,7 @@ from relcore.analysis._predict import Estimate, survival_at
 from relcore.analysis._uncertainty import Sampling
 from relcore.model._model import Model
 from relcore.model._units import Value
-from relcore.solve._life import Timeline
-from relcore.solve._solver import Solver
+from relcore.solve import Solver, Timeline
 
 MOST_CURVES = 6
 _POINTS = 32

@@ -7,7 +7,7 @@ from relcore.analysis._facts import Facts, conditions, shortened
 from relcore.analysis._fmeca import DEGRADED, LOST, MASKS, NONE, FailureMode, Fmeca
 from relcore.model._matching import rule_applies, rules_for
 from relcore.model._model import Model
-from relcore.solve._life import Timeline
+from relcore.solve import Timeline
 
 _WORST_FIRST = (LOST, DEGRADED, MASKS, NONE)
 
@@ -104,7 +104,7 @@ def fired_rules(model: Model, timeline: Timeline, facts: Facts) -> list[FiredRul
     touched: dict[object, list[str]] = {rule: [] for rule in model.rules}
     for part in model.parts.values():
         for rule in rules_for(model, part):
-            terms = [strand.term for strand in timeline.life(part).strands]
+            terms = [curve.term for curve in timeline.life(part).curves]
             if rule_applies(rule, model.phases, part, terms):
                 touched[rule].append(part.name)
     return [

@@ -1,1 +1,47 @@
-"""From a model to one Boolean graph, and from the graph to numbers."""
+"""From a model to one Boolean graph, and from the graph to numbers.
+
+Other folders import from here and from nowhere beneath. Each name is loaded when first used.
+"""
+
+from typing import TYPE_CHECKING
+
+from relcore._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from relcore.solve._atoms import (
+        BranchPoint,
+        Expansion,
+        Hardware,
+        Source,
+        StandbyGroup,
+    )
+    from relcore.solve._binomial import clopper_pearson
+    from relcore.solve._chains import Chain
+    from relcore.solve._graph import TRUE, negate
+    from relcore.solve._life import CERTAIN, UNHARMED, Timeline
+    from relcore.solve._lower import VOTING_NOTE, Event, Lowered
+    from relcore.solve._solver import Solver, Survival
+    from relcore.solve.diagram import Diagram
+else:
+    __getattr__, __dir__ = lazy_exports(globals())
+
+__all__ = [
+    "CERTAIN",
+    "TRUE",
+    "UNHARMED",
+    "VOTING_NOTE",
+    "BranchPoint",
+    "Chain",
+    "Diagram",
+    "Event",
+    "Expansion",
+    "Hardware",
+    "Lowered",
+    "Solver",
+    "Source",
+    "StandbyGroup",
+    "Survival",
+    "Timeline",
+    "clopper_pearson",
+    "negate",
+]

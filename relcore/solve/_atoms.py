@@ -39,7 +39,7 @@ class Hardware:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Lottery:
+class BranchPoint:
     """A set of outcomes. The likeliest is what happens when none of the `modes` does."""
 
     label: str
@@ -48,7 +48,7 @@ class Lottery:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Group:
+class StandbyGroup:
     """A standby group. Each unit is the literal "it works", over atoms with no phase."""
 
     label: str
@@ -63,14 +63,14 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Switch:
+class StandbySwitch:
     """The switch of a standby group that is treated as a voting gate."""
 
     label: str
-    group: Group
+    group: StandbyGroup
 
 
-Source = Hardware | Lottery | Group | Switch
+Source = Hardware | BranchPoint | StandbyGroup | StandbySwitch
 
 
 class Atom(NamedTuple):
@@ -87,27 +87,31 @@ class Expansion:
         self.graph = Graph()
         self.atoms: dict[int, Atom] = {}
         """By node."""
-        self.groups: dict[tuple[object, ...], Group] = {}
+        self.groups: dict[tuple[object, ...], StandbyGroup] = {}
         """Inner groups come before those that hold them."""
-        self._origins: dict[Group, tuple[Standby, ItemPath]] = {}
+        self._origins: dict[StandbyGroup, tuple[Standby, ItemPath]] = {}
         self._labels: set[str] = set()
-        self._waiting_in: dict[int, list[Group]] = {}
-        self._voting: Collection[Group] = ()
-        self._switches: dict[Group, Switch] = {}
+        self._waiting_in: dict[int, list[StandbyGroup]] = {}
+        self._voting: Collection[StandbyGroup] = ()
+        self._switches: dict[StandbyGroup, StandbySwitch] = {}
         self._literals: dict[Atom, int] = {}
         self.blocks: dict[tuple[str, ItemPath, int | None], int] = {}
         """The literal "it works", by a block's name, the copies that it lies in, and the phase."""
         self._hardware: dict[ItemPath, list[Hardware]] = {}
-        self._lotteries: dict[str, Lottery] = {}
+        self._branch_points: dict[str, BranchPoint] = {}
         self._causes = {path: cause for cause in model.common_causes for path in cause.members}
 
     def expand(self, logic: Logic, phase: int) -> int:
         return unwind(self._expand(logic, (), phase))
 
-    def treat_as_voting(self, groups: Collection[Group], switched: Collection[Group]) -> None:
+    def treat_as_voting(
+        self, groups: Collection[StandbyGroup], switched: Collection[StandbyGroup]
+    ) -> None:
         """From now on these groups are `at_least` gates; the `switched` ones keep their switch."""
         self._voting = groups
-        self._switches = {group: Switch(f"{group.label}.switch", group) for group in switched}
+        self._switches = {
+            group: StandbySwitch(f"{group.label}.switch", group) for group in switched
+        }
         self.blocks = {key: literal for key, literal in self.blocks.items() if key[2] is None}
 
     def nodes_beneath(self, *roots: int) -> list[int]:
@@ -131,7 +135,7 @@ class Expansion:
         stack = self.sources_beneath(*roots)
         while stack:
             source = stack.pop()
-            if source not in found and isinstance(source, Group):
+            if source not in found and isinstance(source, StandbyGroup):
                 stack += self.sources_beneath(*source.units)
             found[source] = None
         return list(found)
@@ -208,14 +212,16 @@ class Expansion:
 
     def _outcome(self, outcome: Outcome, phase: int | None) -> int:
         name = outcome.group
-        if name not in self._lotteries:
+        if name not in self._branch_points:
             chances = self.model.outcomes[name].probabilities(self.model.nominal())
             usual = max(chances, key=chances.__getitem__)
-            self._lotteries[name] = Lottery(name, usual, tuple(n for n in chances if n != usual))
-        lottery, when = self._lotteries[name], None if phase is None else 0
-        if outcome.name == lottery.usual:
-            return negate(self._atom(lottery, None, when))
-        return self._atom(lottery, outcome.name, when)
+            self._branch_points[name] = BranchPoint(
+                name, usual, tuple(n for n in chances if n != usual)
+            )
+        branching, when = self._branch_points[name], None if phase is None else 0
+        if outcome.name == branching.usual:
+            return negate(self._atom(branching, None, when))
+        return self._atom(branching, outcome.name, when)
 
     def _standby(self, logic: Standby, outer: ItemPath, phase: int | None) -> Nested[int]:
         units = []
@@ -237,7 +243,7 @@ class Expansion:
         needed = [negate(self._atom(atom.source, atom.mode, phase)) for atom in group.common]
         return self.graph.all([*needed, negate(self._atom(group, None, phase))])
 
-    def _group(self, logic: Standby, outer: ItemPath, whole: tuple[int, ...]) -> Group:
+    def _group(self, logic: Standby, outer: ItemPath, whole: tuple[int, ...]) -> StandbyGroup:
         names = abridged([spell(u.path) if isinstance(u, Item) else "..." for u in logic.units])
         label = ".".join([*map(str, outer), f"standby({names})"])
         if label in self._labels:
@@ -259,7 +265,7 @@ class Expansion:
             if TRUE in units or len(set(units)) < len(units):
                 units, common = whole, {}
         settings = (logic.need, logic.dormant, logic.switch)
-        return Group(label, units, whole, tuple(common.values()), *settings)
+        return StandbyGroup(label, units, whole, tuple(common.values()), *settings)
 
     def _conjuncts(self, unit: int) -> list[int]:
         found, seen, stack = [], {unit}, [unit]
@@ -277,19 +283,19 @@ class Expansion:
         count = len(self.graph.arguments[literal >> 1])
         return count > 0 and self.graph.thresholds[literal >> 1] == (1 if literal & 1 else count)
 
-    def rivals(self, group: Group) -> list[Group]:
+    def rivals(self, group: StandbyGroup) -> list[StandbyGroup]:
         """The other groups that can take one of this group's spares."""
         sharing = (g for spare in group.whole[group.need :] for g in self._waiting_in[spare])
         return [other for other in dict.fromkeys(sharing) if other is not group]
 
-    def _units_at(self, group: Group, phase: int) -> Nested[dict[int, int]]:
+    def _units_at(self, group: StandbyGroup, phase: int) -> Nested[dict[int, int]]:
         logic, outer = self._origins[group]
         literals = {}
         for whole, unit in zip(group.whole, logic.units, strict=True):
             literals[whole] = yield self._expand(unit, outer, phase)
         return literals
 
-    def _vote(self, group: Group, phase: int) -> Nested[int]:
+    def _vote(self, group: StandbyGroup, phase: int) -> Nested[int]:
         own: dict[int, int] = yield self._units_at(group, phase)
         # At worst, each rival's failed unit takes a spare before this group can.
         takers: dict[int, int] = {}

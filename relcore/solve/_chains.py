@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Atom, Expansion, Hardware, Lottery, Source
+from relcore.solve._atoms import Atom, BranchPoint, Expansion, Hardware, Source
 from relcore.solve._graph import FALSE, Graph, negate
-from relcore.solve._life import Fate
+from relcore.solve._life import Incidence
 
 
 @dataclass(slots=True)
@@ -30,16 +30,16 @@ class Chain:
         starts = [-1, *self.cuts]
         return [range(start + 1, cut + 1) for start, cut in zip(starts, self.cuts, strict=False)]
 
-    def fill(self, fates: Sequence[Fate], p: Value, q: Value) -> None:
+    def fill(self, incidences: Sequence[Incidence], p: Value, q: Value) -> None:
         """Write the chances of the chain's variables, from what happens in each stretch."""
         if len(self.events) == 1 and not self.by_mode:
-            fate = fates[self.events[0][0]]
-            p[self.first], q[self.first] = fate.failed.get(None, 0.0), fate.survived
+            incidence = incidences[self.events[0][0]]
+            p[self.first], q[self.first] = incidence.failed.get(None, 0.0), incidence.survived
             return
         later: dict[int, Value] = {}
         for offset, (stretch, mode) in reversed(list(enumerate(self.events))):
-            rest = later.get(stretch, fates[stretch].survived)
-            chance = fates[stretch].failed.get(mode, 0.0)
+            rest = later.get(stretch, incidences[stretch].survived)
+            chance = incidences[stretch].failed.get(mode, 0.0)
             later[stretch] = total = chance + rest
             unreachable = total == 0
             p[self.first + offset] = chance / (total + unreachable)
@@ -54,10 +54,10 @@ class Chained:
         expansion: Expansion,
         roots: Sequence[int],
         by_mode: bool = False,
-        fates: Callable[[Chain], Sequence[Fate]] | None = None,
+        incidences: Callable[[Chain], Sequence[Incidence]] | None = None,
     ) -> None:
-        """`by_mode` tells modes apart even where nothing asks; with `fates`, a mode or a stretch
-        in which nothing can happen gets no variable."""
+        """`by_mode` tells modes apart even where nothing asks; with `incidences`, a mode or a
+        stretch in which nothing can happen gets no variable."""
         self.graph = Graph()
         nodes = expansion.nodes_beneath(*roots)
         chains: dict[Source, Chain] = {}
@@ -70,7 +70,7 @@ class Chained:
                 if (atom.phase or 0) not in chain.cuts:
                     chain.cuts.append(atom.phase or 0)
         self.chains = list(chains.values())
-        variables = {c.source: self._make_variables(c, by_mode, fates) for c in self.chains}
+        variables = {c.source: self._make_variables(c, by_mode, incidences) for c in self.chains}
         literals = {FALSE: FALSE}
         for node in nodes:
             if atom := expansion.atoms.get(node):
@@ -88,21 +88,21 @@ class Chained:
         )
 
     def _make_variables(
-        self, chain: Chain, by_mode: bool, fates: Callable[[Chain], Sequence[Fate]] | None
+        self, chain: Chain, by_mode: bool, incidences: Callable[[Chain], Sequence[Incidence]] | None
     ) -> list[int]:
         source = chain.source
         modes: Sequence[str | None] = ()
-        if isinstance(source, Lottery) or (isinstance(source, Hardware) and source.part.modes):
-            modes = source.modes if isinstance(source, Lottery) else source.part.modes
-            chain.by_mode |= by_mode or isinstance(source, Lottery)
+        if isinstance(source, BranchPoint) or (isinstance(source, Hardware) and source.part.modes):
+            modes = source.modes if isinstance(source, BranchPoint) else source.part.modes
+            chain.by_mode |= by_mode or isinstance(source, BranchPoint)
         chain.cuts.sort()
         chain.events = [
             (stretch, mode)
             for stretch in range(len(chain.cuts))
             for mode in (modes if chain.by_mode else (None,))
         ]
-        if fates and len(chain.events) > 1:
-            known = fates(chain)
+        if incidences and len(chain.events) > 1:
+            known = incidences(chain)
             chain.events = [e for e in chain.events if np.any(known[e[0]].failed.get(e[1], 0))]
         chain.first = len(self.graph.variable_of)
         if len(chain.events) > 1:

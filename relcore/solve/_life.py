@@ -29,20 +29,20 @@ Hazards = dict[str | None, Value]
 """By mode; None for a part without modes."""
 
 
-class Fate(NamedTuple):
+class Incidence(NamedTuple):
     """The chance of failing first in each mode over some stretch, and of getting through it."""
 
     failed: Hazards
     survived: Value
 
-    def then(self, later: "Fate") -> "Fate":
+    def then(self, later: "Incidence") -> "Incidence":
         failed = dict(self.failed)
         for mode, chance in later.failed.items():
             failed[mode] = failed.get(mode, 0.0) + self.survived * chance
-        return Fate(failed, self.survived * later.survived)
+        return Incidence(failed, self.survived * later.survived)
 
 
-UNHARMED = Fate({}, 1.0)
+UNHARMED = Incidence({}, 1.0)
 
 
 class Share(NamedTuple):
@@ -136,7 +136,7 @@ class Timeline:
 
 
 @dataclass
-class Strand:
+class HazardCurve:
     """One term of a part along the mission."""
 
     term: Term
@@ -187,7 +187,7 @@ class Life:
         self.phases = len(timeline.hours)
         rules = rules_for(timeline.model, part)
         count = part.count.evaluate(timeline.scope)
-        self.strands: list[Strand] = []
+        self.curves: list[HazardCurve] = []
         for component in part.components:
             for term in component.terms(timeline.scope):
                 weights: list[Hazards] = [{} for _ in range(self.phases)]
@@ -196,7 +196,7 @@ class Life:
                         weight = count * line.fraction * line.factor
                         weights[phase][line.mode] = weights[phase].get(line.mode, 0.0) + weight
                 exposures = timeline.exposures(part, term.clock)
-                self.strands.append(Strand(term, component.recipe, exposures, weights))
+                self.curves.append(HazardCurve(term, component.recipe, exposures, weights))
         if share is not None:
             self._keep(share)
 
@@ -207,19 +207,19 @@ class Life:
             with np.errstate(divide="ignore"):
                 kept = np.minimum(-np.log1p(share * np.expm1(-whole)), whole)
             on_demand = kept / np.where(whole > 0, whole, 1)
-            for strand in self.strands:
-                scale = on_demand if strand.instant else share
-                strand.weights[phase] = {m: w * scale for m, w in strand.weights[phase].items()}
+            for curve in self.curves:
+                scale = on_demand if curve.instant else share
+                curve.weights[phase] = {m: w * scale for m, w in curve.weights[phase].items()}
 
-    def _active(self, segment: int) -> Iterator[tuple[int, Strand]]:
-        return ((i, s) for i, s in enumerate(self.strands) if s.instant != segment % 2)
+    def _active(self, segment: int) -> Iterator[tuple[int, HazardCurve]]:
+        return ((i, s) for i, s in enumerate(self.curves) if s.instant != segment % 2)
 
     def whole(self, segment: int) -> Hazards:
         """The hazard of a whole segment."""
         hazards: Hazards = {}
-        for _, strand in self._active(segment):
-            for mode, weight in strand.weights[segment // 2].items():
-                hazards[mode] = hazards.get(mode, 0.0) + weight * strand.gathered[segment // 2]
+        for _, curve in self._active(segment):
+            for mode, weight in curve.weights[segment // 2].items():
+                hazards[mode] = hazards.get(mode, 0.0) + weight * curve.gathered[segment // 2]
         return hazards
 
     def piece(
@@ -229,47 +229,51 @@ class Life:
         mission by `lags`. `scale` leaves demands alone."""
         hazards: Hazards = {}
         phase = segment // 2
-        for index, strand in self._active(segment):
+        for index, curve in self._active(segment):
             lag = lags[index] if lags else 0.0
-            before, after = (strand.hazard(strand.reading(phase, u) - lag) for u in (start, end))
-            gathered = np.maximum(after - before, 0) * (1.0 if strand.instant else scale)
-            for mode, weight in strand.weights[phase].items():
+            before, after = (curve.hazard(curve.reading(phase, u) - lag) for u in (start, end))
+            gathered = np.maximum(after - before, 0) * (1.0 if curve.instant else scale)
+            for mode, weight in curve.weights[phase].items():
                 hazards[mode] = hazards.get(mode, 0.0) + weight * gathered
         return hazards
 
     def ages(self, moment: Value) -> list[Value]:
-        """Each strand's clock at a moment; 0 for those that a waiting spare does not escape."""
+        """Each curve's clock at a moment; 0 for those that a waiting spare does not escape."""
         return [
             0.0
-            if strand.instant
+            if curve.instant
             else sum(
-                (strand.exposures[k + 1] - strand.exposures[k]) * np.clip(moment - 2 * k - 1, 0, 1)
+                (curve.exposures[k + 1] - curve.exposures[k]) * np.clip(moment - 2 * k - 1, 0, 1)
                 for k in range(self.phases)
             )
-            for strand in self.strands
+            for curve in self.curves
         ]
 
-    def fate(self, phases: range, by_mode: bool) -> Fate:
+    def incidence(self, phases: range, by_mode: bool) -> Incidence:
         """What happens over whole phases to a part that enters them alive."""
-        fate = UNHARMED
+        incidence = UNHARMED
         for segment in range(2 * phases.start, 2 * phases.stop):
             if hazards := self.whole(segment):
-                fate = fate.then(self._compete(hazards, by_mode, segment, 0.0, 1.0, 1.0, None))
-        return fate
+                incidence = incidence.then(
+                    self._compete(hazards, by_mode, segment, 0.0, 1.0, 1.0, None)
+                )
+        return incidence
 
-    def fate_as_spare(
+    fate = incidence
+
+    def incidence_as_spare(
         self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
-    ) -> Fate:
+    ) -> Incidence:
         """What has happened by a moment to a part that waited until it was switched in."""
-        fate = UNHARMED
+        incidence = UNHARMED
         lags = [(1 - dormant) * age for age in self.ages(switched_in)]
         for segment in range(2 * self.phases):
             if any(self._active(segment)):
                 middle, end = (np.clip(m - segment, 0, 1) for m in (switched_in, moment))
                 for stretch in ((0.0, middle, dormant, None), (middle, end, 1.0, lags)):
                     hazards = self.piece(segment, *stretch)
-                    fate = fate.then(self._compete(hazards, by_mode, segment, *stretch))
-        return fate
+                    incidence = incidence.then(self._compete(hazards, by_mode, segment, *stretch))
+        return incidence
 
     def _compete(
         self,
@@ -280,13 +284,13 @@ class Life:
         end: Value,
         scale: Value,
         lags: Sequence[Value] | None,
-    ) -> Fate:
+    ) -> Incidence:
         total = sum(hazards.values())
         failed, survived = -np.expm1(-total), np.exp(-total)
         if not by_mode:
-            return Fate({None: failed}, survived)
-        strands = [strand for _, strand in self._active(segment)]
-        if segment % 2 and len(strands) > 1 and not all(s.is_linear() for s in strands):
+            return Incidence({None: failed}, survived)
+        curves = [curve for _, curve in self._active(segment)]
+        if segment % 2 and len(curves) > 1 and not all(s.is_linear() for s in curves):
             # The modes' hazards change in ratio, so which strikes first is an integral.
             shape = (-1,) + (1,) * np.ndim(total)
             coarse, fine = (
@@ -297,7 +301,7 @@ class Life:
             hazards = {mode: np.maximum(4 * fine[mode] - coarse[mode], 0) for mode in fine}
             total = sum(hazards.values())
         per_hazard = failed / np.where(total > 0, total, 1)
-        return Fate({mode: hazard * per_hazard for mode, hazard in hazards.items()}, survived)
+        return Incidence({mode: hazard * per_hazard for mode, hazard in hazards.items()}, survived)
 
 
 def _graded(steps: int) -> Value:

@@ -10,10 +10,17 @@ import numpy as np
 from relcore._errors import RelcoreError
 from relcore.model._model import Model, Objective
 from relcore.model._units import Value
-from relcore.solve._atoms import Expansion, Group, Hardware, Lottery, Source, Switch
+from relcore.solve._atoms import (
+    BranchPoint,
+    Expansion,
+    Hardware,
+    Source,
+    StandbyGroup,
+    StandbySwitch,
+)
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._graph import TRUE, negate
-from relcore.solve._life import Fate, Timeline, everywhere
+from relcore.solve._life import Incidence, Timeline, everywhere
 
 VOTING_NOTE = (
     "approximation: standby groups are taken as voting gates, with spares that age like running "
@@ -57,9 +64,9 @@ class Lowered:
         roots = self._expand()
         if self.expansion.groups:
             roots = self._inline_groups(timeline, by_event)
-        fates = functools.partial(self.fates, timeline=timeline) if by_event else None
+        incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
         self._condition = roots[1]
-        self.chained = Chained(self.expansion, roots, by_event, fates)
+        self.chained = Chained(self.expansion, roots, by_event, incidences)
         self.graph, self.chains = self.chained.graph, self.chained.chains
         self.fails, self.given = self.chained.roots
         self._exact_groups = {}
@@ -99,28 +106,28 @@ class Lowered:
             self.expansion.treat_as_voting(set(groups) if by_event else hot, switched)
         return self._expand()
 
-    def _require_coherent(self, group: Group) -> None:
+    def _require_coherent(self, group: StandbyGroup) -> None:
         atoms = self.expansion.atoms
         for literal in (s for unit in group.units for s in self.expansion.signed_nodes(unit)):
             atom = atoms.get(literal >> 1)
-            if atom and not literal & 1 and not isinstance(atom.source, Lottery):
+            if atom and not literal & 1 and not isinstance(atom.source, BranchPoint):
                 cause = f"a unit of {group.label} can be mended by a failure of {atom.source.label}"
                 raise RelcoreError(cause, self.objective.where)
 
-    def within(self, groups: Sequence[Group]) -> list[Source]:
+    def within(self, groups: Sequence[StandbyGroup]) -> list[Source]:
         """The groups, and all that lies in their units."""
         units = [unit for group in groups for unit in group.units]
         return list(dict.fromkeys([*groups, *self.expansion.sources_within(*units)]))
 
-    def _alone(self) -> list[Group]:
+    def _alone(self) -> list[StandbyGroup]:
         """The groups whose units hold plain hardware that nothing else touches."""
-        groups = [chain.source for chain in self.chains if isinstance(chain.source, Group)]
+        groups = [chain.source for chain in self.chains if isinstance(chain.source, StandbyGroup)]
         if not groups:
             return []
         contents = {
             group: [s for unit in group.units for s in self.expansion.sources_beneath(unit)]
             for group in self.within(groups)
-            if isinstance(group, Group)
+            if isinstance(group, StandbyGroup)
         }
         uses = Counter(chain.source for chain in self.chains)
         uses.update(source for sources in contents.values() for source in sources)
@@ -168,33 +175,37 @@ class Lowered:
     def given_outcomes(self) -> set[int]:
         """The variables of the sets of outcomes that the objective's condition speaks of."""
         named = {
-            s for s in self.expansion.sources_beneath(self._condition) if isinstance(s, Lottery)
+            s for s in self.expansion.sources_beneath(self._condition) if isinstance(s, BranchPoint)
         }
         return {variable for variable, event in enumerate(self.events) if event.source in named}
 
     def is_given_only_outcomes(self) -> bool:
-        return all(isinstance(s, Lottery) for s in self.expansion.sources_beneath(self._condition))
+        return all(
+            isinstance(s, BranchPoint) for s in self.expansion.sources_beneath(self._condition)
+        )
 
-    def fates(self, chain: Chain, timeline: Timeline) -> Sequence[Fate]:
+    def incidences(self, chain: Chain, timeline: Timeline) -> Sequence[Incidence]:
         """What happens in each stretch of a chain. Empty where only a simulation can tell."""
         source = chain.source
         if isinstance(source, Hardware):
             life = timeline.life(source.part, source.cause, source.level)
-            return [life.fate(phases, chain.by_mode) for phases in chain.stretches()]
-        if isinstance(source, Lottery):
+            return [life.incidence(phases, chain.by_mode) for phases in chain.stretches()]
+        if isinstance(source, BranchPoint):
             chances = self.model.outcomes[source.label].probabilities(timeline.scope)
-            return [Fate({name: chances[name] for name in source.modes}, chances[source.usual])]
-        if isinstance(source, Switch):
+            return [
+                Incidence({name: chances[name] for name in source.modes}, chances[source.usual])
+            ]
+        if isinstance(source, StandbySwitch):
             works = source.group.switch.evaluate(timeline.scope)
-            return [Fate({None: 1 - works}, works)]
+            return [Incidence({None: 1 - works}, works)]
         exact = self._exact_groups.get(source)
-        return exact.fates(chain.cuts, timeline) if exact else []
+        return exact.incidences(chain.cuts, timeline) if exact else []
 
-    def chances(self, timeline: Timeline) -> tuple[Value, Value, list[Group]]:
+    def chances(self, timeline: Timeline) -> tuple[Value, Value, list[StandbyGroup]]:
         """Each variable's chances of true and false, as (variables, samples), and the standby
         groups left unfilled because they must be simulated. With `by_event` there are none."""
         p, q = self.chained.empty_chances(timeline.scope.size)
-        unsolved: list[Group] = []
+        unsolved: list[StandbyGroup] = []
         twins: dict[tuple[object, ...], int] = {}
         for chain in self.chains:
             source, size = chain.source, len(chain.events)
@@ -205,9 +216,9 @@ class Lowered:
                     p[chain.first : chain.first + size] = p[twin : twin + size]
                     q[chain.first : chain.first + size] = q[twin : twin + size]
                     continue
-            if fates := self.fates(chain, timeline):
-                chain.fill(fates, p, q)
-            elif isinstance(source, Group):
+            if incidences := self.incidences(chain, timeline):
+                chain.fill(incidences, p, q)
+            elif isinstance(source, StandbyGroup):
                 unsolved.append(source)
         return p, q, unsolved
 

@@ -8,7 +8,7 @@ import numpy as np
 from relcore._errors import RelcoreError
 from relcore.model._model import Model, Objective
 from relcore.model._units import Value
-from relcore.solve._atoms import Group
+from relcore.solve._atoms import StandbyGroup
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._life import Timeline
@@ -84,7 +84,7 @@ class Solver:
         )
 
     def _simulate(
-        self, timeline: Timeline, groups: list[Group], p: Value, q: Value, samples: int
+        self, timeline: Timeline, groups: list[StandbyGroup], p: Value, q: Value, samples: int
     ) -> Survival:
         """Simulate the groups, and solve all else exactly for each way that they turn out."""
         from relcore.solve.standby._simulation import simulate
@@ -92,8 +92,8 @@ class Solver:
         histories = simulate(self.lowered, groups, timeline, samples)
         missions = int(histories.counts.sum())
         p, q = (np.repeat(side[:, None], len(histories.counts), axis=1) for side in (p, q))
-        for chain, fates in histories.fates:
-            chain.fill(fates, p, q)
+        for chain, incidences in histories.incidences:
+            chain.fill(incidences, p, q)
         note = (
             f"sampled: {', '.join(group.label for group in groups)} cannot be solved exactly, "
             f"being shared, nested or too intricate; {missions:,} simulated missions, "

@@ -16,11 +16,7 @@ from relcore.formats.openpsa._symbols import (
 )
 from relcore.model._logic import spell
 from relcore.model._model import Model, Objective
-from relcore.solve._atoms import Group, Hardware
-from relcore.solve._chains import Chain
-from relcore.solve._graph import TRUE
-from relcore.solve._life import Timeline
-from relcore.solve._lower import Lowered
+from relcore.solve import TRUE, Chain, Hardware, Lowered, StandbyGroup, Timeline
 
 _NOT_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _LOSSES = {
@@ -212,7 +208,7 @@ class _Tree:
         steps = self._formula(chain, chance)
         if len(chain.events) > 1:
             writer.lose("chains", source.label)
-        if isinstance(source, Group):
+        if isinstance(source, StandbyGroup):
             writer.lose("standby", source.label)
         if isinstance(source, Hardware) and source.cause:
             writer.lose("causes", source.cause.name)

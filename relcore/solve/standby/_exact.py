@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Expansion, Group
-from relcore.solve._life import Fate, Timeline
+from relcore.solve._atoms import Expansion, StandbyGroup
+from relcore.solve._life import Incidence, Timeline
 from relcore.solve.standby._markov import solve_markov
 from relcore.solve.standby._quadrature import solve_by_quadrature
 from relcore.solve.standby._unit import Inexact, Unit
 
 
 class ExactGroup:
-    def __init__(self, expansion: Expansion, group: Group) -> None:
+    def __init__(self, expansion: Expansion, group: StandbyGroup) -> None:
         self.expansion = expansion
         self.group = group
 
@@ -25,7 +25,7 @@ class ExactGroup:
         units = (Unit(self.expansion, works) for works in self.group.units)
         return [distinct.setdefault(unit.signature, unit) for unit in units]
 
-    def fates(self, cuts: Sequence[int], timeline: Timeline) -> list[Fate]:
+    def incidences(self, cuts: Sequence[int], timeline: Timeline) -> list[Incidence]:
         """Empty if neither exact method can do it."""
         for method in (solve_markov, solve_by_quadrature):
             try:
@@ -35,14 +35,14 @@ class ExactGroup:
         return []
 
 
-def _conditional(states: Sequence[tuple[Value, Value]]) -> list[Fate]:
-    fates = []
+def _conditional(states: Sequence[tuple[Value, Value]]) -> list[Incidence]:
+    incidences = []
     was_down, was_up = 0.0, 1.0
     for down, up in states:
         # Of the two ways to the same difference, take the one between smaller numbers.
         failed = np.maximum(np.where(down < was_up, down - was_down, was_up - up), 0)
         alive = failed + up
         dead = alive <= 0
-        fates.append(Fate({None: failed / (alive + dead)}, (up + dead) / (alive + dead)))
+        incidences.append(Incidence({None: failed / (alive + dead)}, (up + dead) / (alive + dead)))
         was_down, was_up = down, up
-    return fates
+    return incidences

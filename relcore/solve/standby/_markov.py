@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Group
+from relcore.solve._atoms import StandbyGroup
 from relcore.solve._life import Timeline
 from relcore.solve.standby._unit import Inexact, Unit
 
@@ -28,14 +28,14 @@ class _Move(NamedTuple):
 
 
 def solve_markov(
-    group: Group, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
+    group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
 ) -> list[tuple[Value, Value]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
     kinds = list(dict.fromkeys(units))
     if not all(unit.is_series for unit in kinds):
         raise Inexact
     lives = [Counter(unit.lives(timeline)) for unit in kinds]
-    if not all(strand.is_linear() for each in lives for life in each for strand in life.strands):
+    if not all(curve.is_linear() for each in lives for life in each for curve in life.curves):
         raise Inexact
     order = [kinds.index(unit) for unit in units]
     moves, states = _moves((tuple(sorted(order[: group.need])), tuple(order[group.need :])))

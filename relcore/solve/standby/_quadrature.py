@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Group
+from relcore.solve._atoms import StandbyGroup
 from relcore.solve._life import Timeline
 from relcore.solve.standby._unit import Inexact, Unit
 
@@ -59,7 +59,7 @@ class _Paths(NamedTuple):
 
 
 def solve_by_quadrature(
-    group: Group, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
+    group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
 ) -> list[tuple[Value, Value]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
     size = timeline.scope.size
@@ -68,7 +68,7 @@ def solve_by_quadrature(
     return [(down, up) for down, up in found]
 
 
-def _settle(group: Group, units: Sequence[Unit], end: int, timeline: Timeline) -> Value:
+def _settle(group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline) -> Value:
     previous, change = None, np.inf
     enough = TOLERANCE if timeline.scope.fractions is None else SAMPLE_TOLERANCE
     try:
@@ -91,7 +91,7 @@ def _settle(group: Group, units: Sequence[Unit], end: int, timeline: Timeline) -
 
 class _Integral:
     def __init__(
-        self, group: Group, units: Sequence[Unit], end: int, timeline: Timeline, rule: _Rule
+        self, group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline, rule: _Rule
     ) -> None:
         self.need = group.need
         self.units = units
@@ -100,13 +100,13 @@ class _Integral:
         self.rule = rule
         self.dormant = group.dormant.evaluate(timeline.scope)
         self.switch = group.switch.evaluate(timeline.scope)
-        strands = [
-            s for unit in set(units) for life in set(unit.lives(timeline)) for s in life.strands
+        curves = [
+            s for unit in set(units) for life in set(unit.lives(timeline)) for s in life.curves
         ]
         self.segments = [
             segment
             for segment in range(end)
-            if any(s.instant != segment % 2 and np.any(s.gathered[segment // 2]) for s in strands)
+            if any(s.instant != segment % 2 and np.any(s.gathered[segment // 2]) for s in curves)
         ]
         self.work = 0.0
         self.down = np.zeros(timeline.scope.size)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Group, Hardware, Lottery, Source
+from relcore.solve._atoms import BranchPoint, Hardware, Source, StandbyGroup
 from relcore.solve._chains import Chain
 from relcore.solve._graph import FALSE, TRUE
-from relcore.solve._life import Fate, Hazards, Life, Timeline
+from relcore.solve._life import Hazards, Incidence, Life, Timeline
 from relcore.solve._lower import Lowered
 
 MOST_MISSIONS = 400_000
@@ -24,19 +24,19 @@ _NEVER = np.inf
 class Histories(NamedTuple):
     """The distinct ways in which the missions turned out, as chances of 0 and 1."""
 
-    fates: list[tuple[Chain, list[Fate]]]
+    incidences: list[tuple[Chain, list[Incidence]]]
     counts: Value
 
 
 def simulate(
-    lowered: Lowered, groups: Sequence[Group], timeline: Timeline, samples: int
+    lowered: Lowered, groups: Sequence[StandbyGroup], timeline: Timeline, samples: int
 ) -> Histories:
     """`samples` is the number of such simulations that share one budget of work."""
     sources = lowered.within(groups)
     simulated = set(sources)
     chains = [chain for chain in lowered.chains if chain.source in simulated]
     # Every switch-over is a pass over all the sources.
-    spares = sum(len(s.units) - s.need for s in sources if isinstance(s, Group))
+    spares = sum(len(s.units) - s.need for s in sources if isinstance(s, StandbyGroup))
     missions = int(
         np.clip(_WORK / len(sources) / max(1, spares / 4), 10 * FEWEST_MISSIONS, MOST_MISSIONS)
     )
@@ -55,16 +55,16 @@ def simulate(
     rows = np.ascontiguousarray(np.concatenate(endings), dtype=np.int32)
     packed = rows.view(f"V{4 * len(chains)}").ravel()
     _, first, counts = np.unique(packed, return_index=True, return_counts=True)
-    return Histories([(c, _fates(c, rows[first, i])) for i, c in enumerate(chains)], counts)
+    return Histories([(c, _incidences(c, rows[first, i])) for i, c in enumerate(chains)], counts)
 
 
-def _fates(chain: Chain, endings: Value) -> list[Fate]:
-    fates = []
+def _incidences(chain: Chain, endings: Value) -> list[Incidence]:
+    incidences = []
     for stretch in range(len(chain.cuts)):
         events = [(i, mode) for i, (at, mode) in enumerate(chain.events) if at == stretch]
         failed: Hazards = {mode: 1.0 * (endings == i) for i, mode in events}
-        fates.append(Fate(failed, 1 - sum(failed.values(), np.zeros(len(endings)))))
-    return fates
+        incidences.append(Incidence(failed, 1 - sum(failed.values(), np.zeros(len(endings)))))
+    return incidences
 
 
 class _Failure:
@@ -91,7 +91,7 @@ class _Wear(_Failure):
         self.mode_draw = random.random(missions)
         self.since = np.zeros(missions)
         self.scale = np.full(missions, np.nan)
-        self.lags = np.zeros((len(life.strands), missions))
+        self.lags = np.zeros((len(life.curves), missions))
 
     def rescale(self, scale: Value, now: Value) -> None:
         (changed,) = np.nonzero((scale != self.scale) & (self.moment > now))
@@ -163,7 +163,7 @@ class _Flight:
         if isinstance(source, Hardware):
             life = timeline.life(source.part, source.cause, source.level)
             return _Wear(life, source.part.modes, self.random, self.missions)
-        if not isinstance(source, Lottery):
+        if not isinstance(source, BranchPoint):
             return _Failure([None], self.missions)
         failure = _Failure(source.modes, self.missions)
         chances = timeline.model.outcomes[source.label].probabilities(self.scope)
@@ -224,7 +224,7 @@ class _Flight:
         return until
 
     def _replace(
-        self, group: Group, unit: int, lost: Value, now: Value, until: dict[int, Value]
+        self, group: StandbyGroup, unit: int, lost: Value, now: Value, until: dict[int, Value]
     ) -> None:
         """`lost` are the numbers of the missions in which the unit has just failed."""
         self.running[group, unit][lost] = False

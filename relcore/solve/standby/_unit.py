@@ -8,7 +8,7 @@ from relcore.model._units import Value
 from relcore.solve._atoms import Expansion, Hardware
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._graph import negate
-from relcore.solve._life import Fate, Life, Timeline
+from relcore.solve._life import Incidence, Life, Timeline
 from relcore.solve.diagram import Diagram
 
 _CELLS_AT_ONCE = 2**19
@@ -58,12 +58,14 @@ class Unit:
     ) -> tuple[Value, Value]:
         shape = (len(moment), timeline.scope.size)
         p, q = self.chained.empty_chances(*shape)
-        fates: dict[object, Fate] = {}
+        incidences: dict[object, Incidence] = {}
         for chain, kind in zip(self.chained.chains, self.kinds, strict=True):
-            if kind not in fates:
+            if kind not in incidences:
                 life = timeline.life(*kind[:3])
-                fates[kind] = life.fate_as_spare(switched_in, moment, dormant, chain.by_mode)
-            chain.fill([fates[kind]], p, q)
+                incidences[kind] = life.incidence_as_spare(
+                    switched_in, moment, dormant, chain.by_mode
+                )
+            chain.fill([incidences[kind]], p, q)
         if self.is_series:
             with np.errstate(divide="ignore"):
                 return -np.expm1(np.log1p(-np.minimum(p, 1)).sum(axis=0)), q.prod(axis=0)
