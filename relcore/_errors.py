@@ -27,6 +27,10 @@ class RelcoreError(Exception):
         return self.cause if self.where is None else f"{self.where}: {self.cause}"
 
 
+class RelcoreWarning(UserWarning):
+    """From a function that has no result to carry it. The command line prints it."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that does not exist, with the likeliest correction."""
     names = list(known)

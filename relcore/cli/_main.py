@@ -3,15 +3,14 @@
 import gc
 import io
 import os
-import signal
 import sys
-from typing import Any
 
 import click
 
-from relcore._errors import RelcoreError, unknown
+from relcore._errors import unknown
 from relcore._files import protect_inputs
 from relcore._plugins import load_plugin, provided, registry
+from relcore.cli._exit import as_our_errors, status_of, tell
 
 
 class _HookedGroup(click.Group):
@@ -34,13 +33,13 @@ class _HookedGroup(click.Group):
             with formatter.section(f"Commands ({plugin})"):
                 formatter.write_dl(rows)
 
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except KeyboardInterrupt:
-            # click would exit with 1, which here means that a claim failed.
-            click.echo("interrupted", err=True)
-            ctx.exit(128 + signal.SIGINT)
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with as_our_errors():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> None:
+        with as_our_errors():
+            super().invoke(ctx)
 
 
 def _load_plugins(_: click.Context, __: click.Parameter, paths: tuple[str, ...]) -> None:
@@ -63,7 +62,7 @@ def _relcore() -> None:
     """Predict the reliability of hardware that cannot be repaired, then test the prediction.
 
     MODEL is a YAML file, Open-PSA .xml files, or example:NAME. The exit status is 0 when done,
-    1 if a claim or a validation failed, and 2 for bad input.
+    1 if a claim or a validation failed, and 2 for anything else, such as bad input.
     """
 
 
@@ -72,19 +71,10 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A large model is many small objects that all live to the end; sweeping them is wasted.
     gc.set_threshold(100_000)
-    # As an exception, a polite kill still stops child processes and removes temporary files.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     protect_inputs()
-    try:
-        _relcore(prog_name="relcore")
-    except RelcoreError as error:
-        click.echo(f"error: {error}", err=True)
-        sys.exit(2)
-    except MemoryError:
-        click.echo("error: this input needs more memory than there is", err=True)
-        sys.exit(2)
-    finally:
-        for problem in registry().problems:
-            click.echo(f"warning: {problem}", err=True)
+    status = status_of(lambda: _relcore(prog_name="relcore", standalone_mode=False))
+    for problem in registry().problems:
+        tell(f"warning: {problem}")
+    sys.exit(status)
