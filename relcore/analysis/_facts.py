@@ -11,7 +11,7 @@ from relcore._files import read_bytes
 from relcore._nesting import Nested, unwind
 from relcore.model._components import COUNTING_CLOCKS, Component
 from relcore.model._fields import Fixed, Several, fields_of, quantity_of
-from relcore.model._logic import AtLeast, AtPhase, InMode, Item, Logic, Not, Outcome, Standby, spell
+from relcore.model._logic import AtLeast, AtPhase, Gate, InMode, Item, Logic, Not, Outcome, spell
 from relcore.model._model import ONE, Claim, Model, Objective, Part
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import unit_label
@@ -201,11 +201,9 @@ class Facts:
             within = yield self._spell(inner.argument, failing)
             text = f"at({self.model.phases[inner.phase].name}, {within})"
         else:
-            assert isinstance(inner, AtLeast | Standby)
+            assert isinstance(inner, Gate)
             arguments = []
-            for first, copies in copies_in(
-                inner.units if isinstance(inner, Standby) else inner.arguments
-            ):
+            for first, copies in copies_in(inner.children):
                 one: str = yield self._spell(first, failing)
                 arguments.append(
                     f"{copies} * {one[::-1].replace(']1[', '', 1)[::-1]}" if copies else one
@@ -213,13 +211,14 @@ class Facts:
             text = self._gate(inner, ", ".join(arguments))
         return f"{'not' if failing else 'no'}({text})" if negated else text
 
-    def _gate(self, gate: AtLeast | Standby, arguments: str) -> str:
-        if isinstance(gate, Standby):
-            dormant, switch = self.number(gate.dormant), self.number(gate.switch)
-            return f"standby({arguments}, need={gate.need}, dormant={dormant}, switch={switch})"
-        if gate.count == len(gate.arguments):
+    def _gate(self, gate: Gate, arguments: str) -> str:
+        if gate.word:
+            settings = [f"{key}={self.number(value)}" for key, value in gate.settings.items()]
+            settings = [f"need={gate.needed}", *settings] if settings else []
+            return f"{gate.word}({', '.join([arguments, *settings])})"
+        if gate.needed == len(gate.children):
             return f"all({arguments})"
-        return f"any({arguments})" if gate.count == 1 else f"at_least({gate.count}, {arguments})"
+        return f"any({arguments})" if gate.needed == 1 else f"at_least({gate.needed}, {arguments})"
 
 
 def conditions(when: Mapping[str, frozenset[str]]) -> str:

@@ -1,6 +1,6 @@
 """Statements that are true or false of a mission. Structures build their answer from these."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -34,6 +34,31 @@ class Logic:
     """A statement about the hardware. In a structure's answer, true means "works"."""
 
     __slots__ = ()
+
+    @property
+    def children(self) -> Sequence["Logic"]:
+        """The statements that it is made of."""
+        return ()
+
+
+class Gate(Logic):
+    """A statement that counts its children. It can be spelt and drawn without knowing its kind."""
+
+    __slots__ = ()
+
+    @property
+    def needed(self) -> int:
+        """How many of the children must be true."""
+        raise NotImplementedError
+
+    @property
+    def word(self) -> str:
+        """Its name in a model, where it does more than count."""
+        return ""
+
+    @property
+    def settings(self) -> Mapping[str, Formula]:
+        return {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +100,10 @@ class InMode(Logic):
     item: Item
     mode: str
 
+    @property
+    def children(self) -> Sequence[Logic]:
+        return (self.item,)
+
 
 @dataclass(frozen=True, slots=True)
 class Outcome(Logic):
@@ -85,7 +114,7 @@ class Outcome(Logic):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class AtLeast(Logic):
+class AtLeast(Gate):
     """With no arguments, a constant: true for a count of 0, false for 1."""
 
     count: int
@@ -93,10 +122,22 @@ class AtLeast(Logic):
     label: str = ""
     """The call of the structure that built it, such as `quad(t)`."""
 
+    @property
+    def children(self) -> Sequence[Logic]:
+        return self.arguments
+
+    @property
+    def needed(self) -> int:
+        return self.count
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Not(Logic):
     argument: Logic
+
+    @property
+    def children(self) -> Sequence[Logic]:
+        return (self.argument,)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -106,13 +147,33 @@ class AtPhase(Logic):
     phase: int
     argument: Logic
 
+    @property
+    def children(self) -> Sequence[Logic]:
+        return (self.argument,)
+
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Standby(Logic):
+class Standby(Gate):
     units: tuple[Logic, ...]
     need: int
     dormant: Formula
     switch: Formula
+
+    @property
+    def children(self) -> Sequence[Logic]:
+        return self.units
+
+    @property
+    def needed(self) -> int:
+        return self.need
+
+    @property
+    def word(self) -> str:
+        return "standby"
+
+    @property
+    def settings(self) -> Mapping[str, Formula]:
+        return {"dormant": self.dormant, "switch": self.switch}
 
 
 def at_least(count: int, *statements: Logic) -> Logic:
@@ -144,11 +205,4 @@ def walk(*roots: Logic) -> Iterator[Logic]:
             continue
         seen.add(id(logic))
         yield logic
-        if isinstance(logic, AtLeast):
-            stack.extend(logic.arguments)
-        elif isinstance(logic, Not | AtPhase):
-            stack.append(logic.argument)
-        elif isinstance(logic, Standby):
-            stack.extend(logic.units)
-        elif isinstance(logic, InMode):
-            stack.append(logic.item)
+        stack.extend(logic.children)

@@ -8,12 +8,12 @@ from relcore.analysis._facts import Facts, copies_in, shortened, uncopied
 from relcore.model._logic import (
     AtLeast,
     AtPhase,
+    Gate,
     InMode,
     Item,
     Logic,
     Not,
     Outcome,
-    Standby,
     spell,
     walk,
 )
@@ -135,7 +135,7 @@ class Outliner:
             inner = self._node(logic.argument, holds, levels, depth + 1)
             when = f"at the end of {self.model.phases[logic.phase].name}"
             return Node(note=when, children=(inner,), need=1, total=1)
-        assert isinstance(logic, AtLeast | Standby)
+        assert isinstance(logic, Gate)
         return _by_mode(logic) or self._gate(logic, holds, levels, depth)
 
     def _item(self, item: Item, holds: bool, levels: int) -> Node:
@@ -153,14 +153,12 @@ class Outliner:
                 return replace(inner, name=name)
         return Node(name, further=item.name)
 
-    def _gate(self, gate: AtLeast | Standby, holds: bool, levels: int, depth: int) -> Node:
-        if isinstance(gate, Standby):
-            arguments, need = gate.units, gate.need
-            settings = {"dormant": gate.dormant, "switch": gate.switch}
-            numbers = (f"{k} {self.facts.number(v).split()[0]}" for k, v in settings.items())
-            note = shortened(f"standby, {', '.join(numbers)}")
-        else:
-            arguments, need, note = gate.arguments, gate.count, gate.label[:50]
+    def _gate(self, gate: Gate, holds: bool, levels: int, depth: int) -> Node:
+        arguments, need = gate.children, gate.needed
+        numbers = (f"{k} {self.facts.number(v).split()[0]}" for k, v in gate.settings.items())
+        note = shortened(", ".join([gate.word, *numbers]))
+        if isinstance(gate, AtLeast):
+            note = gate.label[:50]
         total = len(arguments)
         if not total:
             return Node("cannot fail" if (need == 0) == holds else "always fails")
@@ -191,7 +189,7 @@ def _in_brief(box: Node) -> str:
     return f"not {text}" if box.note in (MUST_FAIL, MUST_HAPPEN) else text
 
 
-def _by_mode(gate: AtLeast | Standby) -> Node | None:
+def _by_mode(gate: Gate) -> Node | None:
     """A structure such as a quad is one box, or each part would appear once for each mode."""
     if isinstance(gate, AtLeast) and gate.label and any(isinstance(x, InMode) for x in walk(gate)):
         return Node(gate.label)

@@ -8,20 +8,16 @@ from typing import TYPE_CHECKING
 from relcore._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from relcore.solve._atoms import (
-        BranchPoint,
-        Expansion,
-        Hardware,
-        Source,
-        StandbyGroup,
-    )
+    from relcore.solve._atoms import Expansion
     from relcore.solve._binomial import clopper_pearson
     from relcore.solve._chains import Chain
     from relcore.solve._graph import TRUE, negate
     from relcore.solve._life import CERTAIN, UNHARMED, Timeline
-    from relcore.solve._lower import VOTING_NOTE, Event, Lowered
+    from relcore.solve._lower import Event, Lowered
     from relcore.solve._solver import Solver, Survival
+    from relcore.solve._sources import BranchPoint, Hardware, Source
     from relcore.solve.diagram import Diagram
+    from relcore.solve.standby._groups import VOTING_NOTE, StandbyGroup
 else:
     __getattr__, __dir__ = lazy_exports(globals())
 

@@ -1,14 +1,12 @@
 """Expands blocks and copies into a graph over atoms: "this has failed, this way, by then"."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any
 
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
 from relcore.model._common_cause import CommonCause
-from relcore.model._formula import Checked
 from relcore.model._logic import (
     AtLeast,
     AtPhase,
@@ -19,66 +17,13 @@ from relcore.model._logic import (
     Not,
     Outcome,
     Standby,
-    abridged,
     spell,
 )
-from relcore.model._model import Model, Part
+from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
-from relcore.model._scope import Formula
-from relcore.solve._graph import FALSE, TRUE, Graph, negate
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Hardware:
-    """Something that fails once: a part by itself, or several by a common cause."""
-
-    label: str
-    part: Part
-    cause: CommonCause | None = None
-    level: int = 1
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class BranchPoint:
-    """A set of outcomes. The likeliest is what happens when none of the `modes` does."""
-
-    label: str
-    usual: str
-    modes: tuple[str, ...]
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class StandbyGroup:
-    """A standby group. Each unit is the literal "it works", over atoms with no phase."""
-
-    label: str
-    units: tuple[int, ...]
-    """Without what is `common` to them all."""
-    whole: tuple[int, ...]
-    """As written, which tells when two groups mean the same unit."""
-    common: "tuple[Atom, ...]"
-    need: int
-    dormant: Formula
-    switch: Formula
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class StandbySwitch:
-    """The switch of a standby group that is treated as a voting gate."""
-
-    label: str
-    group: StandbyGroup
-
-
-Source = Hardware | BranchPoint | StandbyGroup | StandbySwitch
-
-
-class Atom(NamedTuple):
-    source: Source
-    mode: str | None
-    """None for any mode."""
-    phase: int | None
-    """None inside a unit of a standby group."""
+from relcore.solve._graph import FALSE, Graph, negate
+from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
+from relcore.solve.standby._groups import StandbyGroups
 
 
 class Expansion:
@@ -87,31 +32,27 @@ class Expansion:
         self.graph = Graph()
         self.atoms: dict[int, Atom] = {}
         """By node."""
-        self.groups: dict[tuple[object, ...], StandbyGroup] = {}
-        """Inner groups come before those that hold them."""
-        self._origins: dict[StandbyGroup, tuple[Standby, ItemPath]] = {}
-        self._labels: set[str] = set()
-        self._waiting_in: dict[int, list[StandbyGroup]] = {}
-        self._voting: Collection[StandbyGroup] = ()
-        self._switches: dict[StandbyGroup, StandbySwitch] = {}
+        self.standby = StandbyGroups(self)
         self._literals: dict[Atom, int] = {}
         self.blocks: dict[tuple[str, ItemPath, int | None], int] = {}
         """The literal "it works", by a block's name, the copies that it lies in, and the phase."""
         self._hardware: dict[ItemPath, list[Hardware]] = {}
         self._branch_points: dict[str, BranchPoint] = {}
         self._causes = {path: cause for cause in model.common_causes for path in cause.members}
+        self._rules: dict[type, Callable[[Any, ItemPath, int | None], Nested[int]]] = {
+            AtLeast: self._at_least,
+            Not: self._not,
+            AtPhase: self._at_phase,
+            Item: self._block,
+            Standby: self.standby.works,
+        }
+        """How each kind of statement that holds others is expanded."""
 
     def expand(self, logic: Logic, phase: int) -> int:
-        return unwind(self._expand(logic, (), phase))
+        return unwind(self.literal(logic, (), phase))
 
-    def treat_as_voting(
-        self, groups: Collection[StandbyGroup], switched: Collection[StandbyGroup]
-    ) -> None:
-        """From now on these groups are `at_least` gates; the `switched` ones keep their switch."""
-        self._voting = groups
-        self._switches = {
-            group: StandbySwitch(f"{group.label}.switch", group) for group in switched
-        }
+    def forget_phases(self) -> None:
+        """Have blocks expanded afresh, except within other sources."""
         self.blocks = {key: literal for key, literal in self.blocks.items() if key[2] is None}
 
     def nodes_beneath(self, *roots: int) -> list[int]:
@@ -130,40 +71,40 @@ class Expansion:
         return list(dict.fromkeys(self.atoms[node].source for node in nodes))
 
     def sources_within(self, *roots: int) -> list[Source]:
-        """The sources beneath the roots, and all that lies in the units of standby groups."""
+        """The sources beneath the roots, and all that lies within those."""
         found: dict[Source, None] = {}
         stack = self.sources_beneath(*roots)
         while stack:
             source = stack.pop()
-            if source not in found and isinstance(source, StandbyGroup):
-                stack += self.sources_beneath(*source.units)
+            if source not in found and source.inner:
+                stack += self.sources_beneath(*source.inner)
             found[source] = None
         return list(found)
 
-    def _expand(self, logic: Logic, outer: ItemPath, phase: int | None) -> Nested[int]:
-        if isinstance(logic, AtLeast):
-            literals = []
-            for argument in logic.arguments:
-                leaf = self._leaf(argument, outer, phase)
-                literals.append(
-                    (yield self._expand(argument, outer, phase)) if leaf is None else leaf
-                )
-            return self.graph.at_least(logic.count, literals)
-        if (leaf := self._leaf(logic, outer, phase)) is not None:
-            return leaf
-        if isinstance(logic, Not):
-            return negate((yield self._expand(logic.argument, outer, phase)))
-        if isinstance(logic, AtPhase):
-            moved: int = yield self._expand(logic.argument, outer, logic.phase)
-            return moved
-        if isinstance(logic, Standby):
-            works: int = yield self._standby(logic, outer, phase)
-            return works
-        assert isinstance(logic, Item)
+    def literal(self, logic: Logic, outer: ItemPath, phase: int | None) -> Nested[int]:
+        """The literal of a statement that stands in the copies `outer`."""
+        leaf = self._leaf(logic, outer, phase)
+        return (yield self._rules[type(logic)](logic, outer, phase)) if leaf is None else leaf
+
+    def _at_least(self, logic: AtLeast, outer: ItemPath, phase: int | None) -> Nested[int]:
+        literals = []
+        for argument in logic.arguments:
+            if (literal := self._leaf(argument, outer, phase)) is None:
+                literal = yield self._rules[type(argument)](argument, outer, phase)
+            literals.append(literal)
+        return self.graph.at_least(logic.count, literals)
+
+    def _not(self, logic: Not, outer: ItemPath, phase: int | None) -> Nested[int]:
+        return negate((yield from self.literal(logic.argument, outer, phase)))
+
+    def _at_phase(self, logic: AtPhase, outer: ItemPath, phase: int | None) -> Nested[int]:
+        return self.literal(logic.argument, outer, logic.phase)
+
+    def _block(self, logic: Item, outer: ItemPath, phase: int | None) -> Nested[int]:
         within = outer + (logic.path[:-1] if logic.path[-1].copy is None else logic.path)
         key = (logic.name, within, phase)
         if key not in self.blocks:
-            self.blocks[key] = yield self._expand(self.model.blocks[logic.name], within, phase)
+            self.blocks[key] = yield self.literal(self.model.blocks[logic.name], within, phase)
             self._require_room(len(self.blocks))
         return self.blocks[key]
 
@@ -180,7 +121,7 @@ class Expansion:
             return None
         return literal if inner is logic else negate(literal)
 
-    def _atom(self, source: Source, mode: str | None, phase: int | None) -> int:
+    def atom(self, source: Source, mode: str | None, phase: int | None) -> int:
         atom = Atom(source, mode, phase)
         if atom not in self._literals:
             self._literals[atom] = literal = self.graph.variable()
@@ -198,8 +139,8 @@ class Expansion:
                 self._hardware[path] = [Hardware(spell(path), part)]
         sources = self._hardware[path]
         if len(sources) == 1:
-            return self._atom(sources[0], mode, phase)
-        return self.graph.any(self._atom(source, mode, phase) for source in sources)
+            return self.atom(sources[0], mode, phase)
+        return self.graph.any(self.atom(source, mode, phase) for source in sources)
 
     def _split_by_cause(self, cause: CommonCause) -> None:
         for level in cause.levels():
@@ -220,54 +161,10 @@ class Expansion:
             )
         branching, when = self._branch_points[name], None if phase is None else 0
         if outcome.name == branching.usual:
-            return negate(self._atom(branching, None, when))
-        return self._atom(branching, outcome.name, when)
+            return negate(self.atom(branching, None, when))
+        return self.atom(branching, outcome.name, when)
 
-    def _standby(self, logic: Standby, outer: ItemPath, phase: int | None) -> Nested[int]:
-        units = []
-        for unit in logic.units:
-            units.append((yield self._expand(unit, outer, None)))
-        settings = (
-            f.formula if isinstance(f, Checked) else f for f in (logic.dormant, logic.switch)
-        )
-        key = (tuple(units), logic.need, *settings)
-        if key not in self.groups:
-            self.groups[key] = group = self._group(logic, outer, tuple(units))
-            self._origins[group] = (logic, outer)
-            for spare in units[logic.need :]:
-                self._waiting_in.setdefault(spare, []).append(group)
-        group = self.groups[key]
-        if phase is not None and group in self._voting:
-            voted: int = yield self._vote(group, phase)
-            return voted
-        needed = [negate(self._atom(atom.source, atom.mode, phase)) for atom in group.common]
-        return self.graph.all([*needed, negate(self._atom(group, None, phase))])
-
-    def _group(self, logic: Standby, outer: ItemPath, whole: tuple[int, ...]) -> StandbyGroup:
-        names = abridged([spell(u.path) if isinstance(u, Item) else "..." for u in logic.units])
-        label = ".".join([*map(str, outer), f"standby({names})"])
-        if label in self._labels:
-            label += f"#{len(self.groups) + 1}"
-        self._labels.add(label)
-        # What every unit needs is always running and fails them all, so it stands in series with
-        # the group. A shared supply or a beta factor then leaves the units independent.
-        terms = [self._conjuncts(unit) for unit in whole]
-        shared = set(terms[0]).intersection(*terms[1:])
-        common = {
-            term: atom
-            for term in terms[0]
-            if term in shared and term & 1 and (atom := self.atoms.get(term >> 1))
-            if isinstance(atom.source, Hardware)
-        }
-        units = whole
-        if common:
-            units = tuple(self.graph.all(t for t in each if t not in common) for each in terms)
-            if TRUE in units or len(set(units)) < len(units):
-                units, common = whole, {}
-        settings = (logic.need, logic.dormant, logic.switch)
-        return StandbyGroup(label, units, whole, tuple(common.values()), *settings)
-
-    def _conjuncts(self, unit: int) -> list[int]:
+    def conjuncts(self, unit: int) -> list[int]:
         found, seen, stack = [], {unit}, [unit]
         while stack:
             literal = stack.pop()
@@ -282,33 +179,6 @@ class Expansion:
     def is_conjunction(self, literal: int) -> bool:
         count = len(self.graph.arguments[literal >> 1])
         return count > 0 and self.graph.thresholds[literal >> 1] == (1 if literal & 1 else count)
-
-    def rivals(self, group: StandbyGroup) -> list[StandbyGroup]:
-        """The other groups that can take one of this group's spares."""
-        sharing = (g for spare in group.whole[group.need :] for g in self._waiting_in[spare])
-        return [other for other in dict.fromkeys(sharing) if other is not group]
-
-    def _units_at(self, group: StandbyGroup, phase: int) -> Nested[dict[int, int]]:
-        logic, outer = self._origins[group]
-        literals = {}
-        for whole, unit in zip(group.whole, logic.units, strict=True):
-            literals[whole] = yield self._expand(unit, outer, phase)
-        return literals
-
-    def _vote(self, group: StandbyGroup, phase: int) -> Nested[int]:
-        own: dict[int, int] = yield self._units_at(group, phase)
-        # At worst, each rival's failed unit takes a spare before this group can.
-        takers: dict[int, int] = {}
-        for rival in self.rivals(group):
-            theirs = yield self._units_at(rival, phase)
-            takers |= {unit: theirs[unit] for unit in rival.whole[: rival.need] if unit not in own}
-        units = [own[unit] for unit in group.whole]
-        enough = self.graph.at_least(group.need + len(takers), [*units, *takers.values()])
-        if group in self._switches:
-            enough = self.graph.all([enough, negate(self._atom(self._switches[group], None, 0))])
-        elif not takers:
-            return enough
-        return self.graph.any([self.graph.all(units[: group.need]), enough])
 
     def _require_room(self, count: int) -> None:
         if count > MAX_ITEMS:

@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Atom, BranchPoint, Expansion, Hardware, Source
+from relcore.solve._atoms import Expansion
 from relcore.solve._graph import FALSE, Graph, negate
 from relcore.solve._life import Incidence
+from relcore.solve._sources import Atom, Source
 
 
 @dataclass(slots=True)
@@ -25,10 +26,6 @@ class Chain:
     """The stretch and the mode of each variable."""
     first: int = 0
     """The number of the first variable."""
-
-    def stretches(self) -> list[range]:
-        starts = [-1, *self.cuts]
-        return [range(start + 1, cut + 1) for start, cut in zip(starts, self.cuts, strict=False)]
 
     def fill(self, incidences: Sequence[Incidence], p: Value, q: Value) -> None:
         """Write the chances of the chain's variables, from what happens in each stretch."""
@@ -90,11 +87,8 @@ class Chained:
     def _make_variables(
         self, chain: Chain, by_mode: bool, incidences: Callable[[Chain], Sequence[Incidence]] | None
     ) -> list[int]:
-        source = chain.source
-        modes: Sequence[str | None] = ()
-        if isinstance(source, BranchPoint) or (isinstance(source, Hardware) and source.part.modes):
-            modes = source.modes if isinstance(source, BranchPoint) else source.part.modes
-            chain.by_mode |= by_mode or isinstance(source, BranchPoint)
+        modes = chain.source.modes
+        chain.by_mode |= (by_mode and bool(modes)) or not chain.source.is_failure
         chain.cuts.sort()
         chain.events = [
             (stretch, mode)

@@ -10,26 +10,12 @@ import numpy as np
 from relcore._errors import RelcoreError
 from relcore.model._model import Model, Objective
 from relcore.model._units import Value
-from relcore.solve._atoms import (
-    BranchPoint,
-    Expansion,
-    Hardware,
-    Source,
-    StandbyGroup,
-    StandbySwitch,
-)
+from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._graph import TRUE, negate
-from relcore.solve._life import Incidence, Timeline, everywhere
+from relcore.solve._life import Incidence, Timeline
+from relcore.solve._sources import Hardware, Source
 
-VOTING_NOTE = (
-    "approximation: standby groups are taken as voting gates, with spares that age like running "
-    "units and one switch that works or fails for good"
-)
-RIVALS_NOTE = (
-    "approximation, on the safe side: where standby groups share a spare, each is taken to be the "
-    "last to ask for it"
-)
 COMMON_MODE_NOTE = (
     "approximation: a member of a common-cause group may be counted in two modes at once, if it "
     "fails by itself and a common cause strikes too"
@@ -62,18 +48,17 @@ class Lowered:
         self.notes: list[str] = []
         self.expansion = Expansion(model)
         roots = self._expand()
-        if self.expansion.groups:
-            roots = self._inline_groups(timeline, by_event)
+        if (standby := self.expansion.standby).groups:
+            standby.require_coherent(objective.where)
+            self.notes += standby.make_votes(timeline.scope, of_all=by_event)
+            roots = self._expand()
+        self._entangled: set[Source] = set()
         incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
         self._condition = roots[1]
         self.chained = Chained(self.expansion, roots, by_event, incidences)
         self.graph, self.chains = self.chained.graph, self.chained.chains
         self.fails, self.given = self.chained.roots
-        self._exact_groups = {}
-        if alone := self._alone():
-            from relcore.solve.standby._exact import ExactGroup
-
-            self._exact_groups = {group: ExactGroup(self.expansion, group) for group in alone}
+        self._entangled = self._find_entangled()
         if model.common_causes:
             self._review_common_causes(timeline)
 
@@ -83,60 +68,29 @@ class Lowered:
         condition = TRUE if given is None else expansion.expand(given, len(self.model.phases) - 1)
         return [negate(expansion.graph.all(needs)), condition]
 
-    def _inline_groups(self, timeline: Timeline, by_event: bool) -> list[int]:
-        groups = list(self.expansion.groups.values())
-        for group in groups:
-            self._require_coherent(group)
-        scope = timeline.scope
-        switched = [g for g in groups if not everywhere(g.switch.evaluate(scope) == 1)]
-        competing = [group for group in groups if self.expansion.rivals(group)]
-        # With hot spares of its own and a perfect switch, a group is exactly a voting gate.
-        hot = {
-            group
-            for group in groups
-            if everywhere(group.dormant.evaluate(scope) == 1)
-            and group not in switched
-            and group not in competing
-        }
-        if by_event and len(hot) < len(groups):
-            self.notes.append(VOTING_NOTE)
-        if by_event and competing:
-            self.notes.append(RIVALS_NOTE)
-        if by_event or hot:
-            self.expansion.treat_as_voting(set(groups) if by_event else hot, switched)
-        return self._expand()
+    def within(self, wholes: Sequence[Source]) -> list[Source]:
+        """These sources, and all that lies in them."""
+        inner = [literal for source in wholes for literal in source.inner]
+        return list(dict.fromkeys([*wholes, *self.expansion.sources_within(*inner)]))
 
-    def _require_coherent(self, group: StandbyGroup) -> None:
-        atoms = self.expansion.atoms
-        for literal in (s for unit in group.units for s in self.expansion.signed_nodes(unit)):
-            atom = atoms.get(literal >> 1)
-            if atom and not literal & 1 and not isinstance(atom.source, BranchPoint):
-                cause = f"a unit of {group.label} can be mended by a failure of {atom.source.label}"
-                raise RelcoreError(cause, self.objective.where)
-
-    def within(self, groups: Sequence[StandbyGroup]) -> list[Source]:
-        """The groups, and all that lies in their units."""
-        units = [unit for group in groups for unit in group.units]
-        return list(dict.fromkeys([*groups, *self.expansion.sources_within(*units)]))
-
-    def _alone(self) -> list[StandbyGroup]:
-        """The groups whose units hold plain hardware that nothing else touches."""
-        groups = [chain.source for chain in self.chains if isinstance(chain.source, StandbyGroup)]
-        if not groups:
-            return []
+    def _find_entangled(self) -> set[Source]:
+        """Of the sources that hold others, those that cannot be solved by themselves: what they
+        hold is not plain hardware, or something else touches it."""
+        wholes = [chain.source for chain in self.chains if chain.source.inner]
+        if not wholes:
+            return set()
         contents = {
-            group: [s for unit in group.units for s in self.expansion.sources_beneath(unit)]
-            for group in self.within(groups)
-            if isinstance(group, StandbyGroup)
+            whole: [s for literal in whole.inner for s in self.expansion.sources_beneath(literal)]
+            for whole in self.within(wholes)
         }
         uses = Counter(chain.source for chain in self.chains)
         uses.update(source for sources in contents.values() for source in sources)
-        return [
-            group
-            for group in groups
-            if uses[group] == 1
-            and all(isinstance(s, Hardware) and uses[s] == 1 for s in contents[group])
-        ]
+        return {
+            whole
+            for whole in wholes
+            if uses[whole] > 1
+            or not all(isinstance(s, Hardware) and uses[s] == 1 for s in contents[whole])
+        }
 
     def _review_common_causes(self, timeline: Timeline) -> None:
         struck = [(c, c.source.cause) for c in self.chains if isinstance(c.source, Hardware)]
@@ -174,52 +128,34 @@ class Lowered:
 
     def given_outcomes(self) -> set[int]:
         """The variables of the sets of outcomes that the objective's condition speaks of."""
-        named = {
-            s for s in self.expansion.sources_beneath(self._condition) if isinstance(s, BranchPoint)
-        }
+        named = {s for s in self.expansion.sources_beneath(self._condition) if not s.is_failure}
         return {variable for variable, event in enumerate(self.events) if event.source in named}
 
     def is_given_only_outcomes(self) -> bool:
-        return all(
-            isinstance(s, BranchPoint) for s in self.expansion.sources_beneath(self._condition)
-        )
+        return not any(s.is_failure for s in self.expansion.sources_beneath(self._condition))
 
     def incidences(self, chain: Chain, timeline: Timeline) -> Sequence[Incidence]:
         """What happens in each stretch of a chain. Empty where only a simulation can tell."""
-        source = chain.source
-        if isinstance(source, Hardware):
-            life = timeline.life(source.part, source.cause, source.level)
-            return [life.incidence(phases, chain.by_mode) for phases in chain.stretches()]
-        if isinstance(source, BranchPoint):
-            chances = self.model.outcomes[source.label].probabilities(timeline.scope)
-            return [
-                Incidence({name: chances[name] for name in source.modes}, chances[source.usual])
-            ]
-        if isinstance(source, StandbySwitch):
-            works = source.group.switch.evaluate(timeline.scope)
-            return [Incidence({None: 1 - works}, works)]
-        exact = self._exact_groups.get(source)
-        return exact.incidences(chain.cuts, timeline) if exact else []
+        if chain.source in self._entangled:
+            return []
+        return chain.source.incidences(chain.cuts, chain.by_mode, timeline)
 
-    def chances(self, timeline: Timeline) -> tuple[Value, Value, list[StandbyGroup]]:
-        """Each variable's chances of true and false, as (variables, samples), and the standby
-        groups left unfilled because they must be simulated. With `by_event` there are none."""
+    def chances(self, timeline: Timeline) -> tuple[Value, Value, list[Source]]:
+        """Each variable's chances of true and false, as (variables, samples), and the sources
+        left unfilled because they must be simulated. With `by_event` there are none."""
         p, q = self.chained.empty_chances(timeline.scope.size)
-        unsolved: list[StandbyGroup] = []
+        unsolved: list[Source] = []
         twins: dict[tuple[object, ...], int] = {}
         for chain in self.chains:
-            source, size = chain.source, len(chain.events)
-            if isinstance(source, Hardware):
-                key = (source.part, source.cause, source.level, chain.by_mode, *chain.cuts)
-                twin = twins.setdefault(key, chain.first)
-                if twin != chain.first:
-                    p[chain.first : chain.first + size] = p[twin : twin + size]
-                    q[chain.first : chain.first + size] = q[twin : twin + size]
-                    continue
-            if incidences := self.incidences(chain, timeline):
+            key, size = (chain.source.kind, chain.by_mode, *chain.cuts), len(chain.events)
+            if (twin := twins.get(key)) is not None:
+                p[chain.first : chain.first + size] = p[twin : twin + size]
+                q[chain.first : chain.first + size] = q[twin : twin + size]
+            elif incidences := self.incidences(chain, timeline):
                 chain.fill(incidences, p, q)
-            elif isinstance(source, StandbyGroup):
-                unsolved.append(source)
+                twins[key] = chain.first
+            else:
+                unsolved.append(chain.source)
         return p, q, unsolved
 
     def event_probabilities(self, p: Value, q: Value) -> Value:

@@ -8,11 +8,11 @@ import numpy as np
 from relcore._errors import RelcoreError
 from relcore.model._model import Model, Objective
 from relcore.model._units import Value
-from relcore.solve._atoms import StandbyGroup
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._life import Timeline
 from relcore.solve._lower import Lowered
+from relcore.solve._sources import Source
 from relcore.solve.diagram import Diagram, Evaluation
 
 CONFIDENCE = 0.999
@@ -84,7 +84,7 @@ class Solver:
         )
 
     def _simulate(
-        self, timeline: Timeline, groups: list[StandbyGroup], p: Value, q: Value, samples: int
+        self, timeline: Timeline, groups: list[Source], p: Value, q: Value, samples: int
     ) -> Survival:
         """Simulate the groups, and solve all else exactly for each way that they turn out."""
         from relcore.solve.standby._simulation import simulate

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Expansion, StandbyGroup
+from relcore.solve._atoms import Expansion
 from relcore.solve._life import Incidence, Timeline
+from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._markov import solve_markov
 from relcore.solve.standby._quadrature import solve_by_quadrature
 from relcore.solve.standby._unit import Inexact, Unit

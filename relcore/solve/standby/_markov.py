@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import StandbyGroup
 from relcore.solve._life import Timeline
+from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._unit import Inexact, Unit
 
 MAX_STATES = 400

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from relcore.model._units import Value
-from relcore.solve._atoms import StandbyGroup
 from relcore.solve._life import Timeline
+from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._unit import Inexact, Unit
 
 TOLERANCE = 1e-9

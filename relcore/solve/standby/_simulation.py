@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import BranchPoint, Hardware, Source, StandbyGroup
 from relcore.solve._chains import Chain
 from relcore.solve._graph import FALSE, TRUE
 from relcore.solve._life import Hazards, Incidence, Life, Timeline
 from relcore.solve._lower import Lowered
+from relcore.solve._sources import Hardware, Source
+from relcore.solve.standby._groups import StandbyGroup
 
 MOST_MISSIONS = 400_000
 FEWEST_MISSIONS = 2_000
@@ -29,7 +30,7 @@ class Histories(NamedTuple):
 
 
 def simulate(
-    lowered: Lowered, groups: Sequence[StandbyGroup], timeline: Timeline, samples: int
+    lowered: Lowered, groups: Sequence[Source], timeline: Timeline, samples: int
 ) -> Histories:
     """`samples` is the number of such simulations that share one budget of work."""
     sources = lowered.within(groups)
@@ -146,7 +147,9 @@ class _Flight:
         self.missions = missions
         self.outermost = {chain.source for chain in lowered.chains}
         self.failures = {source: self._failure(source, timeline) for source in sources}
-        self.groups = [group for group in expansion.groups.values() if group in self.failures]
+        self.groups = [
+            group for group in expansion.standby.groups.values() if group in self.failures
+        ]
         self.slots = [(group, unit) for group in self.groups for unit in group.units]
         units = list(dict.fromkeys(unit for _, unit in self.slots))
         self.contents = {unit: expansion.sources_beneath(unit) for unit in units}
@@ -163,7 +166,7 @@ class _Flight:
         if isinstance(source, Hardware):
             life = timeline.life(source.part, source.cause, source.level)
             return _Wear(life, source.part.modes, self.random, self.missions)
-        if not isinstance(source, BranchPoint):
+        if source.is_failure:
             return _Failure([None], self.missions)
         failure = _Failure(source.modes, self.missions)
         chances = timeline.model.outcomes[source.label].probabilities(self.scope)

@@ -5,10 +5,11 @@ import functools
 import numpy as np
 
 from relcore.model._units import Value
-from relcore.solve._atoms import Expansion, Hardware
+from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._graph import negate
 from relcore.solve._life import Incidence, Life, Timeline
+from relcore.solve._sources import Hardware
 from relcore.solve.diagram import Diagram
 
 _CELLS_AT_ONCE = 2**19
