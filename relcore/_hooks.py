@@ -49,7 +49,17 @@ class Hooks:
 
     @hookspec
     def relcore_designs(self) -> Mapping[str, Callable[..., Any]]:
-        """Functions that build a design for the emulator."""
+        """Functions that build a design for the emulator. The first offered is the default."""
+        raise NotImplementedError
+
+    @hookspec
+    def relcore_drivers(self) -> Mapping[str, Callable[..., Any]]:
+        """Subclasses of `relcore_emulator.Driver`, which a device file names with `driver:`."""
+        raise NotImplementedError
+
+    @hookspec
+    def relcore_circuits(self) -> Mapping[str, Callable[..., str]]:
+        """Functions from faults and a form of switch to the text of a SPICE deck."""
         raise NotImplementedError
 
     @hookspec

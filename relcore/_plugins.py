@@ -87,10 +87,7 @@ class Registry:
 
 @functools.cache
 def registry() -> Registry:
-    from relcore.cli import _commands
-
     plugins = Registry()
-    plugins.add(_commands, "core")
     plugins.load_installed()
     return plugins
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from relcore._lazy import lazy_exports
+from relcore.toolkit import lazy_exports
 
 if TYPE_CHECKING:
     from relcore_emulator.cli.monitor._monitor import monitor
@@ -12,29 +12,29 @@ if TYPE_CHECKING:
     from relcore_emulator.experiments._validate import Validation, validate
     from relcore_emulator.instrument._child import emulator_process
     from relcore_emulator.instrument._client import Link, connect
+    from relcore_emulator.instrument._decode import Decoding, decode
     from relcore_emulator.instrument._probe import probe
+    from relcore_emulator.instrument._record import record, replay
     from relcore_emulator.instrument._server import Ports, emulate
     from relcore_emulator.instrument.board._build import build_firmware
     from relcore_emulator.instrument.board._serve import emulate_board
     from relcore_emulator.instrument.faults._inject import Injection, inject
     from relcore_emulator.instrument.faults._play import ScenarioLog, play_scenario
+    from relcore_emulator.netlist._spice import spice_deck
     from relcore_emulator.netlist.campaign._single_faults import Campaign, run_campaign
     from relcore_emulator.netlist.circuit._builder import Builder
     from relcore_emulator.netlist.circuit._netlist import Cell, Kind, Netlist, Switch
     from relcore_emulator.netlist.circuit._switches import Fault, Form
     from relcore_emulator.netlist.design._design import Design, Trial
     from relcore_emulator.netlist.design._export import export
-    from relcore_emulator.netlist.design._load import derive_model, load_design
+    from relcore_emulator.netlist.design._frame import FrameFormat
+    from relcore_emulator.netlist.design._load import derive_model, load_design, load_layout
     from relcore_emulator.netlist.design._sites import sites
     from relcore_emulator.netlist.design._telemeter import Telemeter
-    from relcore_emulator.ports._decode import Decoding, decode
-    from relcore_emulator.ports._recording import record, replay
-    from relcore_emulator.spice._deck import spice_deck
     from relcore_emulator.target._chunks import Execution
     from relcore_emulator.telemetry._channel import Channel
-    from relcore_emulator.telemetry._frame import FrameFormat
     from relcore_emulator.telemetry._layout import Layout
-    from relcore_emulator.telemetry._layout_file import load_layout, write_layout
+    from relcore_emulator.telemetry._layout_file import write_layout
     from relcore_emulator.telemetry._synchroniser import Frame
 else:
     __getattr__, __dir__ = lazy_exports(globals())

@@ -13,7 +13,6 @@ from relcore_emulator.cli import (
     _monitor,
     _telemetry,
 )
-from relcore_emulator.spice import _commands as spice
 
 
 @relcore.hookimpl
@@ -26,7 +25,6 @@ def relcore_commands() -> dict[str, click.Command]:
         _inject,
         _link,
         _telemetry,
-        spice,
         _monitor,
     )
     return {str(command.name): command for module in modules for command in module.COMMANDS}

@@ -1,11 +1,14 @@
-"""Offers the telemeter as a design, and its models as examples."""
+"""Offers the telemeter as a design, its models as examples, and its circuits as SPICE decks."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import click
+
 import relcore
 from relcore_oso import telemeter
+from relcore_oso.spice._commands import spice
 
 
 @relcore.hookimpl
@@ -16,3 +19,15 @@ def relcore_designs() -> dict[str, Callable[..., Any]]:
 @relcore.hookimpl
 def relcore_examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(__file__).with_name("models").glob("*.yaml"))}
+
+
+@relcore.hookimpl
+def relcore_circuits() -> dict[str, Callable[..., str]]:
+    from relcore_oso.spice._deck import writers
+
+    return writers()
+
+
+@relcore.hookimpl
+def relcore_commands() -> dict[str, click.Command]:
+    return {"spice": spice}

@@ -1,6 +1,14 @@
 """What a plugin's command needs in order to look and behave like the others."""
 
-from relcore.cli._options import json_option, set_option
-from relcore.cli._output import show
+from relcore.cli._options import assignments, json_option, set_option, text_output_option
+from relcore.cli._output import Written, deliver, show
 
-__all__ = ["json_option", "set_option", "show"]
+__all__ = [
+    "Written",
+    "assignments",
+    "deliver",
+    "json_option",
+    "set_option",
+    "show",
+    "text_output_option",
+]

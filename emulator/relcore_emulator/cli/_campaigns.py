@@ -91,14 +91,16 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @click.option("--model", metavar="MODEL", help="The model to test.  [default: the design's own]")
 @mission_options
 @port_options
 @design_options
 @execution_options
 @json_option
-def validate(design: str, model: str | None, load: Load, as_json: bool, **options: Any) -> None:
+def validate(
+    design: str | None, model: str | None, load: Load, as_json: bool, **options: Any
+) -> None:
     """Fly missions with random failures, and compare their survival with a model's prediction.
 
     The design's parameters are mttf, duration, short_share, cb_share and dormant. The exit
@@ -111,7 +113,7 @@ def validate(design: str, model: str | None, load: Load, as_json: bool, **option
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @click.option(
     "--faults",
     default="transistor",
@@ -126,7 +128,12 @@ def validate(design: str, model: str | None, load: Load, as_json: bool, **option
 @execution_options
 @json_option
 def campaign(
-    design: str, output: str | None, seed: int | None, load: Load, as_json: bool, **options: Any
+    design: str | None,
+    output: str | None,
+    seed: int | None,
+    load: Load,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Try every single fault, and count those that show at the outputs.
 

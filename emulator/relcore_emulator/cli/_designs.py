@@ -7,9 +7,7 @@ from typing import Any
 import click
 
 import relcore_emulator
-from relcore.cli import json_option, show
-from relcore.cli._options import assignments, text_output_option
-from relcore.cli._output import Written, deliver
+from relcore.cli import Written, assignments, deliver, json_option, show, text_output_option
 
 _Command = Callable[..., None]
 _STIMULUS = ("patterns", "cycles", "pattern_seed", "hold", "top")
@@ -57,11 +55,11 @@ Load = Callable[..., "relcore_emulator.Design"]
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @click.option("--match", metavar="PATTERN", help="Name the sites of switches such as 'A.clock*'.")
 @design_options
 @json_option
-def sites(design: str, match: str | None, load: Load, as_json: bool) -> None:
+def sites(design: str | None, match: str | None, load: Load, as_json: bool) -> None:
     """List the transistors that can be failed."""
     show(relcore_emulator.sites(load(design), match=match), as_json)
 

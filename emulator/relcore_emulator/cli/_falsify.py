@@ -12,7 +12,7 @@ from relcore_emulator.cli._link import port_options
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @click.option("--objective", required=True, metavar="NAME", help="What must survive.")
 @click.option("--tolerates", required=True, type=int, metavar="N", help="How many faults.")
 @click.option("--unit", help="Claim it of this unit alone.  [default: any unit may serve]")
@@ -27,7 +27,7 @@ from relcore_emulator.cli._link import port_options
 @port_options
 @json_option
 def falsify(
-    design: str,
+    design: str | None,
     objective: str,
     tolerates: int,
     unit: str | None,
@@ -56,7 +56,7 @@ def falsify(
         control=control,
     )
     if result.arguments:
-        named = [design] * (design != "oso")
+        named = [] if design is None else [design]
         result = replace(result, arguments=[*named, *result.arguments, *_design_options()])
     show(result, as_json)
     if not result.holds:

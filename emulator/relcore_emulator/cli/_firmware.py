@@ -7,12 +7,14 @@ from relcore.cli import json_option, show
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @click.option("-o", "--output", metavar="FILE.hex", required=True, help="The image to write.")
 @click.option("--board", default="mega2560", show_default=True, help="The board to build for.")
 @click.option("--sources", metavar="FOLDER", help="Keep all the C sources in this new folder.")
 @json_option
-def firmware(design: str, output: str, board: str, sources: str | None, as_json: bool) -> None:
+def firmware(
+    design: str | None, output: str, board: str, sources: str | None, as_json: bool
+) -> None:
     """Build the firmware that runs a telemeter on a microcontroller."""
     built = relcore_emulator.build_firmware(output, design, board=board, keep_sources=sources)
     show(built, as_json)

@@ -4,8 +4,7 @@ import click
 from click.core import ParameterSource
 
 import relcore_emulator
-from relcore.cli import json_option, show
-from relcore.cli._options import assignments
+from relcore.cli import assignments, json_option, show
 from relcore_emulator.cli._designs import Load, design_options
 from relcore_emulator.cli._link import port_options
 
@@ -63,12 +62,14 @@ def inject(
     show(result, as_json)
 
 
-def _design_and_faults(words: tuple[str, ...], *, alone: bool) -> tuple[str, tuple[str, ...]]:
+def _design_and_faults(
+    words: tuple[str, ...], *, alone: bool
+) -> tuple[str | None, tuple[str, ...]]:
     # A colon in second place is that of a Windows drive.
     plain = words and ":" not in words[0][2:] and (alone or len(words) > 1)
     if plain or (words and words[0].startswith("example:")):
         return words[0], words[1:]
-    return "oso", words
+    return None, words
 
 
 COMMANDS = [inject]

@@ -23,13 +23,15 @@ def port_options(command: _Command) -> _Command:
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @click.option("--telemetry", metavar="PORT", help="A serial device, or socket://127.0.0.1:PORT.")
 @click.option("--control", metavar="PORT", help="Likewise. Each is a pseudo-terminal by default.")
 @click.option("--board", metavar="mega2560", help="Run the C firmware on this board, in simavr.")
 @design_options
 @click.option("--json", "_as_json", is_flag=True, hidden=True)
-def emulate(design: str, board: str | None, load: Load, _as_json: bool, **ports: Any) -> None:
+def emulate(
+    design: str | None, board: str | None, load: Load, _as_json: bool, **ports: Any
+) -> None:
     """Run a design behind two serial ports, until it is stopped.
 
     Prints one line of JSON that names the ports. Telemetry carries the bit stream, and control
@@ -45,11 +47,11 @@ def emulate(design: str, board: str | None, load: Load, _as_json: bool, **ports:
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @port_options
 @design_options
 @json_option
-def probe(design: str, load: Load, as_json: bool, **ports: Any) -> None:
+def probe(design: str | None, load: Load, as_json: bool, **ports: Any) -> None:
     """Test a device against the commands that it must answer, and say what is wrong."""
     result = relcore_emulator.probe(load(design), **ports)
     show(result, as_json)
@@ -58,7 +60,7 @@ def probe(design: str, load: Load, as_json: bool, **ports: Any) -> None:
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @click.option("-o", "--output", metavar="FILE", required=True, help="The recording to write.")
 @click.option("--frames", type=click.IntRange(1), help="Stop after so many frames' worth.")
 @click.option("--fault", "faults", multiple=True, metavar="SITE:MODE", help="May repeat.")
@@ -66,7 +68,7 @@ def probe(design: str, load: Load, as_json: bool, **ports: Any) -> None:
 @code_option
 @port_options
 @json_option
-def record(design: str, output: str, as_json: bool, **options: Any) -> None:
+def record(design: str | None, output: str, as_json: bool, **options: Any) -> None:
     """Write telemetry to a file, byte for byte.
 
     With only --telemetry, it listens until Ctrl-C. Otherwise it runs the device, or a new

@@ -10,11 +10,11 @@ from relcore_emulator.cli._telemetry import code_option
 
 
 @click.command()
-@click.argument("design", default="oso")
+@click.argument("design", required=False)
 @port_options
 @click.option("--layout", metavar="FILE", help="A frame file.  [default: the design's frame]")
 @code_option
-def monitor(design: str, **options: Any) -> None:
+def monitor(design: str | None, **options: Any) -> None:
     """Watch telemetry live, with keys to inject faults and to switch units.
 
     Without ports it starts an emulator. With only --telemetry it just watches.

@@ -10,9 +10,7 @@ from relcore.cli import json_option, show
 
 _FRAMES_SHOWN = 20
 
-layout_option = click.option(
-    "--layout", default="oso", show_default=True, help="A design, or a frame file in YAML."
-)
+layout_option = click.option("--layout", help="A design, or a frame file in YAML.")
 code_option = click.option(
     "--code", help="NRZL, NRZM, NRZS, RNRZL, BIPL, BIPM, BIPS or RZ.  [default: the frame's, NRZL]"
 )
@@ -51,10 +49,10 @@ def decode(source: str, output: str | None, as_json: bool, **options: Any) -> No
 
 
 @click.command()
-@click.argument("source", metavar="[DESIGN_OR_FILE]", default="oso")
+@click.argument("source", metavar="[DESIGN_OR_FILE]", required=False)
 @click.option("-o", "--output", metavar="FILE", help="Write a frame file (.yaml) or XTCE (.xml).")
 @json_option
-def frame(source: str, output: str | None, as_json: bool) -> None:
+def frame(source: str | None, output: str | None, as_json: bool) -> None:
     """Show the layout of a frame, or write it for other ground tools."""
     layout = relcore_emulator.load_layout(source)
     if output is not None:

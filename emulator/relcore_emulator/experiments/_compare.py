@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from relcore._errors import RelcoreError
-from relcore._results import Cell, Table
+from relcore import RelcoreError, Table
+from relcore.toolkit import Cell
 from relcore_emulator.experiments._validate import Validation, validate
 from relcore_emulator.netlist.campaign._single_faults import run_campaign
 from relcore_emulator.netlist.design._block import OBJECTIVE, Block

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from relcore._errors import RelcoreError
-from relcore._results import Cell, Table, assumption_notes
+from relcore import RelcoreError, Table
+from relcore.toolkit import Cell, assumption_notes
 from relcore_emulator.experiments._hunt import Case, Hunt
 from relcore_emulator.experiments._strategies import conditions, fault_sets
 from relcore_emulator.instrument._client import connect
@@ -81,7 +81,7 @@ class Falsification:
 
 
 def falsify(
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     objective: str,
     tolerates: int,
@@ -98,7 +98,7 @@ def falsify(
     withstands in simulation counts as proved for the emulator started here, but not for a device
     on named ports, where only the cases run on it count.
     """
-    named = [] if isinstance(design, Design) else [os.fspath(design)]
+    named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
     design, own = load_design(design), telemetry is None
     waive = [waive] if isinstance(waive, str) else list(waive)
     seconds = budget if budget is not None else EMULATOR_SECONDS if own else DEVICE_SECONDS
@@ -152,7 +152,7 @@ def falsify(
         complete = complete and not any(found.conditions)
         notes += _about(found, simulated.tolerated, smallest=complete, units=units)
         if arguments := [*map(str, faults), *found.conditions.arguments(design.frame)]:
-            arguments = [*(name for name in named if name != "oso"), *arguments]
+            arguments = [*named, *arguments]
             arguments += [f"--unit={units[0]}"] * (unit is not None)
             arguments += [] if own else [f"--telemetry={telemetry}", f"--control={control}"]
     elif not complete:

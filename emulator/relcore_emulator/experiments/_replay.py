@@ -8,7 +8,7 @@ import itertools
 import time
 from collections.abc import Iterator, Sequence
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.instrument._client import Link
 from relcore_emulator.netlist.campaign._flight import flown_in_order
 from relcore_emulator.netlist.campaign._missions import Missions

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.instrument.faults._conditions import (
     Conditions,
     has_inputs,
@@ -40,7 +40,7 @@ class _Blow(NamedTuple):
 
 
 def faults(
-    design: DesignSource = "oso", *, match: str = "*", waive: Iterable[str] = ()
+    design: DesignSource = None, *, match: str = "*", waive: Iterable[str] = ()
 ) -> st.SearchStrategy[Fault]:
     """One fault, of any transistor of the switches that fit `match` and none of `waive`."""
     switches = chosen_switches(load_design(design), match, waive)
@@ -49,7 +49,7 @@ def faults(
 
 
 def fault_sets(
-    design: DesignSource = "oso", *, max_size: int, match: str = "*", waive: Iterable[str] = ()
+    design: DesignSource = None, *, max_size: int, match: str = "*", waive: Iterable[str] = ()
 ) -> st.SearchStrategy[list[Fault]]:
     """Up to `max_size` faults, each of another transistor, which shrink towards none.
 
@@ -87,13 +87,13 @@ def _struck(structure: Structure, most: int, blows: Sequence[_Blow]) -> list[Fau
     return [Fault(*fault) for fault in modes.items()][:most]
 
 
-def digital_inputs(design: DesignSource = "oso") -> st.SearchStrategy[list[int]]:
+def digital_inputs(design: DesignSource = None) -> st.SearchStrategy[list[int]]:
     """A value for each digital channel, from channel 1 on."""
     channels = _with_inputs(design).frame.digital
     return st.binary(min_size=channels, max_size=channels).map(list)
 
 
-def analog_inputs(design: DesignSource = "oso") -> st.SearchStrategy[list[float]]:
+def analog_inputs(design: DesignSource = None) -> st.SearchStrategy[list[float]]:
     """Volts for each analog input, from input 1 on, each a whole number of counts."""
     frame = _with_inputs(design).frame
     counts = st.integers(0, round(frame.full_scale_volts / frame.volts_per_count))

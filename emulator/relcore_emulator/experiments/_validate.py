@@ -8,8 +8,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import relcore
-from relcore._errors import RelcoreError, unknown
-from relcore._results import Cell, Table, assumption_notes, cell_text
+from relcore import RelcoreError, Table
+from relcore.toolkit import Cell, assumption_notes, cell_text, unknown
 from relcore_emulator.experiments._intervals import Estimate, counted, verdict, weighted
 from relcore_emulator.experiments._replay import replay
 from relcore_emulator.instrument._client import connect
@@ -124,7 +124,7 @@ def _resolution(found: Comparison) -> str:
 
 
 def validate(
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     model: "relcore.Model | str | os.PathLike[str] | None" = None,
     *,
     overrides: Mapping[str, str | float] | None = None,

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.instrument._server import Ports, emulate
 from relcore_emulator.netlist.design._load import DesignSource, load_design
 
@@ -19,7 +19,7 @@ _MAIN = f"from {__name__} import main; main()"
 
 
 @contextmanager
-def emulator_process(design: DesignSource = "oso") -> Iterator[Ports]:
+def emulator_process(design: DesignSource = None) -> Iterator[Ports]:
     """Run the emulator in a process of its own for as long as the block lasts."""
     message = pickle.dumps(load_design(design))
     with tempfile.TemporaryFile() as log:

@@ -5,20 +5,18 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.instrument._child import emulator_process
 from relcore_emulator.instrument._reception import Reception
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Trial
 from relcore_emulator.netlist.design._load import DesignSource, load_design
+from relcore_emulator.ports import _ground_port
 from relcore_emulator.ports._ground_port import TICK
 from relcore_emulator.ports._ground_port import Port as Port
 from relcore_emulator.ports._ports import Ports, wait
 from relcore_emulator.telemetry._codes import CODES, code_name, unpacked
 from relcore_emulator.telemetry._synchroniser import Synchroniser
-
-PATIENCE = 5.0
-"""Seconds that a device may stay silent when it owes an answer."""
 
 BURST = 4096
 """The most bytes of commands that are sent without waiting for an answer."""
@@ -86,7 +84,7 @@ class Link:
         They go in as few round trips as a small device can take.
         """
         size = bits * CODES[self._code]().symbols_per_bit // 8
-        allowance = PATIENCE + 2 * bits / self.design.frame.bit_rate
+        allowance = _ground_port.PATIENCE + 2 * bits / self.design.frame.bit_rate
         for burst in _bursts(commands):
             self._write(*burst, _CHECK)
             deadline = time.monotonic() + allowance
@@ -101,7 +99,9 @@ class Link:
         while len(self._received) < size:
             if self._listen():
                 last = time.monotonic()
-            if len(self._received) < size and time.monotonic() > min(deadline, last + PATIENCE):
+            if len(self._received) < size and time.monotonic() > min(
+                deadline, last + _ground_port.PATIENCE
+            ):
                 came = len(self._received)
                 raise self._telemetry.error(f"only {came} of {size} bytes of telemetry came")
         data = bytes(self._received[:size])
@@ -120,7 +120,7 @@ class Link:
         self._code = "NRZL"
         self._received.clear()
         data = self.play([*commands, f"RUN:STEP {trial.frames}"], trial.frames * frame.bits)
-        synchroniser = Synchroniser(frame)
+        synchroniser = Synchroniser(self.design.layout)
         frames = synchroniser.feed(unpacked(data)) + synchroniser.finish()
         return Reception(frame, trial, frames, synchroniser.sync_losses)
 
@@ -147,10 +147,10 @@ class Link:
         self._greet("ABOR")
         # A device need not know ABORt or RUN:MODE?, so the reply to *OPC? marks the end.
         self._write("RUN:MODE?", "RUN:MODE STEP", "*RST", "*OPC?")
-        mode, deadline = "REAL", time.monotonic() + PATIENCE
+        mode, deadline = "REAL", time.monotonic() + _ground_port.PATIENCE
         while (line := self._line(deadline)) != "1":
             if line is None:
-                raise self._control.error(f"no answer to *OPC? within {PATIENCE:g} s")
+                raise self._control.error(f"no answer to *OPC? within {_ground_port.PATIENCE:g} s")
             mode = line if line.upper().startswith(("REAL", "FAST", "STEP")) else mode
         while self.received(TICK):
             if time.monotonic() > deadline:
@@ -160,7 +160,7 @@ class Link:
 
     def _greet(self, *first: str) -> None:
         # Asked again and again, since a board may be slow to start.
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + _ground_port.PATIENCE
         while (now := time.monotonic()) < deadline:
             self._write("", *first, "*IDN?")
             while (line := self._line(min(deadline, now + _RETRY))) is not None:
@@ -168,7 +168,8 @@ class Link:
                     self.identity = line
                     return
         raise self._control.error(
-            f"no answer to *IDN? within {PATIENCE:g} s; is this the control port, and is it on?"
+            f"no answer to *IDN? within {_ground_port.PATIENCE:g} s; "
+            "is this the control port, and is it on?"
         )
 
     def _knows(self, command: str) -> bool:
@@ -180,7 +181,7 @@ class Link:
         return no_error(reply)
 
     def _empty_errors(self) -> None:
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + _ground_port.PATIENCE
         while not no_error(self.query(_CHECK)):
             if time.monotonic() > deadline:
                 raise self._control.error("the error queue never empties")
@@ -192,10 +193,12 @@ class Link:
         """The next line. Until `deadline`, telemetry shows that the device is still at work."""
         while True:
             before = len(self._received)
-            if (line := self._line(time.monotonic() + PATIENCE)) is not None:
+            if (line := self._line(time.monotonic() + _ground_port.PATIENCE)) is not None:
                 return line
             if len(self._received) == before or time.monotonic() > deadline:
-                raise self._control.error(f"no answer to {command} within {PATIENCE:g} s")
+                raise self._control.error(
+                    f"no answer to {command} within {_ground_port.PATIENCE:g} s"
+                )
 
     def _line(self, deadline: float) -> str | None:
         while time.monotonic() < deadline:
@@ -260,7 +263,7 @@ def opened(design: Design, telemetry: str | None, control: str | None) -> Iterat
 
 @contextmanager
 def connect(
-    design: DesignSource = "oso", *, telemetry: str | None = None, control: str | None = None
+    design: DesignSource = None, *, telemetry: str | None = None, control: str | None = None
 ) -> Iterator[Link]:
     """A link to the device on these ports or, with none, to an emulator started for the block.
 

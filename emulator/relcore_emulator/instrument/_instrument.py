@@ -5,7 +5,7 @@ import math
 import re
 from collections import deque
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.instrument._scpi import (
     Commands,
     ErrorQueue,

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore._errors import RelcoreError
-from relcore._results import Cell, Table
+from relcore import RelcoreError, Table
+from relcore.toolkit import Cell
 from relcore_emulator.instrument._client import BURST, Link, no_error, opened
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Trial
@@ -54,7 +54,7 @@ class Probing:
 
 
 def probe(
-    design: DesignSource = "oso", *, telemetry: str | None = None, control: str | None = None
+    design: DesignSource = None, *, telemetry: str | None = None, control: str | None = None
 ) -> Probing:
     """Test the device on these ports, which should be running `design`, or a new emulator."""
     design = load_design(design)
@@ -142,7 +142,7 @@ class _Probe:
         frame = self._design.frame
         if bytes(int(f"{byte:08b}"[::-1], 2) for byte in data).startswith(frame.sync):
             return "bytes are packed with the least significant bit first"
-        synchroniser = Synchroniser(frame, polarity="auto")
+        synchroniser = Synchroniser(frame.layout(), polarity="auto")
         if frames := synchroniser.feed(unpacked(2 * data)):
             if synchroniser.inverted:
                 return "the line is inverted"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore_emulator.netlist.design._design import Trial
-from relcore_emulator.telemetry._frame import FrameFormat
+from relcore_emulator.netlist.design._frame import FrameFormat
 from relcore_emulator.telemetry._synchroniser import Frame
 
 

@@ -14,7 +14,7 @@ _MAX_CATCH_UP = 1.0
 
 
 def emulate(
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     telemetry: str | None = None,
     control: str | None = None,

@@ -10,8 +10,11 @@ from typing import Any
 
 import serial
 
-from relcore._errors import Location, RelcoreError
+from relcore import Location, RelcoreError
 from relcore_emulator.ports._ports import open_serial, port_error, wait
+
+PATIENCE = 5.0
+"""Seconds that a device may stay silent when it owes an answer."""
 
 TICK = 0.05
 _WRITE_SECONDS = 5.0

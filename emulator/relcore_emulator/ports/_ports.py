@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import serial
 
-from relcore._errors import Location, RelcoreError
+from relcore import Location, RelcoreError
 
 BAUD_RATE = 115_200
 LOOPBACK = "socket://127.0.0.1:0"

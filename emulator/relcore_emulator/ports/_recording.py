@@ -3,28 +3,21 @@
 import math
 import os
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from relcore._errors import RelcoreError
-from relcore._files import refuse_to_replace, replacing
-from relcore._results import Table
-from relcore_emulator.instrument import _client
-from relcore_emulator.netlist.circuit._switches import Fault
-from relcore_emulator.netlist.design._design import Design
-from relcore_emulator.netlist.design._load import DesignSource, load_design
-from relcore_emulator.ports._decode import File, read_pieces
+from relcore import Location, RelcoreError, Table
+from relcore.toolkit import replacing
+from relcore_emulator.ports import _ground_port
 from relcore_emulator.ports._ground_port import TICK, Port
 from relcore_emulator.ports._ports import Endpoint, open_endpoint, send, wait
-from relcore_emulator.telemetry._channel import Channel
-from relcore_emulator.telemetry._codes import CODES, code_name, unpacked
-from relcore_emulator.telemetry._layout import Layout
-from relcore_emulator.telemetry._layout_file import load_layout
 
-FRAMES_OF_A_TEST = 100
-_FRAMES_AT_ONCE = 500
+File = str | os.PathLike[str]
+
+PIECE = 2**17
 _LINGER = 1.0
 
 
@@ -41,34 +34,8 @@ class Recording:
         return [Table("", [], [], [f"{self.path}: {self.bytes:,} bytes"])]
 
 
-def record(
-    path: File,
-    design: DesignSource = "oso",
-    *,
-    telemetry: str | None = None,
-    control: str | None = None,
-    frames: int | None = None,
-    code: str | None = None,
-    faults: Iterable[Fault | str] = (),
-    unit: str | None = None,
-) -> Recording:
-    """Write so many frames' worth of telemetry to a file.
-
-    With only a `telemetry` port this listens, by default until it is interrupted. Otherwise it
-    runs the device, or a new emulator, from reset with its first test pattern, for 100 frames.
-    What came before an interruption or a failure of the port is kept.
-    """
-    design, code = load_design(design), code_name(code or "NRZL")
-    checked = design.netlist.checked(faults)
-    if telemetry is not None and control is None:
-        if checked or unit is not None:
-            raise RelcoreError("faults and a unit can be chosen only with a control port")
-        size = (frames or math.inf) * design.frame.words * CODES[code]().symbols_per_bit
-        pieces = _listen(telemetry, size)
-    else:
-        ports = {"telemetry": telemetry, "control": control}
-        chosen = design.unit(unit or design.units[0])
-        pieces = _run(design, ports, frames or FRAMES_OF_A_TEST, code, checked, chosen)
+def keep(path: File, pieces: Generator[bytes, None, None], *, sized: bool) -> Recording:
+    """Write what comes. If it was to be of a certain size, an interruption draws a warning."""
     written, failure = 0, None
     with replacing(path) as temporary, temporary.open("wb") as file, closing(pieces):
         try:
@@ -81,61 +48,39 @@ def record(
     if isinstance(failure, RelcoreError):
         kept = f"{failure.cause}; {os.fspath(path)} holds the {written:,} bytes that came"
         raise RelcoreError(kept, failure.where)
-    return Recording(os.fspath(path), written, ("interrupted",) if failure and frames else ())
+    return Recording(os.fspath(path), written, ("interrupted",) if failure and sized else ())
 
 
-def _listen(name: str, size: float) -> Generator[bytes, None, None]:
+def listen(name: str, size: float) -> Generator[bytes, None, None]:
     with closing(Port(name)) as port:
         last, started = time.monotonic(), False
         while size > 0:
             if piece := port.read():
                 yield piece[: int(min(size, len(piece)))]
                 size, last, started = size - len(piece), time.monotonic(), True
-            elif time.monotonic() - last > _client.PATIENCE and (size < math.inf or not started):
-                raise port.error(f"the port was silent for {_client.PATIENCE:g} s")
+            elif time.monotonic() - last > _ground_port.PATIENCE and (
+                size < math.inf or not started
+            ):
+                raise port.error(f"the port was silent for {_ground_port.PATIENCE:g} s")
 
 
-def _run(
-    design: Design, ports: dict[str, Any], frames: int, code: str, faults: list[Fault], unit: str
-) -> Generator[bytes, None, None]:
-    with _client.connect(design, **ports) as link:
-        link.apply(design.survey[0])
-        link.select(unit)
-        link.inject(faults)
-        if code != "NRZL":
-            link.set_code(code)
-        for done in range(0, frames, _FRAMES_AT_ONCE):
-            yield link.step(min(frames - done, _FRAMES_AT_ONCE))
+def read_pieces(name: File, size: int = PIECE) -> Generator[bytes, None, None]:
+    try:
+        with Path(name).open("rb") as file:
+            while piece := file.read(size):
+                yield piece
+    except OSError as error:
+        raise RelcoreError(f"cannot read it: {error.strerror}", Location(os.fspath(name))) from None
 
 
-def replay(
-    path: File,
-    *,
-    channel: Channel | None = None,
-    output: File | None = None,
-    telemetry: str | None = None,
-    layout: Layout | File = "oso",
-    code: str | None = None,
-    speed: float = 1.0,
-    delay: float = 0.0,
-    ready: Callable[[str], object] = print,
+def play(
+    pieces: Iterator[bytes],
+    telemetry: str | None,
+    rate: float,
+    delay: float,
+    ready: Callable[[str], object],
 ) -> Recording:
-    """Play a recording through the faults of a `channel`, to a file or on a port.
-
-    The port is as for `emulate`, and `ready` is told its name. After `delay` seconds the bytes
-    go out at `speed` times the rate that the layout and the code give. None is dropped.
-    """
-    pieces = _damaged(path, channel or Channel())
-    if output is not None:
-        if telemetry is not None:
-            raise RelcoreError("play to a file or on a port, not both")
-        refuse_to_replace(output, path)
-        with replacing(output) as temporary, temporary.open("wb") as file:
-            return Recording(os.fspath(output), sum(map(file.write, pieces)))
-    if not (speed > 0 and 0 <= delay < 1e6):
-        raise RelcoreError("the speed must be above 0, and the delay from 0 to a million seconds")
-    layout = load_layout(layout)
-    rate = speed * layout.bit_rate * CODES[code_name(code or layout.code)]().symbols_per_bit / 8
+    """Send `rate` bytes a second on a port, `delay` seconds after it has a reader."""
     pending = bytearray(next(pieces))
     with closing(open_endpoint(telemetry)) as port:
         ready(port.name)
@@ -146,12 +91,6 @@ def replay(
         sent = _play(port, pending, pieces, rate)
         time.sleep(_LINGER)  # closing a pseudo-terminal discards what has not been read
     return Recording(port.name, sent)
-
-
-def _damaged(path: File, channel: Channel) -> Iterator[bytes]:
-    for piece in read_pieces(path):
-        yield channel.carry(unpacked(piece))
-    yield channel.finish()
 
 
 def _play(port: Endpoint, pending: bytearray, pieces: Iterator[bytes], rate: float) -> int:

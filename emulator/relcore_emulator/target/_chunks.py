@@ -18,9 +18,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from relcore._errors import Location, RelcoreError
-from relcore._files import MAX_BYTES, write_text
-from relcore_emulator.netlist.circuit._jit import LANES
+from relcore import Location, RelcoreError
+from relcore.toolkit import MAX_BYTES, write_text
 
 CHECKPOINT_VERSION = 1
 
@@ -30,6 +29,8 @@ Tally = dict[str, Any]
 Progress = Callable[[str, int, int], object]
 """Is told what is being counted, how many are done, and how many there are."""
 
+_BATCH = 512
+"""Bit-parallel jobs do this many items at once."""
 _SECONDS_BETWEEN_SAVES = 1.0
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
@@ -103,7 +104,7 @@ def run_job(job: Job, total: int, what: str, execution: Execution) -> Tally:
 def _even_size(total: int, largest: int, shares: int) -> int:
     """Whole batches, in a number of chunks that keeps every worker busy to the end."""
     chunks = shares * max(1, math.ceil(total / largest / shares))
-    return min(largest, LANES * max(1, math.ceil(total / chunks / LANES)))
+    return min(largest, _BATCH * max(1, math.ceil(total / chunks / _BATCH)))
 
 
 _Pool = tuple[Callable[[range], _Pending], int]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.telemetry._codes import Bits
 
 MAX_GAINED = 2**20

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore._errors import RelcoreError, unknown
+from relcore import RelcoreError
+from relcore.toolkit import unknown
 
 Bits = NDArray[np.uint8]
 

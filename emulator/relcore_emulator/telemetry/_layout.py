@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore._results import Cell, Table
+from relcore import Table
+from relcore.toolkit import Cell
 
 Counts = NDArray[np.int64]
 

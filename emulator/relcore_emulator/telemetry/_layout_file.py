@@ -4,19 +4,15 @@ import math
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import yaml
 
-from relcore._errors import Location, RelcoreError, unknown
-from relcore._files import read_text, write_text
-from relcore.model._yaml import Node, parse_yaml
+from relcore import Location, RelcoreError
+from relcore.toolkit import Node, parse_yaml, read_text, unknown, write_text
 from relcore_emulator.telemetry._codes import code_name
 from relcore_emulator.telemetry._layout import Field, Layout, Subcommutator
 from relcore_emulator.telemetry._xtce import xtce
-
-if TYPE_CHECKING:
-    from relcore_emulator.netlist.design._design import Design
 
 VERSION = 1
 MAX_FRAME_BITS = 2**16
@@ -24,22 +20,14 @@ MAX_POSITIONS = 4096
 MAX_FIELD_BITS = 32
 
 _KEY = "relcore_frame"
-_SUFFIXES = (".yaml", ".yml")
+YAML_SUFFIXES = (".yaml", ".yml")
 _MEANING = ("signed", "scale", "offset", "unit")
 _NAME = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
 _RESERVED = re.compile(r"sync|bit|time|status|spare_\d+")
 
 
-def load_layout(source: "Layout | Design | str | os.PathLike[str]" = "oso") -> Layout:
-    """The frame that a YAML file describes, or that of a design."""
-    if isinstance(source, Layout):
-        return source
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in _SUFFIXES:
-        return _Reader().layout(parse_yaml(read_text(source, 2**22), os.fspath(source)))
-    from relcore_emulator.netlist.design._load import load_design
-
-    design = load_design(source)
-    return design.frame.layout(design.name)
+def read_layout(path: str | os.PathLike[str]) -> Layout:
+    return _Reader().layout(parse_yaml(read_text(path, 2**22), os.fspath(path)))
 
 
 def write_layout(layout: Layout, path: str | os.PathLike[str]) -> None:
@@ -47,7 +35,7 @@ def write_layout(layout: Layout, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix in (".xml", ".xtce"):
         write_text(path, xtce(layout))
-    elif suffix in _SUFFIXES:
+    elif suffix in YAML_SUFFIXES:
         options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True}
         write_text(path, yaml.safe_dump(_plain(layout), default_flow_style=None, **options))
     else:

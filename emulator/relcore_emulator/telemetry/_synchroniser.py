@@ -7,9 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from relcore._errors import RelcoreError, unknown
+from relcore import RelcoreError
+from relcore.toolkit import unknown
 from relcore_emulator.telemetry._codes import CODES, Bits, code_name
-from relcore_emulator.telemetry._frame import FrameFormat
 from relcore_emulator.telemetry._layout import Layout
 
 STATUSES = ("locked", "suspect", "flywheel")
@@ -76,14 +76,14 @@ class Synchroniser:
 
     def __init__(
         self,
-        frame: FrameFormat | Layout,
+        frame: Layout,
         *,
         code: str = "NRZL",
         polarity: str = "normal",
         errors: int | None = None,
         flywheel: int = 2,
     ) -> None:
-        sync = frame.sync if isinstance(frame, Layout) else frame.layout().sync
+        sync = frame.sync
         if polarity not in POLARITIES:
             raise RelcoreError(unknown("polarity", polarity, POLARITIES))
         self._errors = len(sync) // 8 if errors is None else errors

@@ -13,14 +13,14 @@ from support import RELCORE, run
 
 import relcore_emulator
 from relcore import RelcoreError
-from relcore_emulator.instrument import _client
+from relcore_emulator.ports import _ground_port
 
 FAULT = "A.clock.driver.q1:open"
 
 
 @pytest.fixture
 def silent(monkeypatch):
-    monkeypatch.setattr(_client, "PATIENCE", 0.5)
+    monkeypatch.setattr(_ground_port, "PATIENCE", 0.5)
     pairs = [os.openpty(), os.openpty()]
     yield [os.ttyname(far) for _, far in pairs]
     for descriptor in (*pairs[0], *pairs[1]):

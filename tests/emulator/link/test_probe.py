@@ -8,8 +8,9 @@ import pytest
 from support import run
 
 import relcore_emulator
-from relcore_emulator.instrument import _client, _probe
+from relcore_emulator.instrument import _probe
 from relcore_emulator.instrument._instrument import STEP, Instrument
+from relcore_emulator.ports import _ground_port
 from relcore_emulator.ports._ports import open_endpoints, send, wait
 
 OSO = relcore_emulator.load_design("oso")
@@ -18,7 +19,7 @@ OPTIONAL = rb"ABOR|RUN:MODE(\?| REAL)|RUN:BITS|OUTP|FAUL:(CLE|REL|COUN|SITE|ACT|
 
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
-    monkeypatch.setattr(_client, "PATIENCE", 2.0)
+    monkeypatch.setattr(_ground_port, "PATIENCE", 2.0)
     monkeypatch.setattr(_probe, "_QUIET", 0.1)
 
 

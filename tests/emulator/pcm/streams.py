@@ -5,7 +5,7 @@ import numpy as np
 from relcore_emulator import FrameFormat
 from relcore_emulator.telemetry._synchroniser import Synchroniser
 
-FORMAT = FrameFormat(b"\xeb\x90", 28, (47, 47))
+FORMAT = FrameFormat(b"\xeb\x90", 28, (47, 47)).layout()
 
 
 def frames_of(count, seed=0):

@@ -11,24 +11,23 @@ from contextlib import ExitStack, closing, contextmanager
 from rich.console import Console
 from rich.live import Live
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.cli.monitor._operator import Operator
 from relcore_emulator.cli.monitor._screen import draw
 from relcore_emulator.cli.monitor._station import Station
 from relcore_emulator.instrument._client import opened
-from relcore_emulator.netlist.design._load import DesignSource, load_design
-from relcore_emulator.ports._decode import File
+from relcore_emulator.netlist.design._load import DesignSource, load_design, load_layout
 from relcore_emulator.ports._ground_port import TICK, Port
+from relcore_emulator.ports._recording import File
 from relcore_emulator.telemetry._codes import code_name
 from relcore_emulator.telemetry._layout import Layout
-from relcore_emulator.telemetry._layout_file import load_layout
 
 _REDRAW_SECONDS = 0.2
 _FUNCTION_KEY = re.compile(r"\x1b[\[O][\d;]*[A-Za-z~]")
 
 
 def monitor(
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     telemetry: str | None = None,
     control: str | None = None,

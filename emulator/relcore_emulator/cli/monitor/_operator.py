@@ -5,7 +5,7 @@ import random
 import time
 from contextlib import suppress
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.cli.monitor._station import Station
 from relcore_emulator.instrument._client import Link
 from relcore_emulator.netlist.circuit._switches import MODES, Fault, Form

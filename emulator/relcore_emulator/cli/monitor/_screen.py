@@ -1,4 +1,4 @@
-"""Draws the station. The OSO frame fits 80 columns by 24 lines."""
+"""Draws the station. A frame of 32 words with 94 analog inputs fits 80 columns by 24 lines."""
 
 import math
 from collections.abc import Sequence

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from relcore._errors import Location, RelcoreError, unknown
-from relcore._files import replacing, write_text
-from relcore._results import Cell, Table
+from relcore import Location, RelcoreError, Table
+from relcore.toolkit import Cell, replacing, unknown, write_text
 from relcore_emulator.instrument.board._generate import generate
 from relcore_emulator.netlist.design._load import DesignSource, load_design
 
@@ -82,7 +81,7 @@ def write_sources(design: DesignSource, folder: Path) -> None:
 
 def build_firmware(
     path: str | os.PathLike[str],
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     board: str = "mega2560",
     keep_sources: str | os.PathLike[str] | None = None,

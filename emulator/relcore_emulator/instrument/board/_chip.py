@@ -5,7 +5,7 @@ import functools
 import tempfile
 from pathlib import Path
 
-from relcore._errors import Location, RelcoreError
+from relcore import Location, RelcoreError
 from relcore_emulator.instrument.board._build import WARNINGS, board_named, run_tool, sources
 from relcore_emulator.ports._ports import BAUD_RATE
 

@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.instrument.board._logic import Logic, stored
 from relcore_emulator.netlist.circuit._netlist import Kind
 from relcore_emulator.netlist.circuit._switches import Form, State, state_table
@@ -32,7 +32,7 @@ _NEAR_FLASH = 60_000
 def generate(design: Design) -> dict[str, str]:
     """The text of each file, by its name."""
     if not isinstance(design, Telemeter):
-        raise RelcoreError(f"the firmware runs a telemeter such as oso, not {design.name}")
+        raise RelcoreError(f"the firmware runs a telemeter, which {design.name} is not")
     netlist, frame = design.netlist, design.frame
     flipflops = [cell.name for cell in netlist.of_kind(Kind.FLIPFLOP)]
     names = [design.name, *design.units, *flipflops, *(s.name for s in netlist.switches)]

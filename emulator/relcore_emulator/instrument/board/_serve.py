@@ -20,7 +20,7 @@ _MAX_BUFFERED = 2**20
 
 
 def emulate_board(
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     board: str = "mega2560",
     telemetry: str | None = None,

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.instrument._client import Link
 from relcore_emulator.instrument._reception import Reception
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Trial
+from relcore_emulator.netlist.design._frame import FrameFormat
 from relcore_emulator.netlist.design._telemeter import Telemeter
 from relcore_emulator.telemetry._codes import code_name
-from relcore_emulator.telemetry._frame import FrameFormat
 from relcore_emulator.telemetry._synchroniser import Frame, Synchroniser
 
 MAX_FRAMES = 100_000
@@ -105,7 +105,7 @@ def volts_of(frame: FrameFormat, counts: int) -> float:
 
 def synchronised(data: bytes, frame: FrameFormat) -> tuple[list[Frame], int]:
     """The frames in a whole NRZ-L stream, and how often sync was lost."""
-    synchroniser = Synchroniser(frame)
+    synchroniser = Synchroniser(frame.layout())
     frames = synchroniser.feed(np.unpackbits(np.frombuffer(data, np.uint8)))
     return frames + synchroniser.finish(), synchroniser.sync_losses
 

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from relcore._results import Cell, Table, assumption_notes
+from relcore import Table
+from relcore.toolkit import Cell, assumption_notes
 from relcore_emulator.instrument._client import Link, connect
 from relcore_emulator.instrument.faults._channels import KINDS, Channels, by_kind, outcome, ranges
 from relcore_emulator.instrument.faults._conditions import Conditions, Inputs
@@ -50,7 +51,7 @@ class Injection:
 
 def inject(
     faults: Iterable[Fault | str],
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     unit: str = "A",
     digital: Inputs | None = None,

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore._errors import RelcoreError
-from relcore._results import Cell, Table, assumption_notes
+from relcore import RelcoreError, Table
+from relcore.toolkit import Cell, assumption_notes
 from relcore_emulator.instrument._client import Link, connect
 from relcore_emulator.instrument.faults._channels import KINDS, Channels, by_kind, outcome, ranges
 from relcore_emulator.instrument.faults._conditions import prepare, synchronised
@@ -84,7 +84,7 @@ def _row(entry: Entry) -> list[Cell]:
 
 def play_scenario(
     path: str | os.PathLike[str],
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     telemetry: str | None = None,
     control: str | None = None,

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple, TypeVar
 
-from relcore._errors import Location, RelcoreError, unknown
-from relcore._files import read_text
-from relcore.model._yaml import Node, parse_yaml
+from relcore import Location, RelcoreError
+from relcore.toolkit import Node, parse_yaml, read_text, unknown
 from relcore_emulator.instrument.faults._conditions import (
     MAX_FRAMES,
     Conditions,

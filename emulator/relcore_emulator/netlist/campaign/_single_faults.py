@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore._errors import RelcoreError, unknown
-from relcore._results import Cell, Table, assumption_notes
+from relcore import RelcoreError, Table
+from relcore.toolkit import Cell, assumption_notes, unknown
 from relcore_emulator.netlist.campaign._flight import wiring_of
 from relcore_emulator.netlist.circuit._jit import LANES
 from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
@@ -90,7 +90,7 @@ class Campaign:
 
 
 def run_campaign(
-    design: DesignSource = "oso",
+    design: DesignSource = None,
     *,
     faults: str = "transistor",
     objective: str | None = None,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from itertools import combinations, product
 
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._netlist import Switch, matching
 from relcore_emulator.netlist.circuit._switches import MODES, Fault, Form, State, switch_state
 from relcore_emulator.netlist.design._design import Design

@@ -8,7 +8,8 @@ from fnmatch import translate
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from relcore._errors import RelcoreError, unknown
+from relcore import RelcoreError
+from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._switches import (
     Fault,
     Form,

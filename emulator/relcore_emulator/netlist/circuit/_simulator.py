@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore._errors import RelcoreError, unknown
+from relcore import RelcoreError
+from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._kernel import DRIVEN, Circuit, simulate
 from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._program import program_of

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
-from relcore._errors import RelcoreError, unknown
+from relcore import RelcoreError
+from relcore.toolkit import unknown
 
 MODES = ("open", "short", "cb_short")
 

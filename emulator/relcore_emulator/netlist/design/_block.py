@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 import relcore
-from relcore._errors import RelcoreError
+from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._screen import Check
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.design._derive import starting_model
 from relcore_emulator.netlist.design._design import Design, Interface, Source, Trial
+from relcore_emulator.netlist.design._frame import FrameFormat
 from relcore_emulator.netlist.design._harden import SPARE, Hardening, build
 from relcore_emulator.netlist.design._patterns import Patterns
 from relcore_emulator.netlist.importers._logic import Logic, Port
 from relcore_emulator.telemetry._codes import Bits
-from relcore_emulator.telemetry._frame import FrameFormat
 
 OBJECTIVE = "outputs"
 _SYNC = b"\xeb\x90"

@@ -4,20 +4,23 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 import relcore
-from relcore._errors import RelcoreError, unknown
+from relcore import RelcoreError
+from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._netlist import Kind, Netlist
 from relcore_emulator.netlist.circuit._screen import Check, FaultSets, Flags, screen
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
+from relcore_emulator.netlist.design._frame import FrameFormat
 from relcore_emulator.netlist.importers._logic import Port
 from relcore_emulator.telemetry._codes import Bits
-from relcore_emulator.telemetry._frame import FrameFormat
+from relcore_emulator.telemetry._layout import Layout
 
 _CELLS_A_SECOND = 1e9
 
@@ -88,6 +91,11 @@ class Design(ABC):
     _checks: dict[tuple[str | None, str], Sequence[Check]] = field(
         default_factory=dict, init=False, repr=False
     )
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The frame as the ground describes it."""
+        return self.frame.layout(self.name)
 
     def __getstate__(self) -> dict[str, object]:
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from relcore._errors import Location, RelcoreError
-from relcore._files import replacing, write_text
+from relcore import Location, RelcoreError
+from relcore.toolkit import replacing, write_text
 from relcore_emulator.netlist.circuit._netlist import OUTPUT, Cell, Kind, matching
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from relcore._errors import RelcoreError, unknown
+from relcore import RelcoreError
+from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._builder import switches_of
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind, Netlist, Switch, matching
 from relcore_emulator.netlist.circuit._switches import Form

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from relcore._errors import Location, RelcoreError, unknown
-from relcore._files import read_text
-from relcore._plugins import lookup
+from relcore import Location, RelcoreError
+from relcore.toolkit import lookup, provided, read_text, unknown
 from relcore_emulator.netlist.circuit._switches import Form
 from relcore_emulator.netlist.design._block import Block, block
 from relcore_emulator.netlist.design._design import Design
@@ -17,10 +16,13 @@ from relcore_emulator.netlist.design._patterns import hold_inputs, random_patter
 from relcore_emulator.netlist.importers._bench import read_bench
 from relcore_emulator.netlist.importers._logic import Logic
 from relcore_emulator.netlist.importers._yosys import read_json, read_verilog
+from relcore_emulator.telemetry._layout import Layout
+from relcore_emulator.telemetry._layout_file import YAML_SUFFIXES, read_layout
 
 DEFAULT_CYCLES = 1000
 
-DesignSource = Design | str | os.PathLike[str]
+DesignSource = Design | str | os.PathLike[str] | None
+"""None stands for the default design."""
 
 _EXAMPLE = "example:"
 _SUFFIXES = (".bench", ".json", ".v", ".sv")
@@ -28,7 +30,7 @@ _RESET = re.compile(r"(\w*_)?[ans]?(rst|reset)(_?[nb])?(_i)?", re.IGNORECASE)
 
 
 def load_design(
-    source: DesignSource = "oso",
+    source: DesignSource = None,
     *,
     harden: str | None = None,
     patterns: str | os.PathLike[str] | None = None,
@@ -44,6 +46,7 @@ def load_design(
     kept at one value.
     """
     hardening = parse_hardening(harden or "none")
+    source = default_design() if source is None else source
     if isinstance(source, Design) or not _is_file(os.fspath(source)):
         design = source if isinstance(source, Design) else _registered(os.fspath(source))
         if hold or any(given is not None for given in (patterns, cycles, pattern_seed, top)):
@@ -65,6 +68,22 @@ def load_design(
         raise RelcoreError("a pattern file sets the number of cycles; give one or the other")
     hold_inputs(logic, rows, hold or {})
     return block(logic, hardening, rows, warnings)
+
+
+def default_design() -> str:
+    """The name of the first design that a plugin offers."""
+    for name in provided("designs"):
+        return name
+    raise RelcoreError("no plugin offers a design; name a file")
+
+
+def load_layout(source: Layout | DesignSource = None) -> Layout:
+    """The frame that a YAML file describes, or that of a design."""
+    if isinstance(source, Layout):
+        return source
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in YAML_SUFFIXES:
+        return read_layout(source)
+    return load_design(source).layout
 
 
 def derive_model(design: DesignSource) -> str:

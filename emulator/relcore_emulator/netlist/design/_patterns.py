@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore._errors import Location, RelcoreError, unknown
-from relcore._files import read_text
+from relcore import Location, RelcoreError
+from relcore.toolkit import read_text, unknown
 from relcore_emulator.netlist.importers._logic import Logic
 
 MAX_BITS = 2**27

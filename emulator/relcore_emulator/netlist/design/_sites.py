@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from relcore._results import Cell, Table
+from relcore import Table
+from relcore.toolkit import Cell
 from relcore_emulator.netlist.circuit._netlist import Switch, matching
 from relcore_emulator.netlist.circuit._switches import Form
 from relcore_emulator.netlist.design._load import DesignSource, load_design
@@ -34,7 +35,7 @@ class Sites:
         return [Table("Sections", ["section", "quads", "single transistors"], rows, [hint])]
 
 
-def sites(design: DesignSource = "oso", *, match: str | None = None) -> Sites:
+def sites(design: DesignSource = None, *, match: str | None = None) -> Sites:
     """The fault sites of the switches that match a pattern such as `A.clock*`, or of all."""
     switches = load_design(design).netlist.switches
     if match is None:

@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from relcore._errors import Location, RelcoreError, unknown
+from relcore import Location, RelcoreError
+from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind
 from relcore_emulator.netlist.importers._logic import MAX_CELLS, Logic, Port
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from relcore._errors import Location, RelcoreError
+from relcore import Location, RelcoreError
 from relcore_emulator.netlist.circuit._netlist import Cell, Netlist, WiringError
 
 MAX_CELLS = 500_000

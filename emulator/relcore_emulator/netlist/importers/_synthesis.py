@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from relcore._errors import Location, RelcoreError
+from relcore import Location, RelcoreError
 
 _SECONDS = 600
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from relcore._errors import Location, RelcoreError, unknown
+from relcore import Location, RelcoreError
+from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind
 from relcore_emulator.netlist.importers._logic import Logic, Port
 from relcore_emulator.netlist.importers._synthesis import synthesise

@@ -1,4 +1,4 @@
-"""The frame that a design sends."""
+"""How a design packs its inputs into words. The ground knows only the `Layout` that follows."""
 
 from dataclasses import dataclass
 from typing import Any

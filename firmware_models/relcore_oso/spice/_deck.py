@@ -1,10 +1,12 @@
 """Writes a circuit, with any faults in it, as a deck for ngspice."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
-from relcore._errors import RelcoreError, unknown
-from relcore_emulator.netlist.circuit._switches import Fault, Form
-from relcore_emulator.spice._circuits import CIRCUITS, Part
+from relcore import RelcoreError
+from relcore.toolkit import unknown
+from relcore_emulator import Fault, Form
+from relcore_oso.spice._circuits import CIRCUITS, Part
 
 OPEN_OHMS, SHORT_OHMS = "1e12", "1"
 
@@ -28,17 +30,16 @@ _MODELS = """\
 """
 
 
-def spice_deck(circuit: str, faults: Iterable[Fault | str] = (), *, form: str = "quad") -> str:
-    """The text of a deck that prints its own measurements under `ngspice -b`.
+def writers() -> dict[str, Callable[..., str]]:
+    found: dict[str, Callable[..., str]] = {}
+    for name, build in CIRCUITS.items():
+        found[name] = partial(_deck, name)
+        found[name].__doc__ = build(Form.QUAD).title
+    return found
 
-    `circuit` is `quad`, `flipflop`, `buffer`, `diodes`, `capacitors` or `resistors`, and `form` is
-    `quad`, `tied` or `single`. A fault is PART:MODE; the deck lists its parts and their modes.
-    """
-    if circuit not in CIRCUITS:
-        raise RelcoreError(unknown("circuit", circuit, CIRCUITS))
-    if form not in list(Form):
-        raise RelcoreError(unknown("form", form, Form))
-    built = CIRCUITS[circuit](Form(form))
+
+def _deck(circuit: str, faults: Iterable[Fault | str], form: Form) -> str:
+    built = CIRCUITS[circuit](form)
     parts = {part.name: part for part in built.parts}
     failed: dict[str, list[str]] = {name: [] for name in parts}
     for fault in faults:

@@ -3,8 +3,7 @@
 import click
 
 import relcore_emulator
-from relcore.cli._options import json_option, text_output_option
-from relcore.cli._output import deliver
+from relcore.cli import deliver, json_option, text_output_option
 
 
 @click.command()
@@ -22,6 +21,3 @@ def spice(
     its parts and their modes.
     """
     deliver(relcore_emulator.spice_deck(circuit, faults, form=form), output, as_json)
-
-
-COMMANDS = [spice]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from relcore_emulator.netlist.circuit._switches import Form
+from relcore_emulator import Form
 
 
 class Part(NamedTuple):

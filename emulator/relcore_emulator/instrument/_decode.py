@@ -12,21 +12,19 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from relcore._errors import Location, RelcoreError
-from relcore._files import refuse_to_replace, replacing
-from relcore._results import Cell, Table
+from relcore import Location, RelcoreError, Table
+from relcore.toolkit import Cell, refuse_to_replace, replacing
+from relcore_emulator.netlist.design._load import load_layout
+from relcore_emulator.ports import _ground_port
 from relcore_emulator.ports._ground_port import Port, is_port
+from relcore_emulator.ports._recording import PIECE, File, read_pieces
 from relcore_emulator.telemetry._codes import CODES, code_name, unpacked
 from relcore_emulator.telemetry._layout import Layout
-from relcore_emulator.telemetry._layout_file import load_layout
 from relcore_emulator.telemetry._synchroniser import STATUSES, Batch, Frame, Loss, Synchroniser
 from relcore_emulator.telemetry._writers import WRITERS, JsonWriter, Writer
 
 FRAMES_FROM_A_PORT = 4
-PIECE = 2**17
 _LOSSES_SHOWN = 20
-
-File = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -85,7 +83,7 @@ class Decoding:
 def decode(
     source: File,
     *,
-    layout: Layout | File = "oso",
+    layout: Layout | File | None = None,
     code: str | None = None,
     polarity: str = "auto",
     errors: int | None = None,
@@ -178,26 +176,15 @@ def _nothing_found(sample: bytes, layout: Layout) -> str:
     return "no frame was found; are the layout and the line code right?"
 
 
-def read_pieces(name: File, size: int = PIECE) -> Generator[bytes, None, None]:
-    try:
-        with Path(name).open("rb") as file:
-            while piece := file.read(size):
-                yield piece
-    except OSError as error:
-        raise RelcoreError(f"cannot read it: {error.strerror}", Location(os.fspath(name))) from None
-
-
 def _listen(name: str, seconds: float) -> Generator[bytes, None, None]:
-    from relcore_emulator.instrument._client import PATIENCE
-
     with closing(Port(name)) as port:
         last = time.monotonic()
-        deadline = last + seconds + PATIENCE
+        deadline = last + seconds + _ground_port.PATIENCE
         while (now := time.monotonic()) < deadline:
             if piece := port.read():
                 yield piece
                 last = time.monotonic()
-            elif now - last > PATIENCE:
-                raise port.error(f"the port was silent for {PATIENCE:g} s")
-        cause = f"too few frames came in {seconds + PATIENCE:.0f} s; is the line code right?"
-        raise port.error(cause)
+            elif now - last > _ground_port.PATIENCE:
+                raise port.error(f"the port was silent for {_ground_port.PATIENCE:g} s")
+        waited = seconds + _ground_port.PATIENCE
+        raise port.error(f"too few frames came in {waited:.0f} s; is the line code right?")

@@ -1,0 +1,32 @@
+"""What a plugin needs to read and write files of its own, and to word things as relcore does."""
+
+from typing import TYPE_CHECKING
+
+from relcore._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from relcore._errors import unknown
+    from relcore._files import MAX_BYTES, read_text, refuse_to_replace, replacing, write_text
+    from relcore._plugins import lookup, provided
+    from relcore._results import JSON_VERSION, Cell, assumption_notes, cell_text
+    from relcore.model._yaml import Node, parse_yaml
+else:
+    __getattr__, __dir__ = lazy_exports(globals())
+
+__all__ = [
+    "JSON_VERSION",
+    "MAX_BYTES",
+    "Cell",
+    "Node",
+    "assumption_notes",
+    "cell_text",
+    "lazy_exports",
+    "lookup",
+    "parse_yaml",
+    "provided",
+    "read_text",
+    "refuse_to_replace",
+    "replacing",
+    "unknown",
+    "write_text",
+]
