@@ -13,12 +13,19 @@ from relcore._errors import RelcoreError
 from relcore.model._components import Term, require_whole, terms_of
 from relcore.model._distributions import Distribution
 from relcore.model._fields import Field, fields_of, quantity_of
-from relcore.model._units import Quantity, Value
+from relcore.model._units import DOSE, ENERGY, KELVIN, PLAIN, RATE, TIME, Quantity, Value
 
 __all__ = ["check_component"]
 
-_DECADES = {1.0: (0, 7), -1.0: (-10, -2), 0.0: (-3, 1.3)}
-"""Where values are drawn, by their power of time."""
+_DECADES = {
+    TIME: (0, 7),
+    RATE: (-10, -2),
+    PLAIN: (-3, 1.3),
+    KELVIN: (2.3, 2.7),
+    ENERGY: (-1, 0.2),
+    DOSE: (-1, 3),
+}
+"""Where values are drawn, by their dimension."""
 _AGES = st.lists(st.floats(-6, 8).map(lambda exponent: 10**exponent), min_size=2, max_size=6)
 
 
@@ -129,7 +136,7 @@ def _for_annotation(annotation: Any) -> st.SearchStrategy[Any] | None:
 def _numbers(quantity: Quantity) -> st.SearchStrategy[float]:
     if quantity.whole:
         return st.integers(0, 1000).map(float)
-    low, high = _DECADES[quantity.time]
+    low, high = _DECADES[quantity.dimension]
     if quantity.high < math.inf:
         low, high = -9, math.log10(quantity.high)
     return st.floats(low, high).map(lambda exponent: 10**exponent)

@@ -14,7 +14,13 @@ from relcore.model._fields import Fixed, Several, fields_of, quantity_of
 from relcore.model._logic import AtLeast, AtPhase, Gate, InMode, Item, Logic, Not, Outcome, spell
 from relcore.model._model import ONE, Claim, Model, Objective, Part
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import unit_label
+from relcore.model._units import (
+    PLAIN,
+    RATE,
+    TIME,
+    Dimension,
+    unit_label,
+)
 
 Fields = dict[str, str]
 
@@ -69,7 +75,7 @@ class Facts:
             "mission": {"phases": {"": ", ".join(phase.name for phase in model.phases)}},
             "phase": {
                 phase.name: {
-                    "duration": self.number(phase.duration, 1),
+                    "duration": self.number(phase.duration, TIME),
                     "environment": phase.environment or "",
                 }
                 for phase in model.phases
@@ -96,7 +102,7 @@ class Facts:
         }
 
     def parameters(self) -> Fields:
-        return {n: self.number(p.formula, p.time) for n, p in self.model.parameters.items()}
+        return {n: self.number(p.formula, p.dimension) for n, p in self.model.parameters.items()}
 
     def common_causes(self) -> dict[str, Fields]:
         return {
@@ -113,9 +119,9 @@ class Facts:
             for name, group in self.model.outcomes.items()
         }
 
-    def number(self, formula: Formula, time: float = 0) -> str:
-        value, unit, scale = formula.evaluate(self._nominal), unit_label(time), 1.0
-        if time == -1 and value < 1e-3:
+    def number(self, formula: Formula, dimension: Dimension = PLAIN) -> str:
+        value, unit, scale = formula.evaluate(self._nominal), unit_label(dimension), 1.0
+        if dimension == RATE and value < 1e-3:
             unit, scale = "FIT", 1e9
         text = f"{float(value) * scale:.12g} {unit}".strip()
         ends = np.ravel(formula.evaluate(self._ends)) * scale
@@ -161,7 +167,9 @@ class Facts:
         if not isinstance(formula, Fixed):
             quantity = quantity_of(annotation)
             counted = quantity is None or clock in COUNTING_CLOCKS
-            return self.number(formula, 0 if counted or quantity is None else quantity.time)
+            return self.number(
+                formula, PLAIN if counted or quantity is None else quantity.dimension
+            )
         if isinstance(path := formula.value, Path):
             digest = hashlib.sha256(read_bytes(path)).hexdigest()[:12] if path.is_file() else ""
             return f"{path.name} (SHA-256 {digest})" if digest else path.name

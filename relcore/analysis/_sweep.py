@@ -88,7 +88,9 @@ def sweep(
     axes = {name: _axis(model, name, values, logarithmic) for name, values in vary.items()}
     if math.prod(map(len, axes.values())) > MAX_ROWS:
         raise RelcoreError(f"a sweep is limited to {MAX_ROWS:,} rows")
-    units = {n: "" if n in model.choices else unit_label(_quantity(model, n).time) for n in axes}
+    units = {
+        n: "" if n in model.choices else unit_label(_quantity(model, n).dimension) for n in axes
+    }
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     # A value that changes the model's shape needs the model read again; the rest are arrays.
     shaping = [name for name in axes if name in model.structural or name in model.choices]
@@ -114,7 +116,7 @@ def sweep(
 
 def _quantity(model: Model, name: str) -> Quantity:
     if name in model.parameters:
-        return Quantity(model.parameters[name].time)
+        return Quantity(model.parameters[name].dimension)
     if name != TIME:
         cause = unknown("parameter", name, [*model.parameters, *model.choices, TIME])
         raise RelcoreError(cause, Location(model.sources[0]))
@@ -130,7 +132,7 @@ def _axis(
     quantity, where = _quantity(model, name), Location(f"--vary {name}")
 
     def number(value: Setting) -> float:
-        text = value if isinstance(value, str) else f"{value} {unit_label(quantity.time)}"
+        text = value if isinstance(value, str) else f"{value} {unit_label(quantity.dimension)}"
         return Arithmetic().constant(text, quantity, name, where)
 
     if not isinstance(values, str) or ":" not in values:

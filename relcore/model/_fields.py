@@ -13,7 +13,7 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore.model._components import Recipe
 from relcore.model._formula import Arithmetic
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import NUMBER, Quantity, describe_dimension
+from relcore.model._units import NUMBER, PLAIN, RATE, TIME, Quantity
 from relcore.model._yaml import Node
 
 INTEGER = Quantity(whole=True)
@@ -76,8 +76,8 @@ def quantity_of(annotation: Any) -> Quantity | None:
 
 def describe_field(annotation: Any) -> str:
     if quantity := quantity_of(annotation):
-        if quantity.time:
-            return describe_dimension(quantity.time)
+        if quantity.dimension != PLAIN:
+            return quantity.describe()
         return quantity.describe_range().replace("finite ", "")
     origin, inner = get_origin(annotation), get_args(annotation)
     if origin is Literal:
@@ -125,7 +125,8 @@ class FieldReader:
     def _read(self, node: Node, annotation: Any, what: str, counted: bool) -> Formula:
         origin, inner = get_origin(annotation), get_args(annotation)
         if quantity := quantity_of(annotation):
-            quantity = replace(quantity, time=0) if counted else quantity
+            if counted and quantity.dimension in (TIME, RATE):
+                quantity = replace(quantity, dimension=PLAIN)
             return self.arithmetic.formula(node.text(what), quantity, what, node.where)
         if origin in (dict, Mapping):
             entries = node.mapping(what)

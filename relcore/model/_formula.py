@@ -14,13 +14,34 @@ from relcore._nesting import Nested, unwind
 from relcore.model._distributions import Distribution
 from relcore.model._scope import Formula, Parameter, Scope
 from relcore.model._syntax import Syntax, parse
-from relcore.model._units import UNITS, Quantity, Value, describe_dimension, unit_label
+from relcore.model._units import (
+    ALL_UNITS,
+    CELSIUS,
+    DOSE,
+    DOSE_PER_HOUR,
+    ENERGY,
+    KELVIN,
+    PLAIN,
+    RATE,
+    TIME,
+    UNITS,
+    Dimension,
+    Quantity,
+    Value,
+    describe_dimension,
+    unit_label,
+)
 
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
 _FUNCTIONS = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt}
 _UNIT_HINTS = {
-    1.0: "give it a unit: h, s, min, d or y",
-    -1.0: "give it a unit: FIT, FPMH or /h (a rate per cycle needs `clock: cycles`)",
+    TIME: "give it a unit: h, s, min, d or y",
+    CELSIUS: "give it the unit C",
+    KELVIN: "give it the unit K",
+    ENERGY: "give it the unit eV",
+    DOSE: "give it a unit: krad, rad or Gy",
+    DOSE_PER_HOUR: "give it a unit such as krad/y or rad/h",
+    RATE: "give it a unit: FIT, FPMH or /h (a rate per cycle needs `clock: cycles`)",
 }
 
 
@@ -87,7 +108,7 @@ class Checked:
             scope.clipped.add(self.what)
             low = math.nextafter(quantity.low, math.inf) if quantity.above_low else quantity.low
             return np.clip(value, low, quantity.high)
-        found = f"{np.asarray(value)[outside].flat[0]:g} {unit_label(quantity.time)}".strip()
+        found = f"{np.asarray(value)[outside].flat[0]:g} {unit_label(quantity.dimension)}".strip()
         raise RelcoreError(
             f"{self.what} must be {quantity.describe_range()}, not {found}", self.where
         )
@@ -123,21 +144,27 @@ class Arithmetic:
         except RelcoreError as error:
             raise RelcoreError(error.cause, where) from None
 
-    def compile(self, source: str | Syntax, where: Location | None) -> tuple[Formula, float]:
-        """A formula, and its dimension as a power of time."""
+    def compile(self, source: str | Syntax, where: Location | None) -> tuple[Formula, Dimension]:
+        """A formula, and its dimension."""
         program: list[float | str | np.ufunc] = []
-        time = unwind(self._emit(self.tree(source, where), program, where))
+        dimension = unwind(self._emit(self.tree(source, where), program, where))
         expression = Expression(tuple(program))
         if any(isinstance(step, str) for step in program):
-            return expression, time
-        return Constant(float(expression.evaluate(self.nominal))), time
+            return expression, dimension
+        return Constant(float(expression.evaluate(self.nominal))), dimension
 
     def formula(
         self, source: str | Syntax, quantity: Quantity, what: str, where: Location | None
     ) -> Formula:
         """A formula of the given dimension, whose nominal value is in range."""
-        formula, time = self.compile(source, where)
-        require_dimension(time, quantity.time, what, where)
+        formula, found = self.compile(source, where)
+        if quantity.from_celsius is None:
+            require_dimension(found, quantity.dimension, what, where)
+        elif found.matches(CELSIUS):
+            formula = _plus(formula, quantity.from_celsius)
+        elif not found.matches(KELVIN):
+            cause = f"{what} must be {quantity.describe()}, not {describe_dimension(found)}"
+            raise RelcoreError(cause + "; give it a unit: C or K" * (found == PLAIN), where)
         checked = Checked(formula, quantity, what, where)
         checked.evaluate(self.nominal)
         return formula if isinstance(formula, Constant) else checked
@@ -152,18 +179,18 @@ class Arithmetic:
 
     def _emit(
         self, node: Syntax, program: list[float | str | np.ufunc], where: Location | None
-    ) -> Nested[float]:
+    ) -> Nested[Dimension]:
         if node.kind == "number":
             program.append(float(node.text))
-            return 0
+            return PLAIN
         if node.kind == "name" and node.text in self.parameters:
             self.used.add(node.text)
             program.append(node.text)
-            return self.parameters[node.text].time
+            return self.parameters[node.text].dimension
         if node.kind == "unit":
-            size, time = UNITS[node.text]
+            size, dimension = ALL_UNITS[node.text]
             program.append(size)
-            return time
+            return dimension
         if node.kind == "name":
             raise RelcoreError(unknown("parameter", node.text, self.parameters), where)
         if node.kind == "call":
@@ -171,26 +198,26 @@ class Arithmetic:
                 raise RelcoreError(unknown("function", node.text, _FUNCTIONS), where)
             if len(node.children) != 1:
                 raise RelcoreError(f"{node.text} takes one argument", where)
-            argument: float = yield self._emit(node.children[0], program, where)
+            argument: Dimension = yield self._emit(node.children[0], program, where)
             program.append(_FUNCTIONS[node.text])
             if node.text != "sqrt":
-                require_dimension(argument, 0, f"the argument of {node.text}", where)
-            return argument / 2
+                require_dimension(argument, PLAIN, f"the argument of {node.text}", where)
+            return PLAIN.times(argument, 0.5)
         if node.kind not in _OPERATORS:
             raise RelcoreError("expected a number, or arithmetic on parameters", where)
         self._refuse_ambiguous_unit(node, where)
-        left: float = yield self._emit(node.children[0], program, where)
+        left: Dimension = yield self._emit(node.children[0], program, where)
         middle = len(program)
-        right: float = yield self._emit(self._divisor(node), program, where)
+        right: Dimension = yield self._emit(self._divisor(node), program, where)
         if node.kind == "**":
-            require_dimension(right, 0, "an exponent", where)
-            if left:
-                left *= Expression(tuple(program[middle:])).evaluate(self.nominal)
+            require_dimension(right, PLAIN, "an exponent", where)
+            if left != PLAIN:
+                left = PLAIN.times(left, Expression(tuple(program[middle:])).evaluate(self.nominal))
         elif node.kind in "+-" and left != right:
             kinds = f"{describe_dimension(left)} and {describe_dimension(right)}"
             raise RelcoreError(f"cannot add or subtract {kinds}", where)
         program.append(_OPERATORS[node.kind])
-        return left + {"*": right, "/": -right}.get(node.kind, 0)
+        return left if right is PLAIN else left.times(right, {"*": 1, "/": -1}.get(node.kind, 0))
 
     def _refuse_ambiguous_unit(self, node: Syntax, where: Location | None) -> None:
         number, divisor = node.children
@@ -215,14 +242,24 @@ class Arithmetic:
         return node
 
 
-def require_dimension(found: float, wanted: float, what: str, where: Location | None) -> None:
-    if not abs(found - wanted) < 1e-9:
+def _plus(formula: Formula, offset: float) -> Formula:
+    if isinstance(formula, Constant):
+        return Constant(formula.value + offset)
+    assert isinstance(formula, Expression)
+    return Expression((*formula.program, offset, np.add))
+
+
+def require_dimension(
+    found: Dimension, wanted: Dimension, what: str, where: Location | None
+) -> None:
+    if not found.matches(wanted):
         cause = f"{what} must be {describe_dimension(wanted)}, not {describe_dimension(found)}"
-        if found == 0 and wanted in _UNIT_HINTS:
+        if found == PLAIN and wanted in _UNIT_HINTS:
             cause += f"; {_UNIT_HINTS[wanted]}"
         raise RelcoreError(cause, where)
 
 
 def parse_quantity(text: str, kind: Any, what: str = "the value") -> float:
-    """Read text such as `2 y` as a `kind` such as `relcore.Hours`. Times come back in hours."""
+    """Read text such as `2 y` as a `kind` such as `relcore.Hours`. Times come back in hours,
+    and temperatures in kelvin."""
     return Arithmetic().constant(tidy(text), get_args(kind)[1], what, None)

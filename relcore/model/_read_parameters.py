@@ -8,7 +8,7 @@ from relcore._errors import Location, RelcoreError
 from relcore.model._distributions import Beta, Distribution, Gamma, Lognormal, Normal, Uniform
 from relcore.model._formula import Arithmetic, Checked, Random, names_in, require_dimension
 from relcore.model._scope import Formula, Parameter
-from relcore.model._units import Quantity
+from relcore.model._units import PLAIN, Dimension, Quantity
 from relcore.model._yaml import Node
 
 
@@ -53,8 +53,8 @@ class ParameterReader:
         for name in in_dependency_order(self.needs, "parameter", lambda n: declared[n].where):
             parameter = self._read(name, declared[name])
             if name in overrides:
-                wanted, parameter = parameter.time, self._read(name, overrides[name])
-                require_dimension(parameter.time, wanted, name, parameter.where)
+                wanted, parameter = parameter.dimension, self._read(name, overrides[name])
+                require_dimension(parameter.dimension, wanted, name, parameter.where)
             self.arithmetic.declare(name, parameter)
 
     def structural(self) -> frozenset[str]:
@@ -76,12 +76,14 @@ class ParameterReader:
     def _read(self, name: str, node: Node) -> Parameter:
         what = f"the parameter {name!r}"
         if isinstance(node.value, dict):
-            formula, time = self._distribution(name, node)
+            formula, dimension = self._distribution(name, node)
         else:
-            formula, time = self.arithmetic.compile(node.text(what), node.where)
-        return Parameter(Checked(formula, Quantity(time), what, node.where), time, node.where)
+            formula, dimension = self.arithmetic.compile(node.text(what), node.where)
+        return Parameter(
+            Checked(formula, Quantity(dimension), what, node.where), dimension, node.where
+        )
 
-    def _distribution(self, name: str, node: Node) -> tuple[Formula, float]:
+    def _distribution(self, name: str, node: Node) -> tuple[Formula, Dimension]:
         entries = node.fields(f"the parameter {name!r}", optional=DISTRIBUTIONS)
         if len(entries) != 1:
             raise node.error(f"{name!r} needs one distribution: {', '.join(DISTRIBUTIONS)}")
@@ -89,12 +91,13 @@ class ParameterReader:
         shape = DISTRIBUTIONS[kind]
         keys = (*shape.with_unit, *shape.plain)
         arguments: dict[str, Formula] = {}
-        time: float | None = None
+        dimension: Dimension | None = None
         required = keys if shape.all_required else ()
         for key, entry in body.fields(f"the {kind} of {name!r}", required, keys).items():
             what = f"{key} of {name!r}"
             arguments[key], found = self.arithmetic.compile(entry.text(what), entry.where)
-            if key in shape.with_unit and time is None:
-                time = found
-            require_dimension(found, 0 if key in shape.plain else time or 0, what, entry.where)
-        return Random(name, shape.build, arguments, node.where), time or 0
+            if key in shape.with_unit and dimension is None:
+                dimension = found
+            wanted = PLAIN if key in shape.plain else dimension or PLAIN
+            require_dimension(found, wanted, what, entry.where)
+        return Random(name, shape.build, arguments, node.where), dimension or PLAIN

@@ -12,7 +12,7 @@ from relcore.model._fields import FieldReader
 from relcore.model._formula import Checked, require_dimension
 from relcore.model._model import ONE, Part, Phase
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import COUNT, FACTOR, PROBABILITY, Quantity, Value
+from relcore.model._units import COUNT, FACTOR, PLAIN, PROBABILITY, RATE, Quantity, Value
 from relcore.model._yaml import Node
 
 TERM_KEYS = ("model", "clock", "modes")
@@ -178,9 +178,9 @@ class PartReader:
         everywhere = dict.fromkeys(range(len(self.phases)), node)
         cycles: dict[int, Formula] = {}
         for index, entry in (self._by_phase(node, what) if by_phase else everywhere).items():
-            formula, time = self.arithmetic.compile(entry.text(what), entry.where)
-            is_rate = time == -1
-            require_dimension(time, -1 if is_rate else 0, what, entry.where)
+            formula, dimension = self.arithmetic.compile(entry.text(what), entry.where)
+            is_rate = dimension == RATE
+            require_dimension(dimension, RATE if is_rate else PLAIN, what, entry.where)
             amount = Checked(formula, FACTOR, what, entry.where)
             amount.evaluate(self.arithmetic.nominal)
             spread = _Spread(amount, not is_rate, self.phases, index)

@@ -8,7 +8,7 @@ import numpy as np
 
 from relcore._errors import Location
 from relcore.model._distributions import Distribution
-from relcore.model._units import Value
+from relcore.model._units import Dimension, Value
 
 
 class Formula(Protocol):
@@ -20,8 +20,7 @@ class Formula(Protocol):
 @dataclass(frozen=True)
 class Parameter:
     formula: Formula
-    time: float
-    """The dimension, as a power of time."""
+    dimension: Dimension
     where: Location
 
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._nesting import Nested, unwind
-from relcore.model._units import UNITS
+from relcore.model._units import ALL_UNITS, UNITS
 
 MAX_NESTING = 10_000
 
 _NUMBER = r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(
-    rf"""(?P<number>{_NUMBER})|(?P<name>[^\W\d]\w*|%)|"(?P<quoted>[^"]*)"|'(?P<single>[^']*)'"""
+    rf"""(?P<number>{_NUMBER})|(?P<name>\u00b0?[^\W\d]\w*|[%\u2103])"""
+    r"""|"(?P<quoted>[^"]*)"|'(?P<single>[^']*)'"""
     r"""|\.(?P<member>[^\W\d][\w-]*)|(?P<sign>\*\*|[-+*/^(),=\[\].\u00d7])"""
 )
 _SPACE = re.compile(r"\s*")
@@ -131,8 +132,8 @@ class _Parser:
         return node
 
     def unit(self, depth: int) -> Nested[Syntax]:
-        if self.text.lower() not in UNITS:
-            raise self.error(unknown("unit", self.text, UNITS))
+        if self.text.lower() not in ALL_UNITS:
+            raise self.error(unknown("unit", self.text, ALL_UNITS))
         unit = Syntax("unit", self.advance().lower())
         if self.kind != "**":
             return unit

@@ -2,12 +2,38 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 Value: TypeAlias = Any
 """A float, or a numpy array with one float per sample."""
 
 HOURS_PER_YEAR = 8760.0
+ZERO_CELSIUS = 273.15
+
+
+class Dimension(NamedTuple):
+    """The power of each base unit.
+
+    Celsius and kelvin are kept apart: whether `10 C` is 283.15 K or a rise of 10 K is known only
+    where it is used.
+    """
+
+    h: float = 0
+    C: float = 0
+    K: float = 0
+    eV: float = 0
+    krad: float = 0
+
+    def times(self, other: "Dimension", power: float = 1) -> "Dimension":
+        return Dimension(*(a + b * power for a, b in zip(self, other, strict=True)))
+
+    def matches(self, other: "Dimension") -> bool:
+        return self == other or all(abs(a - b) < 1e-9 for a, b in zip(self, other, strict=True))
+
+
+PLAIN, TIME, RATE = Dimension(), Dimension(h=1), Dimension(h=-1)
+CELSIUS, KELVIN, ENERGY = Dimension(C=1), Dimension(K=1), Dimension(eV=1)
+DOSE, DOSE_PER_HOUR = Dimension(krad=1), Dimension(h=-1, krad=1)
 
 # Each unit's size in hours, and its power of time. Counts such as cycles have no dimension.
 _SPELLINGS = {
@@ -26,23 +52,46 @@ _SPELLINGS = {
     "billion": (1e9, 0),
     "cycle cycles demand demands failure failures": (1.0, 0),
 }
-UNITS = {name: unit for names, unit in _SPELLINGS.items() for name in names.split()}
+UNITS = {
+    name: (size, Dimension(h=power))
+    for names, (size, power) in _SPELLINGS.items()
+    for name in names.split()
+}
+"""These may also stand alone, as in `/h`."""
+
+_SUFFIXES = {
+    "c \u00b0c \u00bac \u2103 degc celsius": (1.0, CELSIUS),
+    "k kelvin": (1.0, KELVIN),
+    "ev": (1.0, ENERGY),
+    "krad krads": (1.0, DOSE),
+    "rad rads": (1e-3, DOSE),
+    "gy": (0.1, DOSE),
+}
+ALL_UNITS = UNITS | {name: unit for names, unit in _SUFFIXES.items() for name in names.split()}
+"""The rest only follow a number, which leaves `k` and `c` free to name parameters."""
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """The dimension, as a power of time, and the range of a number."""
+    """The dimension and the range of a number."""
 
-    time: float = 0
+    dimension: Dimension = PLAIN
     low: float = -math.inf
     high: float = math.inf
     above_low: bool = False
     whole: bool = False
+    from_celsius: float | None = None
+    """For a quantity in kelvin that may be given in Celsius, what is then added to it."""
 
     def admits(self, value: Value) -> Value:
         inside = (value > self.low if self.above_low else value >= self.low) & (value <= self.high)
         inside &= abs(value) < math.inf
         return inside & (value % 1 == 0) if self.whole else inside
+
+    def describe(self) -> str:
+        if self.from_celsius is None:
+            return describe_dimension(self.dimension)
+        return "a temperature" if self.from_celsius else "a difference of temperature"
 
     def describe_range(self) -> str:
         kind = "a whole number" if self.whole else "a finite number"
@@ -53,20 +102,38 @@ class Quantity:
         return kind
 
 
-def describe_dimension(time: float) -> str:
-    names = {0.0: "a plain number", 1.0: "a time", -1.0: "a rate"}
-    return names.get(time, f"a quantity in h**{time:g}")
+_KINDS = {
+    PLAIN: "a plain number",
+    TIME: "a time",
+    RATE: "a rate",
+    CELSIUS: "a temperature in C",
+    KELVIN: "a temperature in K",
+    ENERGY: "an energy",
+    DOSE: "a dose",
+    DOSE_PER_HOUR: "a dose rate",
+}
 
 
-def unit_label(time: float) -> str:
-    return {0.0: "", 1.0: "h", -1.0: "/h"}.get(time, f"h**{time:g}")
+def describe_dimension(dimension: Dimension) -> str:
+    return _KINDS.get(dimension) or f"a quantity in {unit_label(dimension)}"
+
+
+def unit_label(dimension: Dimension) -> str:
+    """What follows a number of this dimension, in a form that can be read back."""
+    powers = [(unit, power) for unit, power in dimension._asdict().items() if power]
+    if dimension.h == -1:
+        return f"{unit_label(dimension._replace(h=0))}/h"
+    return " ".join(unit if power == 1 else f"{unit}**{power:g}" for unit, power in powers)
 
 
 NUMBER = Quantity()
 FACTOR = Quantity(low=0)
 PROBABILITY = Quantity(low=0, high=1)
 COUNT = Quantity(low=0, whole=True)
-DURATION = Quantity(time=1, low=0)
+DURATION = Quantity(TIME, low=0)
+TEMPERATURE = Quantity(KELVIN, low=0, above_low=True, from_celsius=ZERO_CELSIUS)
+TEMPERATURE_RISE = Quantity(KELVIN, from_celsius=0.0)
+DOSE_RATE = Quantity(DOSE_PER_HOUR, low=0)
 
 Number: TypeAlias = Annotated[Value, NUMBER]
 NonNegative: TypeAlias = Annotated[Value, FACTOR]
@@ -74,4 +141,8 @@ Positive: TypeAlias = Annotated[Value, Quantity(low=0, above_low=True)]
 Probability: TypeAlias = Annotated[Value, PROBABILITY]
 Count: TypeAlias = Annotated[Value, COUNT]
 Hours: TypeAlias = Annotated[Value, DURATION]
-PerHour: TypeAlias = Annotated[Value, Quantity(time=-1, low=0)]
+PerHour: TypeAlias = Annotated[Value, Quantity(RATE, low=0)]
+Temperature: TypeAlias = Annotated[Value, TEMPERATURE]
+TemperatureRise: TypeAlias = Annotated[Value, TEMPERATURE_RISE]
+ElectronVolts: TypeAlias = Annotated[Value, Quantity(ENERGY, low=0)]
+Kilorads: TypeAlias = Annotated[Value, Quantity(DOSE, low=0)]

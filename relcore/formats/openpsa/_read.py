@@ -20,7 +20,7 @@ from relcore.model._logic import Item, Logic, Step, no
 from relcore.model._model import Model, Objective, Overrides, Part, Phase
 from relcore.model._read_parameters import in_dependency_order
 from relcore.model._scope import Formula, Parameter, Scope
-from relcore.model._units import NUMBER, PROBABILITY, Value
+from relcore.model._units import NUMBER, PLAIN, PROBABILITY, RATE, TIME, Value
 
 _METHODS = {
     "beta-factor": "beta_factor",
@@ -28,7 +28,7 @@ _METHODS = {
     "alpha-factor": "alpha_factor",
     "phi-factor": "phi_factor",
 }
-_DIMENSIONS = {"hours": 1.0, "hours-1": -1.0}
+_DIMENSIONS = {"hours": TIME, "hours-1": RATE}
 _UNCONVERTED = ("years", "years-1", "fit")
 _UNITS = ("bool", "int", "float", "demands", *_DIMENSIONS, *_UNCONVERTED)
 
@@ -125,7 +125,7 @@ class _Reader:
             if name in self.overrides:
                 program, where = self._override(name, unit)
             formula = Checked(program, NUMBER, str(defined[name]), where)
-            parameters[name] = Parameter(formula, _DIMENSIONS.get(unit, 0.0), where)
+            parameters[name] = Parameter(formula, _DIMENSIONS.get(unit, PLAIN), where)
         return parameters
 
     def _setting(self, name: str) -> tuple[str, Location]:
@@ -138,9 +138,9 @@ class _Reader:
         if unit == "bool" or text.lower() in ("true", "false"):
             return Program((float(truth_of(text, name, where)),)), where
         arithmetic = Arithmetic()
-        formula, time = arithmetic.compile(text, where)
-        if time and unit != "float":
-            require_dimension(time, _DIMENSIONS.get(unit, 0.0), name, where)
+        formula, dimension = arithmetic.compile(text, where)
+        if dimension != PLAIN and unit != "float":
+            require_dimension(dimension, _DIMENSIONS.get(unit, PLAIN), name, where)
         return Program((float(formula.evaluate(arithmetic.nominal)),)), where
 
     def _blocks(self) -> dict[str, Logic]:
