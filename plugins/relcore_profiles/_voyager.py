@@ -6,7 +6,8 @@ import relcore
 
 
 def _environment(name: str, *environments: str) -> relcore.Rule:
-    when = {"environment": environments, "clock": ("mission", "operating", "dormant")}
+    hourly = ("mission", "operating", "dormant", "calendar")
+    when = {"environment": environments, "clock": hourly}
     return relcore.Rule(name, f"k_{name}", when)
 
 

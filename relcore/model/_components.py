@@ -11,7 +11,7 @@ from relcore.model._distributions import Distribution
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import Value
 
-HOUR_CLOCKS = ("mission", "operating", "dormant")
+HOUR_CLOCKS = ("mission", "operating", "dormant", "calendar")
 INSTANT_CLOCKS = ("demand", "start", "age_at_demand")
 """Clocks that jump as a phase begins. Their hazard is an on-demand probability."""
 CLOCKS = (*HOUR_CLOCKS, "cycles", *INSTANT_CLOCKS)

@@ -1,18 +1,16 @@
 """Reads `parts`: each one's laws, modes and usage."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-
-import numpy as np
 
 from relcore._errors import unknown
 from relcore._plugins import lookup
-from relcore.model._components import CLOCKS, COUNTING_CLOCKS, Component, Term
+from relcore.model._components import CLOCKS, COUNTING_CLOCKS, HOUR_CLOCKS, Component, Term
+from relcore.model._cycles import SteadyCycles
 from relcore.model._fields import FieldReader
 from relcore.model._formula import Checked, require_dimension
 from relcore.model._model import ONE, Part, Phase
-from relcore.model._scope import Formula, Scope
-from relcore.model._units import COUNT, FACTOR, PLAIN, PROBABILITY, RATE, Quantity, Value
+from relcore.model._scope import Formula
+from relcore.model._units import COUNT, FACTOR, PLAIN, PROBABILITY, RATE, Quantity
 from relcore.model._yaml import Node
 
 TERM_KEYS = ("model", "clock", "modes")
@@ -26,23 +24,6 @@ IMPLIED_MODELS = {
     "probability": "on_demand",
     "reliability": "on_demand",
 }
-
-
-@dataclass(frozen=True)
-class _Spread:
-    """One phase's cycles, from a rate or from a total for the mission."""
-
-    amount: Formula
-    is_total: bool
-    phases: Sequence[Phase]
-    index: int
-
-    def evaluate(self, scope: Scope) -> Value:
-        hours = self.phases[self.index].duration.evaluate(scope)
-        if self.is_total:
-            mission = sum(phase.duration.evaluate(scope) for phase in self.phases)
-            hours = np.where(mission > 0, hours / np.maximum(mission, 1e-300), 1 / len(self.phases))
-        return self.amount.evaluate(scope) * hours
 
 
 class PartReader:
@@ -140,7 +121,7 @@ class PartReader:
                 {"demand", "age_at_demand"},
                 "fails on demand; a rule or `duty` limits a rate",
             ),
-            "duty": ({"mission", "operating", "dormant"}, "goes by hours"),
+            "duty": (set(HOUR_CLOCKS), "goes by hours"),
         }
         for key, (needed, reason) in readers.items():
             if key in entries and clocks.isdisjoint(needed):
@@ -183,7 +164,7 @@ class PartReader:
             require_dimension(dimension, RATE if is_rate else PLAIN, what, entry.where)
             amount = Checked(formula, FACTOR, what, entry.where)
             amount.evaluate(self.arithmetic.nominal)
-            spread = _Spread(amount, not is_rate, self.phases, index)
+            spread = SteadyCycles(amount, not is_rate, self.phases, index)
             cycles[index] = amount if by_phase and not is_rate else spread
         return cycles
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from relcore._errors import Location, RelcoreError, unknown
-from relcore.model._components import Term
+from relcore.model._components import HOUR_CLOCKS, Term
 from relcore.model._logic import AtPhase, Item, ItemPath, Logic, Outcome, Standby, Step, spell, walk
 from relcore.model._matching import rule_applies, rules_for
 from relcore.model._model import ONE, Model
@@ -133,7 +133,13 @@ class Review:
             for rule in rules_for(model, part):
                 if rule not in fired and rule_applies(rule, model.phases, part, terms[part.name]):
                     fired.add(rule)
-            if part.duty and not self._duty_matters(part.name, terms[part.name]):
+            hourly = {term.clock for term in terms[part.name]}.intersection(HOUR_CLOCKS)
+            if part.duty and hourly == {"calendar"}:
+                yield (
+                    f"{part.where}: the duty of {part.name!r} changes nothing, since "
+                    f"`clock: calendar` counts every hour in full"
+                )
+            elif part.duty and not self._duty_matters(part.name, terms[part.name]):
                 yield (
                     f"{part.where}: the duty of {part.name!r} changes nothing, since it ages as "
                     f"fast when off; give it `dormant`, a rule on that clock, or `clock: operating`"

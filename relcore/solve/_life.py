@@ -14,6 +14,7 @@ import numpy as np
 from relcore._errors import RelcoreError
 from relcore.model._common_cause import CommonCause
 from relcore.model._components import INSTANT_CLOCKS, Recipe, Term
+from relcore.model._cycles import SteadyCycles
 from relcore.model._matching import matches, rules_for, states_of
 from relcore.model._model import Model, Part
 from relcore.model._rules import CheckedRule
@@ -23,7 +24,8 @@ from relcore.model._units import Value
 CERTAIN = 1e200
 """Stands for an infinite hazard, so that 0 times it is 0."""
 
-_STEPS = 128
+_LEAST_TOLERANCE = 1e-6
+"""Accepted in a race between modes, where its budget ends before its tolerance is met."""
 
 Hazards = dict[str | None, Value]
 """By mode; None for a part without modes."""
@@ -99,21 +101,27 @@ class Timeline:
     def exposures(self, part: Part, clock: str) -> list[Value]:
         """The clock's reading at the start, and at the end of each phase."""
         scope, phases = self.scope, range(len(self.hours))
-        if clock == "mission":
+        if clock in ("mission", "calendar"):
             steps = self.hours
         elif clock in ("operating", "dormant"):
             steps = [self.hours[k] * self.duty(part, k, clock) for k in phases]
         elif clock == "start":
             steps = [float(k == 0) for k in phases]
+        elif clock == "cycles":
+            steps = [self._cycles(part, k) for k in phases]
         else:
             counts, done = part.demands, self.begun
-            if clock == "cycles":
-                counts, done = part.cycles, self.progress
             steps = [counts[k].evaluate(scope) * done[k] if k in counts else 0.0 for k in phases]
         if clock != "age_at_demand":
             return [0.0, *accumulate(steps)]
         ages = [age * (count > 0) for age, count in zip(accumulate(self.hours), steps, strict=True)]
         return [0.0, *accumulate(ages, np.maximum)]
+
+    def _cycles(self, part: Part, phase: int) -> Value:
+        cycles = part.cycles.get(phase)
+        if isinstance(cycles, SteadyCycles):
+            return cycles.after(self.scope, self.hours[phase], self.begun[phase])
+        return 0.0 if cycles is None else cycles.evaluate(self.scope) * self.progress[phase]
 
     def duty(self, part: Part, phase: int, state: str) -> Value:
         on = part.duty[phase].evaluate(self.scope) if phase in part.duty else 1.0
@@ -147,6 +155,8 @@ class HazardCurve:
 
     def __post_init__(self) -> None:
         self.instant = self.term.clock in INSTANT_CLOCKS
+        self.can_wait = not self.instant and self.term.clock != "calendar"
+        """Whether a spare that waits is spared any of it."""
         self.gathered: list[Value] = []
         before: Value = 0.0
         for exposure in self.exposures[1:]:
@@ -214,25 +224,28 @@ class Life:
     def _active(self, segment: int) -> Iterator[tuple[int, HazardCurve]]:
         return ((i, s) for i, s in enumerate(self.curves) if s.instant != segment % 2)
 
-    def whole(self, segment: int) -> Hazards:
-        """The hazard of a whole segment."""
+    def whole(self, segment: int, dormant: Value = None) -> Hazards:
+        """The hazard of a whole segment; with `dormant`, for a spare that waits through it."""
         hazards: Hazards = {}
         for _, curve in self._active(segment):
+            gathered = curve.gathered[segment // 2]
+            if dormant is not None and curve.can_wait:
+                gathered = gathered * dormant
             for mode, weight in curve.weights[segment // 2].items():
-                hazards[mode] = hazards.get(mode, 0.0) + weight * curve.gathered[segment // 2]
+                hazards[mode] = hazards.get(mode, 0.0) + weight * gathered
         return hazards
 
     def piece(
         self, segment: int, start: Value, end: Value, scale: Value, lags: Sequence[Value] | None
     ) -> Hazards:
         """The hazard between two fractions of a segment, for a part that is younger than the
-        mission by `lags`. `scale` leaves demands alone."""
+        mission by `lags`. `scale` leaves demands and the calendar alone."""
         hazards: Hazards = {}
         phase = segment // 2
         for index, curve in self._active(segment):
             lag = lags[index] if lags else 0.0
             before, after = (curve.hazard(curve.reading(phase, u) - lag) for u in (start, end))
-            gathered = np.maximum(after - before, 0) * (1.0 if curve.instant else scale)
+            gathered = np.maximum(after - before, 0) * (scale if curve.can_wait else 1.0)
             for mode, weight in curve.weights[phase].items():
                 hazards[mode] = hazards.get(mode, 0.0) + weight * gathered
         return hazards
@@ -241,7 +254,7 @@ class Life:
         """Each curve's clock at a moment; 0 for those that a waiting spare does not escape."""
         return [
             0.0
-            if curve.instant
+            if not curve.can_wait
             else sum(
                 (curve.exposures[k + 1] - curve.exposures[k]) * np.clip(moment - 2 * k - 1, 0, 1)
                 for k in range(self.phases)
@@ -291,29 +304,40 @@ class Life:
             return Incidence({None: failed}, survived)
         curves = [curve for _, curve in self._active(segment)]
         if segment % 2 and len(curves) > 1 and not all(s.is_linear() for s in curves):
-            # The modes' hazards change in ratio, so which strikes first is an integral.
-            shape = (-1,) + (1,) * np.ndim(total)
-            coarse, fine = (
-                _first_strikes(self.piece(segment, edges[:-1], edges[1:], scale, lags))
-                for steps in (_STEPS, 2 * _STEPS)
-                for edges in [start + (end - start) * _graded(steps).reshape(shape)]
-            )
-            hazards = {mode: np.maximum(4 * fine[mode] - coarse[mode], 0) for mode in fine}
+            hazards = self._race(hazards, segment, start, end, scale, lags)
             total = sum(hazards.values())
         per_hazard = failed / np.where(total > 0, total, 1)
         return Incidence({mode: hazard * per_hazard for mode, hazard in hazards.items()}, survived)
 
+    def _race(
+        self,
+        hazards: Hazards,
+        segment: int,
+        start: Value,
+        end: Value,
+        scale: Value,
+        lags: Sequence[Value] | None,
+    ) -> Hazards:
+        """Each mode's chance of striking first, where their hazards change in ratio."""
+        from relcore.solve._race import first_strikes
 
-def _graded(steps: int) -> Value:
-    """Fine near zero, where an infant-mortality law is steepest."""
-    return np.linspace(0, 1, steps + 1) ** 3
+        def gathered(fractions: Value) -> Value:
+            found = self.piece(segment, start, start + (end - start) * fractions, scale, lags)
+            return np.array([np.broadcast_to(found[mode], fractions.shape) for mode in hazards])
 
-
-def _first_strikes(steps: Hazards) -> Hazards:
-    total: Value = sum(steps.values())
-    before = np.concatenate([np.zeros_like(total[:1]), np.cumsum(total[:-1], axis=0)])
-    per_hazard = np.exp(-before) * -np.expm1(-total) / np.where(total > 0, total, 1)
-    return {mode: (hazard * per_hazard).sum(axis=0) for mode, hazard in steps.items()}
+        if len(hazards) < 2:
+            return hazards
+        chances, error = first_strikes(gathered, np.shape(sum(hazards.values())))
+        if not everywhere(error <= _LEAST_TOLERANCE):
+            # Rounding swamps the laws of a part that is long dead, and then does no harm.
+            earlier = sum(sum(self.whole(before).values()) for before in range(segment))
+            if not everywhere(error * np.exp(-earlier) <= _LEAST_TOLERANCE):
+                raise RelcoreError(
+                    f"which mode strikes first could not be integrated to {_LEAST_TOLERANCE:g}: "
+                    f"the laws are too rough, or their lives too short beside this time",
+                    self.curves[0].recipe.where,
+                )
+        return dict(zip(hazards, chances, strict=True))
 
 
 def everywhere(condition: Value) -> bool:

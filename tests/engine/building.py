@@ -1,6 +1,7 @@
 """Short ways to write the small models that the engine's tests need."""
 
 import textwrap
+from pathlib import Path
 
 import relcore
 
@@ -32,3 +33,8 @@ def solve(*arguments, options=None, **keywords):
 
 def each(names, body):
     return dict.fromkeys(names.split() if isinstance(names, str) else names, body)
+
+
+def case(name):
+    """A small input that an earlier release got wrong."""
+    return Path(__file__).parent / "cases" / name

@@ -14,6 +14,8 @@ from relcore.solve.standby._unit import Inexact, Unit
 MAX_STATES = 400
 _CELLS_AT_ONCE = 2**21
 _FAILED = 0
+_SUDDEN = 1e40
+"""A hazard past which a unit fails at once. It bounds the squarings of the matrix."""
 
 _State = tuple[tuple[int, ...], tuple[int, ...]]
 """The kinds of the running units, sorted, and of the live spares, in order."""
@@ -45,15 +47,18 @@ def solve_markov(
     chances[:, 0, 1] = 1
     found = []
     for segment in range(2 * cuts[-1] + 2):
-        hazards = [
-            sum(count * sum(life.whole(segment).values()) for life, count in each.items())
-            for each in lives
-        ]
-        waiting = dormant if segment % 2 else 1.0
-        factors = {"switched": switch, "unswitched": 1 - switch, "last": 1.0, "waiting": waiting}
+        running, waiting = (
+            [
+                sum(n * sum(life.whole(segment, scale).values()) for life, n in each.items())
+                for each in lives
+            ]
+            for scale in (None, dormant)
+        )
+        factors = {"switched": switch, "unswitched": 1 - switch, "last": 1.0, "waiting": 1.0}
         rates = np.zeros((len(moves), scope.size))
         for row, move in enumerate(moves):
-            rates[row] = move.units * np.minimum(hazards[move.kind], 1e12) * factors[move.how]
+            hazard = (waiting if move.how == "waiting" else running)[move.kind]
+            rates[row] = move.units * np.minimum(hazard, _SUDDEN) * factors[move.how]
         step = max(1, _CELLS_AT_ONCE // states**2)
         for start in range(0, scope.size if rates.any() else 0, step):
             batch = slice(start, start + step)

@@ -10,9 +10,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
 
 from relcore.model._units import Value
+from relcore.solve._chebyshev import stieltjes_rule
 from relcore.solve._life import Timeline
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._unit import Inexact, Unit
@@ -39,14 +40,10 @@ class _Rule(NamedTuple):
 
 @functools.cache
 def _rule(degree: int) -> _Rule:
-    points = chebyshev.chebpts2(degree + 1)
-    coefficients = np.linalg.inv(chebyshev.chebvander(points, degree))
-    gauss, weights = legendre.leggauss(degree + 1)
-    basis = chebyshev.chebvander(gauss, degree) @ coefficients
-    slopes = chebyshev.chebvander(gauss, degree - 1) @ chebyshev.chebder(coefficients)
+    points, stieltjes, coefficients = stieltjes_rule(degree)
     # Crowding the points toward both ends tames a hazard that is singular at age zero.
     fractions = np.sin(np.pi / 4 * (points + 1)) ** 2
-    return _Rule(fractions, basis.T @ (weights[:, None] * slopes), coefficients)
+    return _Rule(fractions, stieltjes, coefficients)
 
 
 class _Paths(NamedTuple):

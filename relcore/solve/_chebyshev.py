@@ -1,0 +1,28 @@
+"""Integrals against a function whose slope is unknown, from its values at Chebyshev points."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from relcore.model._units import Value
+
+
+class StieltjesRule(NamedTuple):
+    points: Value
+    """From -1 to 1. Every other one belongs to the rule of half the degree."""
+    stieltjes: Value
+    """Times F at the points, the weights for an integral against dF."""
+    coefficients: Value
+    """Times values at the points, their Chebyshev series."""
+
+
+@functools.cache
+def stieltjes_rule(degree: int) -> StieltjesRule:
+    points = chebyshev.chebpts2(degree + 1)
+    coefficients = np.linalg.inv(chebyshev.chebvander(points, degree))
+    gauss, weights = legendre.leggauss(degree + 1)
+    basis = chebyshev.chebvander(gauss, degree) @ coefficients
+    slopes = chebyshev.chebvander(gauss, degree - 1) @ chebyshev.chebder(coefficients)
+    return StieltjesRule(points, basis.T @ (weights[:, None] * slopes), coefficients)
