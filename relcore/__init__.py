@@ -42,8 +42,10 @@ if TYPE_CHECKING:
         Positive,
         Probability,
     )
+    from relcore.report._context import ReportContext
     from relcore.report._page import write_report
     from relcore.report._plots import plot_sweep
+    from relcore.report._section import Headline, Section
     from relcore.scaffold import new_plugin
 else:
     __getattr__, __dir__ = lazy_exports(globals())
@@ -64,6 +66,7 @@ __all__ = [
     "Explanation",
     "Fmeca",
     "Gamma",
+    "Headline",
     "Hours",
     "Importance",
     "Item",
@@ -82,8 +85,10 @@ __all__ = [
     "Profile",
     "RateTable",
     "RelcoreError",
+    "ReportContext",
     "Result",
     "Rule",
+    "Section",
     "Sweep",
     "Table",
     "Term",

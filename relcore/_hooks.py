@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
     from relcore.model._logic import Logic
     from relcore.model._rules import Profile
+    from relcore.report._context import ReportContext
+    from relcore.report._section import Section
 
 hookspec = pluggy.HookspecMarker("relcore")
 hookimpl = pluggy.HookimplMarker("relcore")
@@ -60,6 +62,13 @@ class Hooks:
     @hookspec
     def relcore_circuits(self) -> Mapping[str, Callable[..., str]]:
         """Functions from faults and a form of switch to the text of a SPICE deck."""
+        raise NotImplementedError
+
+    @hookspec
+    def relcore_report_sections(
+        self,
+    ) -> Mapping[str, Callable[["ReportContext"], "Section | None"]]:
+        """Functions that make a section of the report, or None if they have nothing to say."""
         raise NotImplementedError
 
     @hookspec

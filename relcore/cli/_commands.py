@@ -1,4 +1,6 @@
-"""The engine's own commands, offered through the same hook as any plugin's."""
+"""The engine's own commands and sections, offered through the same hooks as any plugin's."""
+
+from collections.abc import Mapping
 
 import click
 
@@ -9,3 +11,10 @@ from relcore.cli import _library, _models, _review, _trees
 @hookimpl
 def relcore_commands() -> dict[str, click.Command]:
     return {**_models.COMMANDS, **_trees.COMMANDS, **_review.COMMANDS, **_library.COMMANDS}
+
+
+@hookimpl
+def relcore_report_sections() -> Mapping[str, object]:
+    from relcore.report.sections import SECTIONS
+
+    return SECTIONS

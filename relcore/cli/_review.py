@@ -19,6 +19,7 @@ from relcore.cli._options import (
     table_output_option,
 )
 from relcore.cli._output import Written, show
+from relcore.cli._progress import steps
 
 rates_option = click.option(
     "--rates", metavar="TABLE", help="A rate table's name or file.  [default: voyager-1965]"
@@ -128,7 +129,8 @@ def report(
     sources: Sources, output: str, overrides: Overrides, as_json: bool, **options: Any
 ) -> None:
     """Write a design-review report: one HTML page that stands alone and prints."""
-    relcore.write_report(relcore.load(sources, overrides), output, **options)
+    with steps() as progress:
+        relcore.write_report(relcore.load(sources, overrides), output, progress=progress, **options)
     show(Written(output), as_json)
 
 

@@ -1,0 +1,78 @@
+"""What the sections of one report share. Each analysis runs once, when it is first asked for."""
+
+import functools
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from relcore._errors import RelcoreError
+from relcore.analysis._facts import Facts
+from relcore.analysis._fmeca import Fmeca, fmeca_along
+from relcore.model._model import Model
+from relcore.model._scope import Scope
+from relcore.report import _digest
+from relcore.report._curves import Curves, solve_curves
+from relcore.solve import Timeline
+
+if TYPE_CHECKING:
+    from relcore.report._validation import Validation
+
+
+class ReportContext:
+    """What a section is made from. `model`, `at` (in hours, or None for the whole mission),
+    `samples`, `seed` and `warn` are public; the rest is the engine's."""
+
+    def __init__(
+        self,
+        model: Model,
+        at: float | None,
+        samples: int,
+        seed: int,
+        validation: "Validation | None" = None,
+    ) -> None:
+        self.model = model
+        self.at = at
+        self.samples = samples
+        self.seed = seed
+        self.validation = validation
+        self.warnings = list(model.warnings)
+        self.timeline = Timeline(model, Scope(model.parameters, at=at))
+        self.facts = Facts(model, at)
+
+    def warn(self, *warnings: str) -> None:
+        """Add to the report's list of warnings."""
+        self.warnings += warnings
+
+    def warn_aside(self, *warnings: str) -> None:
+        """Warnings of an analysis that the objectives' figures do not rest on."""
+        fresh = [warning for warning in warnings if warning not in self.warnings]
+        self.warn(*(f"{warning} (the results above are not affected)" for warning in fresh))
+
+    @functools.cached_property
+    def solved(self) -> Curves:
+        solved = solve_curves(self.model, self.timeline, self.samples, self.seed)
+        self.warn(*solved.notes)
+        return solved
+
+    @functools.cached_property
+    def fmeca(self) -> Fmeca | None:
+        """It needs the whole decision diagram, which a model that is sampled may not have."""
+        try:
+            analysis = fmeca_along(self.timeline)
+        except RelcoreError as error:
+            self.warn(f"there are no cut sets and no FMECA, since {error.cause}")
+            return None
+        self.warn_aside(*analysis.warnings)
+        return analysis
+
+    @functools.cached_property
+    def modes(self) -> list[_digest.ModeRow]:
+        return _digest.mode_rows(self.model, self.fmeca) if self.fmeca else []
+
+    @functools.cached_property
+    def chances(self) -> Mapping[str, float]:
+        """That each part fails during the mission."""
+        everything = range(len(self.model.phases))
+        return {
+            name: float(self.timeline.life(part).incidence(everything, False).failed.get(None, 0.0))
+            for name, part in self.model.parts.items()
+        }

@@ -1,0 +1,24 @@
+"""The report's own sections, one module each. They reach the page through the plugins' hook."""
+
+from collections.abc import Callable
+
+from relcore.report._context import ReportContext
+from relcore.report._section import Section
+from relcore.report.sections._assumptions import assumptions
+from relcore.report.sections._failures import contributors, fmeca
+from relcore.report.sections._inputs import inputs, rules
+from relcore.report.sections._results import results, survival
+from relcore.report.sections._structure import structure
+from relcore.report.sections._validation import validation
+
+SECTIONS: dict[str, Callable[[ReportContext], Section | None]] = {
+    "results": results,
+    "survival": survival,
+    "validation": validation,
+    "assumptions": assumptions,
+    "structure": structure,
+    "contributors": contributors,
+    "fmeca": fmeca,
+    "rules": rules,
+    "inputs": inputs,
+}

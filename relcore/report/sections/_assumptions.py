@@ -1,0 +1,29 @@
+"""What the results rest on, and what a reader should beware of."""
+
+from relcore.model._model import Model
+from relcore.report._context import ReportContext
+from relcore.report._html import fill, plural
+from relcore.report._section import Headline, Section
+
+
+def assumptions(report: ReportContext) -> Section:
+    """The model's assumptions, and the warnings of every section."""
+    model = report.model
+    warnings = _merged(report.warnings, model)
+    count = len(model.assumptions)
+    caption = f"assumption{'s' * (count != 1)}, {plural(len(warnings), 'warning')}"
+    headline = Headline(f"{count:,}", caption, "warn" if warnings else "")
+    body = fill("assumptions.html", model=model, warnings=warnings)
+    return Section("Assumptions and warnings", [body], 40, [headline], "Assumptions")
+
+
+def _merged(warnings: list[str], model: Model) -> list[str]:
+    """One line for a note that several objectives share."""
+    owners: dict[str, list[str]] = {}
+    for warning in dict.fromkeys(warnings):
+        name, _, note = warning.partition(": ")
+        if name in model.objectives and note:
+            owners.setdefault(note, []).append(name)
+        else:
+            owners[warning] = []
+    return [f"{', '.join(names)}: {note}" if names else note for note, names in owners.items()]
