@@ -15,6 +15,8 @@ settings.load_profile("seeded")
 
 # So that a fault in our code cannot pass for the refusal of bad input, whose status it shares.
 os.environ["RELCORE_TRACEBACK"] = "1"
+# The emulators that tests put behind URLs do not restart.
+os.environ["RELCORE_BOOT_SECONDS"] = "0"
 # A shell starts a background job with Ctrl-C ignored, and every child would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

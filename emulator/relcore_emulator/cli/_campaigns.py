@@ -13,7 +13,7 @@ import relcore
 import relcore_emulator
 from relcore.cli import json_option, set_option, show
 from relcore_emulator.cli._designs import Load, design_options, stimulus_options
-from relcore_emulator.cli._link import port_options
+from relcore_emulator.cli._ports import port_options
 
 _SECONDS_BETWEEN_LINES = 2.0
 

@@ -6,7 +6,7 @@ from click.core import ParameterSource
 import relcore_emulator
 from relcore.cli import assignments, json_option, show
 from relcore_emulator.cli._designs import Load, design_options
-from relcore_emulator.cli._link import port_options
+from relcore_emulator.cli._ports import port_options
 
 
 @click.command()

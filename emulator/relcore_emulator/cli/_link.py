@@ -9,23 +9,17 @@ import click
 import relcore_emulator
 from relcore.cli import json_option, show
 from relcore_emulator.cli._designs import Load, design_options
+from relcore_emulator.cli._ports import baud_option, port_options
 from relcore_emulator.cli._telemetry import code_option, layout_option
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
-
-
-def port_options(command: _Command) -> _Command:
-    """`--telemetry` and `--control`, for a device that is already running."""
-    for name in ("control", "telemetry"):
-        text = f"The {name} port of a running telemeter: a device or a pyserial URL."
-        command = click.option(f"--{name}", metavar="PORT", help=text)(command)
-    return command
 
 
 @click.command()
 @click.argument("design", required=False)
 @click.option("--telemetry", metavar="PORT", help="A serial device, or socket://127.0.0.1:PORT.")
 @click.option("--control", metavar="PORT", help="Likewise. Each is a pseudo-terminal by default.")
+@baud_option
 @click.option("--board", metavar="mega2560", help="Run the C firmware on this board, in simavr.")
 @design_options
 @click.option("--json", "_as_json", is_flag=True, hidden=True)
@@ -95,6 +89,7 @@ def _link_fault(name: str, metavar: str, text: str) -> Callable[[_Command], _Com
 @click.argument("recording", metavar="FILE")
 @click.option("-o", "--output", metavar="FILE", help="Write to a file, not to a port.")
 @click.option("--telemetry", metavar="PORT", help="As for emulate; a pseudo-terminal by default.")
+@baud_option
 @click.option("--speed", default=1.0, show_default=True, help="Times the real rate; may be inf.")
 @click.option("--delay", default=0.0, metavar="SECONDS", help="Wait so long for a reader.")
 @code_option

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import relcore_emulator
-from relcore_emulator.cli._link import port_options
+from relcore_emulator.cli._ports import port_options
 from relcore_emulator.cli._telemetry import code_option
 
 

@@ -7,6 +7,7 @@ import click
 
 import relcore_emulator
 from relcore.cli import json_option, show
+from relcore_emulator.cli._ports import baud_option
 
 _FRAMES_SHOWN = 20
 
@@ -34,6 +35,7 @@ code_option = click.option(
 @click.option("--polarity", type=click.Choice(["auto", "normal", "inverted"]), default="auto")
 @click.option("--errors", type=int, help="Wrong bits allowed in a sync word.  [default: 1 in 8]")
 @click.option("--flywheel", default=2, show_default=True, help="Bad sync words to coast over.")
+@baud_option
 @json_option
 def decode(source: str, output: str | None, as_json: bool, **options: Any) -> None:
     """Find the frames in recorded or live telemetry."""

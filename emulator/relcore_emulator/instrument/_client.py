@@ -24,7 +24,6 @@ BACKLOG = 512
 """The most of them that follow a step, during which a device can only store them."""
 
 _RETRY = 1.0
-_BOOT_SECONDS = 2.0
 _MAX_REPLY = 2**18
 _CHECK = "SYST:ERR?"
 
@@ -84,7 +83,8 @@ class Link:
         They go in as few round trips as a small device can take.
         """
         size = bits * CODES[self._code]().symbols_per_bit // 8
-        allowance = _ground_port.PATIENCE + 2 * bits / self.design.frame.bit_rate
+        seconds = max(bits / self.design.frame.bit_rate, self._telemetry.seconds_for(size))
+        allowance = _ground_port.PATIENCE + 2 * seconds
         for burst in _bursts(commands):
             self._write(*burst, _CHECK)
             deadline = time.monotonic() + allowance
@@ -192,10 +192,15 @@ class Link:
     def _reply(self, command: str, deadline: float = 0.0) -> str:
         """The next line. Until `deadline`, telemetry shows that the device is still at work."""
         while True:
-            before = len(self._received)
-            if (line := self._line(time.monotonic() + _ground_port.PATIENCE)) is not None:
+            before = len(self._received), len(self._heard)
+            if (line := self._line(time.monotonic() + self._control.patience)) is not None:
                 return line
-            if len(self._received) == before or time.monotonic() > deadline:
+            working = len(self._received) > before[0] and time.monotonic() < deadline
+            # A long reply on a slow line comes at the line's full rate.
+            answering = (
+                self._control.seconds_for(len(self._heard) - before[1]) > _ground_port.PATIENCE / 2
+            )
+            if not (working or answering):
                 raise self._control.error(
                     f"no answer to {command} within {_ground_port.PATIENCE:g} s"
                 )
@@ -254,10 +259,12 @@ def opened(design: Design, telemetry: str | None, control: str | None) -> Iterat
             ports = stack.enter_context(emulator_process(design))
         else:
             ports = Ports(telemetry, control)
-        link = Link(design, *(stack.enter_context(closing(Port(name))) for name in ports))
-        if link._control.is_hardware:
-            # Opening its port restarts an Arduino, whose boot loader would take our first words.
-            time.sleep(_BOOT_SECONDS)
+        ends = [
+            stack.enter_context(closing(Port(name, restarts=control is not None))) for name in ports
+        ]
+        for end in ends:
+            end.await_boot()
+        link = Link(design, *ends)
         yield link
 
 

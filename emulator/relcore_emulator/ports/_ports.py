@@ -11,9 +11,9 @@ from urllib.parse import urlsplit
 
 import serial
 
-from relcore import Location, RelcoreError
+from relcore import RelcoreError
+from relcore_emulator.ports._serial import open_serial, port_error, split_baud
 
-BAUD_RATE = 115_200
 LOOPBACK = "socket://127.0.0.1:0"
 _READ_SIZE = _WRITE_SIZE = 2**16
 _POLL = 0.002
@@ -82,24 +82,8 @@ def open_endpoint(name: str | None) -> Endpoint:
             return _Terminal()
         except (ImportError, AttributeError, OSError):
             name = LOOPBACK
-    return _Listener(name) if name.startswith("socket://") else _Device(name)
-
-
-def open_serial(name: str, timeout: float, write_timeout: float) -> serial.Serial:
-    """Open a device or a pyserial URL."""
-    try:
-        port = serial.serial_for_url(name, BAUD_RATE, timeout=timeout, do_not_open=True)
-        if not name.startswith("rfc2217://"):  # which has no write timeout
-            port.write_timeout = write_timeout
-        port.open()
-    except Exception as error:  # each of pyserial's URL handlers fails in its own way
-        raise port_error("cannot open the port", name, error) from None
-    return port
-
-
-def port_error(what: str, name: str, error: BaseException) -> RelcoreError:
-    cause = error.__context__ if isinstance(error.__context__, OSError) else error
-    return RelcoreError(f"{what}: {getattr(cause, 'strerror', None) or cause}", Location(name))
+    name, baud = split_baud(name)
+    return _Listener(name) if name.startswith("socket://") else _Device(name, baud)
 
 
 class _Terminal:
@@ -206,9 +190,9 @@ class _Listener:
 class _Device:
     deserted = False
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, baud: int) -> None:
         self.name = name
-        self._port = open_serial(name, timeout=0, write_timeout=0)
+        self._port = open_serial(name, baud, write_timeout=0)
 
     def read(self) -> bytes:
         try:

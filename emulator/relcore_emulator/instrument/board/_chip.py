@@ -7,7 +7,7 @@ from pathlib import Path
 
 from relcore import Location, RelcoreError
 from relcore_emulator.instrument.board._build import WARNINGS, board_named, run_tool, sources
-from relcore_emulator.ports._ports import BAUD_RATE
+from relcore_emulator.ports._serial import BAUD_RATE
 
 _CAPACITY = 4096
 _BITS_A_BYTE = 11  # simavr's serial ports take as long as if they had a parity bit

@@ -1,0 +1,40 @@
+"""The options that name ports."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Command = Callable[..., None]
+
+_PORTS = ("telemetry", "control", "source")
+
+
+def baud_option(command: Command) -> Command:
+    """`--baud`, which reaches the command within its ports' names, as `NAME@BAUD`."""
+
+    @functools.wraps(command)
+    def with_rate(*arguments: Any, baud: int | None, **options: Any) -> None:
+        if baud is not None:
+            from relcore_emulator.ports._ground_port import is_port
+
+            named = [key for key in _PORTS if options.get(key) and is_port(options[key])]
+            bare = [key for key in named if not re.search(r"@\d+$", options[key])]
+            options |= {key: f"{options[key]}@{baud}" for key in bare}
+            if not any("socket://" not in options[key] for key in bare):
+                click.echo("warning: --baud has no effect on any port that is named", err=True)
+        command(*arguments, **options)
+
+    text = "The rate of each serial port that is not named as PORT@RATE.  [default: 115200]"
+    return click.option("--baud", type=click.IntRange(1), metavar="RATE", help=text)(with_rate)
+
+
+def port_options(command: Command) -> Command:
+    """`--telemetry`, `--control` and `--baud`, for a device that is already running."""
+    command = baud_option(command)
+    for name in ("control", "telemetry"):
+        text = f"The {name} port of a running telemeter: a device or a pyserial URL."
+        command = click.option(f"--{name}", metavar="PORT", help=text)(command)
+    return command
