@@ -27,20 +27,26 @@ if TYPE_CHECKING:
     from relcore.formats.bom import Bill, BillLine, read_bom
     from relcore.formats.openpsa import Conversion, convert
     from relcore.model._components import Draw, Law, Term
+    from relcore.model._conditions import Conditions
     from relcore.model._distributions import Beta, Distribution, Gamma, Lognormal, Normal, Uniform
     from relcore.model._formula import parse_quantity
+    from relcore.model._lines import Factor, LineItem
     from relcore.model._logic import Item, Logic, all_of, any_of, at_least, no
     from relcore.model._model import Model
     from relcore.model._rules import Profile, Rule
     from relcore.model._schema import model_schema
     from relcore.model._units import (
         Count,
+        ElectronVolts,
         Hours,
+        Kilorads,
         NonNegative,
         Number,
         PerHour,
         Positive,
         Probability,
+        Temperature,
+        TemperatureRise,
     )
     from relcore.report._context import ReportContext
     from relcore.report._page import write_report
@@ -56,21 +62,26 @@ __all__ = [
     "Bill",
     "BillLine",
     "Check",
+    "Conditions",
     "Conversion",
     "Count",
     "CutSets",
     "Difference",
     "Distribution",
     "Draw",
+    "ElectronVolts",
     "Estimate",
     "Explanation",
+    "Factor",
     "Fmeca",
     "Gamma",
     "Headline",
     "Hours",
     "Importance",
     "Item",
+    "Kilorads",
     "Law",
+    "LineItem",
     "Location",
     "Logic",
     "Lognormal",
@@ -91,6 +102,8 @@ __all__ = [
     "Section",
     "Sweep",
     "Table",
+    "Temperature",
+    "TemperatureRise",
     "Term",
     "Uncertainty",
     "Uniform",

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from relcore._errors import RelcoreError
 from relcore.model._components import Term, require_whole, terms_of
+from relcore.model._conditions import Conditions
 from relcore.model._distributions import Distribution
 from relcore.model._fields import Field, fields_of, quantity_of
 from relcore.model._units import DOSE, ENERGY, KELVIN, PLAIN, RATE, TIME, Quantity, Value
@@ -26,6 +27,7 @@ _DECADES = {
     DOSE: (-1, 3),
 }
 """Where values are drawn, by their dimension."""
+_CONDITIONS = (Conditions(temperature=318.15, dose_rate=1e-4),)
 _AGES = st.lists(st.floats(-6, 8).map(lambda exponent: 10**exponent), min_size=2, max_size=6)
 
 
@@ -79,7 +81,7 @@ def _terms(component: type, values: Mapping[str, Any], fraction: Value) -> list[
     def draw(name: str, distribution: Distribution) -> Value:
         return distribution.quantile(fraction)
 
-    return terms_of(component(**values), draw)
+    return terms_of(component(**values), draw, _CONDITIONS)
 
 
 def _check_term(term: Term, ages: Value) -> Value:

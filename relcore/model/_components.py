@@ -1,13 +1,17 @@
 """What a component plugin gives the engine: laws of hazard, each on a clock."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import functools
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore.model._conditions import Conditions, Surroundings
 from relcore.model._distributions import Distribution
+from relcore.model._lines import LineItem, Lines, Working
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import Value
 
@@ -34,6 +38,17 @@ class Draw(Protocol):
 
 
 @dataclass(frozen=True)
+class _Steady:
+    rate: Value
+
+    def cumulative_hazard(self, age: Value) -> Value:
+        return age * self.rate
+
+
+_NO_LINES = Lines()
+
+
+@dataclass(frozen=True)
 class Term:
     """One cause of failure. `modes` shares its hazard out, and sums to 1."""
 
@@ -41,6 +56,30 @@ class Term:
     clock: str = "mission"
     modes: Mapping[str, Value] = field(default_factory=dict)
     name: str = ""
+    factors: Sequence[Value] = ()
+    """If given, what the hazard is multiplied by in each phase."""
+    pace: Sequence[Value] = ()
+    """If given, the age that the law gains for each unit of its clock, in each phase."""
+    working: Working | None = None
+    lines: Lines = field(default=_NO_LINES, repr=False)
+
+    @classmethod
+    def of_lines(
+        cls,
+        lines: Iterable[LineItem],
+        clock: str = "mission",
+        modes: Mapping[str, Value] | None = None,
+        name: str = "",
+    ) -> "Term":
+        """The lines in series, each at its constant rates. Rules reach every one of them."""
+        listed = Lines(lines)
+        totals = [listed.total(phase) for phase in range(listed.phases)]
+        highest = functools.reduce(np.maximum, totals)
+        factors = [total / (highest + (highest == 0)) for total in totals] if totals[1:] else ()
+        return cls(_Steady(highest), clock, modes or {}, name, factors, lines=listed)
+
+    def factor(self, phase: int) -> Value:
+        return self.factors[phase] if len(self.factors) else 1.0
 
 
 @dataclass(frozen=True)
@@ -79,25 +118,66 @@ class Component:
     """For a single law, in place of its own clock."""
     modes: Mapping[str, Formula] = field(default_factory=dict)
     """For the terms that bring none."""
+    surroundings: Surroundings = field(default_factory=Surroundings)
+    _nominal: list[Term] = field(default_factory=list, init=False, compare=False, repr=False)
+
+    @property
+    def sees_conditions(self) -> bool:
+        return sees_conditions(self.recipe.factory)
 
     def terms(self, scope: Scope) -> list[Term]:
+        """Those of a bill take long to make, so they are kept for as long as no number varies."""
+        nominal = scope.fractions is None and not scope.fixed
+        if nominal and self._nominal:
+            return self._nominal
+        drawn: list[str] = []
+
+        def draw(name: str, distribution: Distribution) -> Value:
+            drawn.append(name)
+            return scope.draw(name, distribution)
+
+        terms = self._terms(scope, draw)
+        if nominal and not drawn and any(term.lines for term in terms):
+            self._nominal.extend(terms)
+        return terms
+
+    def remarks(self, kind: str, scope: Scope) -> Sequence[str]:
+        """Its `assumptions` or `warnings`: an attribute, or a method of the conditions."""
+        if not hasattr(self.recipe.factory, kind):
+            return ()
+        found = self.recipe.call(getattr, self.recipe.build(scope), kind)
+        if callable(found):
+            found = self.recipe.call(found, self.surroundings.evaluate(scope))
+        return list(found)
+
+    def _terms(self, scope: Scope, draw: Draw) -> list[Term]:
         built = self.recipe.build(scope)
         shares = {mode: share.evaluate(scope) for mode, share in self.modes.items()}
-        terms: list[Term] = self.recipe.call(terms_of, built, scope.draw, self.clock)
+        conditions = self.surroundings.evaluate(scope) if self.sees_conditions else ()
+        terms: list[Term] = self.recipe.call(terms_of, built, draw, conditions, self.clock)
         if shares and all(term.modes for term in terms):
             cause = f"the model {self.recipe.model!r} brings its own modes"
             raise RelcoreError(cause, self.recipe.where)
-        terms = [
-            t if t.modes or not shares else Term(t.law, t.clock, shares, t.name) for t in terms
-        ]
+        terms = [t if t.modes or not shares else replace(t, modes=shares) for t in terms]
         for term in terms:
             if term.modes:
                 require_whole(term.modes, "the shares of the modes", self.recipe.where)
         return terms
 
 
-def terms_of(component: Any, draw: Draw, clock: str | None = None) -> list[Term]:
-    if hasattr(component, "terms"):
+@functools.cache
+def sees_conditions(factory: Any) -> bool:
+    terms = getattr(factory, "terms", None)
+    return callable(terms) and "conditions" in inspect.signature(terms).parameters
+
+
+def terms_of(
+    component: Any, draw: Draw, conditions: Sequence[Conditions], clock: str | None = None
+) -> list[Term]:
+    factory: Any = type(component)
+    if sees_conditions(factory):
+        terms = list(component.terms(draw, conditions=conditions))
+    elif hasattr(component, "terms"):
         terms = list(component.terms(draw))
     elif hasattr(component, "cumulative_hazard"):
         terms = [Term(component, clock or getattr(component, "clock", "mission"))]
@@ -106,6 +186,11 @@ def terms_of(component: Any, draw: Draw, clock: str | None = None) -> list[Term]
     for term in terms:
         if term.clock not in CLOCKS:
             raise ValueError(unknown("clock", term.clock, CLOCKS))
+        for by_phase in (term.factors, term.pace):
+            if len(by_phase) not in (0, len(conditions)):
+                raise ValueError("`factors` and `pace` need one number for each of `conditions`")
+            if not all(np.all(np.isfinite(each) & (each >= 0)) for each in by_phase):
+                raise ValueError("the conditions give a factor that is negative or not finite")
     return terms
 
 

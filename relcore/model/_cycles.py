@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relcore.model._model import Phase
+from relcore.model._conditions import Phase
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import Value
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from relcore.model._components import INSTANT_CLOCKS, Term
-from relcore.model._model import Model, Part, Phase
+from relcore.model._conditions import Phase
+from relcore.model._model import Model, Part
 from relcore.model._rules import CheckedRule
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from relcore._errors import Location, RelcoreError, unknown
 from relcore.model._common_cause import CommonCause
 from relcore.model._components import Component, Recipe, probabilities_of
+from relcore.model._conditions import Phase, Surroundings
 from relcore.model._formula import Constant
 from relcore.model._logic import Logic
 from relcore.model._rules import CheckedRule
@@ -16,13 +17,6 @@ from relcore.model._units import Value
 Overrides = Mapping[str, str | float]
 
 ZERO, ONE = Constant(0.0), Constant(1.0)
-
-
-@dataclass(frozen=True)
-class Phase:
-    name: str
-    duration: Formula
-    environment: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +36,9 @@ class Part:
     cycles: Mapping[int, Formula] = field(default_factory=dict)
     demands: Mapping[int, Formula] = field(default_factory=lambda: {0: ONE})
     description: str = ""
+    surroundings: Surroundings | None = None
+    """None if it has no temperature or rise of its own."""
+    facts: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._nesting import Nested, unwind
 from relcore._plugins import provided
+from relcore.model._conditions import Phase
 from relcore.model._fields import INTEGER, quantity_of, without_none
 from relcore.model._formula import Arithmetic
 from relcore.model._logic import (
@@ -24,7 +25,7 @@ from relcore.model._logic import (
     no,
     spell,
 )
-from relcore.model._model import ONE, ZERO, OutcomeSet, Part, Phase
+from relcore.model._model import ONE, ZERO, OutcomeSet, Part
 from relcore.model._syntax import Syntax, Vocabulary, parse
 from relcore.model._units import FACTOR, PROBABILITY, Quantity
 from relcore.model._yaml import Node

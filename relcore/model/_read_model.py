@@ -155,6 +155,7 @@ class _ModelReader:
         review = Review(model, self.places)
         review.refuse_mistakes(self.logic.descents)
         warnings = [text for profile in self.profiles.values() for text in profile.warnings]
+        warnings += self.part_reader.warnings
         warnings += [
             f"{node.where}: the parameter {name!r} is unused"
             for name, node in self._entries("parameters").items()

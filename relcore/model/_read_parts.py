@@ -1,22 +1,35 @@
 """Reads `parts`: each one's laws, modes and usage."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from relcore._errors import unknown
 from relcore._plugins import lookup
 from relcore.model._components import CLOCKS, COUNTING_CLOCKS, HOUR_CLOCKS, Component, Term
+from relcore.model._conditions import Phase, Surroundings
 from relcore.model._cycles import SteadyCycles
 from relcore.model._fields import FieldReader
 from relcore.model._formula import Checked, require_dimension
-from relcore.model._model import ONE, Part, Phase
+from relcore.model._model import ONE, Part
+from relcore.model._read_sections import facts_in
 from relcore.model._scope import Formula
-from relcore.model._units import COUNT, FACTOR, PLAIN, PROBABILITY, RATE, Quantity
+from relcore.model._units import (
+    COUNT,
+    FACTOR,
+    PLAIN,
+    PROBABILITY,
+    RATE,
+    TEMPERATURE,
+    TEMPERATURE_RISE,
+    Quantity,
+)
 from relcore.model._yaml import Node
 
 TERM_KEYS = ("model", "clock", "modes")
 PART_KEYS = (
     *("count", "shared", "class", "tags", "description"),
     *("duty", "dormant", "cycles", "demands", "phase"),
+    *("temperature", "temperature_rise", "facts"),
 )
 IMPLIED_MODELS = {
     "rate": "exponential",
@@ -35,6 +48,7 @@ class PartReader:
         self.terms: dict[str, list[Term]] = {}
         """Each part's terms at the nominal values."""
         self.assumptions: dict[str, None] = {}
+        self.warnings: dict[str, None] = {}
 
     def read(self, name: str, node: Node) -> Part:
         what = f"the part {name!r}"
@@ -50,6 +64,8 @@ class PartReader:
         else:
             components = [self._component(node, what, (*TERM_KEYS, *PART_KEYS), None)]
             entries = {k: v for k, v in entries.items() if k not in components[0].recipe.arguments}
+        own = self._surroundings(entries, what)
+        components = [self._placed(component, own) for component in components]
         terms = [term for each in components for term in each.terms(self.arithmetic.nominal)]
         self.terms[name] = terms
         self._check_usage(what, node, entries, terms)
@@ -62,12 +78,31 @@ class PartReader:
             shared="shared" in entries and entries["shared"].flag(f"shared of {what}"),
             class_name=entries["class"].text(f"class of {what}") if "class" in entries else None,
             tags=entries["tags"].texts(f"tags of {what}") if "tags" in entries else (),
-            duty=self._duty(entries.get("duty"), f"duty of {what}"),
+            duty=self._each_phase(entries.get("duty"), PROBABILITY, f"duty of {what}"),
             dormant=self._number(entries.get("dormant"), FACTOR, f"dormant of {what}"),
             cycles=self._cycles(entries.get("cycles"), f"cycles of {what}"),
             demands=self._demands(entries, f"demands of {what}"),
             description=description_in(entries),
+            surroundings=own,
+            facts=facts_in(entries, what),
         )
+
+    def _surroundings(self, entries: Mapping[str, Node], what: str) -> Surroundings | None:
+        temperatures, rises = (
+            self._each_phase(entries.get(key), quantity, f"{key} of {what}")
+            for key, quantity in (
+                ("temperature", TEMPERATURE),
+                ("temperature_rise", TEMPERATURE_RISE),
+            )
+        )
+        return Surroundings(self.phases, temperatures, rises) if temperatures or rises else None
+
+    def _placed(self, component: Component, own: Surroundings | None) -> Component:
+        placed = replace(component, surroundings=own or Surroundings(self.phases))
+        nominal = self.arithmetic.nominal
+        self.assumptions |= dict.fromkeys(placed.remarks("assumptions", nominal))
+        self.warnings |= dict.fromkeys(placed.remarks("warnings", nominal))
+        return placed
 
     def _component(
         self, node: Node, what: str, other_keys: Sequence[str], part_modes: Node | None
@@ -90,9 +125,6 @@ class PartReader:
             mode: self._number(share, PROBABILITY, f"the share of the mode {mode!r}")
             for mode, share in (modes.mapping(f"modes of {what}") if modes else {}).items()
         }
-        if hasattr(factory, "assumptions"):
-            built = recipe.build(self.arithmetic.nominal)
-            self.assumptions.update(dict.fromkeys(recipe.call(getattr, built, "assumptions")))
         return Component(recipe, clock, shares)
 
     @staticmethod
@@ -144,13 +176,13 @@ class PartReader:
     def _by_phase(self, node: Node, what: str) -> dict[int, Node]:
         return {self.phase(name, entry): entry for name, entry in node.mapping(what).items()}
 
-    def _duty(self, node: Node | None, what: str) -> dict[int, Formula]:
+    def _each_phase(self, node: Node | None, quantity: Quantity, what: str) -> dict[int, Formula]:
         if node is None:
             return {}
         if isinstance(node.value, dict):
             entries = self._by_phase(node, what)
-            return {index: self._number(n, PROBABILITY, what) for index, n in entries.items()}
-        return dict.fromkeys(range(len(self.phases)), self._number(node, PROBABILITY, what))
+            return {index: self._number(n, quantity, what) for index, n in entries.items()}
+        return dict.fromkeys(range(len(self.phases)), self._number(node, quantity, what))
 
     def _cycles(self, node: Node | None, what: str) -> dict[int, Formula]:
         if node is None:

@@ -8,16 +8,28 @@ from relcore._errors import unknown
 from relcore._plugins import lookup
 from relcore.model._common_cause import MAX_MEMBERS, CommonCause
 from relcore.model._components import CLOCKS, Recipe, probabilities_of, require_whole
+from relcore.model._conditions import Phase
 from relcore.model._fields import FieldReader, Several
 from relcore.model._formula import Arithmetic
 from relcore.model._logic import ItemPath, spell
-from relcore.model._model import Claim, OutcomeSet, Phase, Rival
+from relcore.model._model import Claim, OutcomeSet, Rival
 from relcore.model._read_logic import LogicReader
 from relcore.model._rules import CONDITIONS, CheckedRule
-from relcore.model._units import COUNT, DURATION, FACTOR, PROBABILITY, Value
+from relcore.model._scope import Formula
+from relcore.model._units import (
+    COUNT,
+    DOSE_RATE,
+    DURATION,
+    FACTOR,
+    PROBABILITY,
+    TEMPERATURE,
+    Quantity,
+    Value,
+)
 from relcore.model._yaml import Node
 
 MAX_PHASES = 1000
+PHASE_KEYS = ("environment", "temperature", "dose_rate", "facts", "description")
 COMMON_CAUSE_METHODS = ("beta_factor", "mgl", "alpha_factor")
 CLAIM_KINDS = ("at_least", "tolerates", "better_than")
 
@@ -25,21 +37,38 @@ CLAIM_KINDS = ("at_least", "tolerates", "better_than")
 def read_mission(node: Node, arithmetic: Arithmetic) -> tuple[Phase, ...]:
     if isinstance(node.value, str):
         duration = arithmetic.formula(node.value, DURATION, "the mission", node.where)
-        return (Phase("mission", duration),)
+        return (Phase("mission", duration, where=node.where),)
     phases: dict[str, Phase] = {}
     entries = node.sequence("the mission")
     if not 0 < len(entries) <= MAX_PHASES:
         raise node.error(f"the mission needs a duration, or 1 to {MAX_PHASES} phases")
     for entry in entries:
-        fields = entry.fields("a phase", ["phase", "duration"], ["environment", "description"])
+        fields = entry.fields("a phase", ["phase", "duration"], PHASE_KEYS)
         name = fields["phase"].text("a phase's name")
         if name in phases:
             raise entry.error(f"the phase {name!r} is given twice")
         what, length = f"the duration of {name!r}", fields["duration"]
         duration = arithmetic.formula(length.text(what), DURATION, what, length.where)
         environment = fields["environment"].text("environment") if "environment" in fields else None
-        phases[name] = Phase(name, duration, environment)
+        temperature, dose_rate = (
+            _condition(fields.get(key), quantity, f"{key} of the phase {name!r}", arithmetic)
+            for key, quantity in (("temperature", TEMPERATURE), ("dose_rate", DOSE_RATE))
+        )
+        facts = facts_in(fields, f"the phase {name!r}")
+        where = fields.get("environment", entry).where
+        phases[name] = Phase(name, duration, environment, temperature, dose_rate, facts, where)
     return tuple(phases.values())
+
+
+def _condition(
+    node: Node | None, quantity: Quantity, what: str, arithmetic: Arithmetic
+) -> Formula | None:
+    return None if node is None else arithmetic.formula(node.text(what), quantity, what, node.where)
+
+
+def facts_in(entries: Mapping[str, Node], owner: str) -> dict[str, str]:
+    facts = entries["facts"].mapping(f"facts of {owner}") if "facts" in entries else {}
+    return {name: node.text(f"the fact {name!r} of {owner}") for name, node in facts.items()}
 
 
 def read_rule(node: Node, arithmetic: Arithmetic, profile: str | None = None) -> CheckedRule:

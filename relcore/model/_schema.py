@@ -19,6 +19,7 @@ Schema = dict[str, Any]
 
 _TEXT: Schema = {"type": ["string", "number", "boolean"]}
 _NUMBER: Schema = {"type": ["number", "string"]}
+_FACTS: Schema = {"type": "object", "additionalProperties": _TEXT}
 _FLAG: Schema = {"type": "boolean"}
 _LOGIC: Schema = {"type": "string", "description": "A name, or a gate such as any(2 * chain)."}
 
@@ -84,7 +85,8 @@ def _part() -> Schema:
     implied = dict.fromkeys(IMPLIED_MODELS, _NUMBER)
     usage = {
         **dict.fromkeys(("count", "dormant"), _NUMBER),
-        **dict.fromkeys(("duty", "cycles", "demands"), by_phase),
+        **dict.fromkeys(("duty", "cycles", "demands", "temperature", "temperature_rise"), by_phase),
+        "facts": _FACTS,
         **dict.fromkeys(("class", "phase", "description"), _TEXT),
         "shared": _FLAG,
         "tags": _one_or_more(_TEXT),
@@ -102,6 +104,7 @@ def model_schema() -> Schema:
         for name, shape in DISTRIBUTIONS.items()
     }
     phase = {"phase": _TEXT, "duration": _NUMBER, "environment": _TEXT, **described}
+    phase |= {"temperature": _NUMBER, "dose_rate": _NUMBER, "facts": _FACTS}
     clocks = _one_or_more({"enum": list(CLOCKS)})
     when = _keys({**dict.fromkeys(CONDITIONS, _one_or_more(_TEXT)), "clock": clocks})
     rule = {"name": _TEXT, "when": when, "clock": clocks, "multiply": _NUMBER, **described}

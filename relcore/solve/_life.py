@@ -6,7 +6,7 @@ the fraction of it that has passed, so that even a demand is a continuous stretc
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -117,6 +117,14 @@ class Timeline:
         ages = [age * (count > 0) for age, count in zip(accumulate(self.hours), steps, strict=True)]
         return [0.0, *accumulate(ages, np.maximum)]
 
+    def ages(self, part: Part, term: Term) -> list[Value]:
+        """The exposures as the term's law counts them."""
+        readings = self.exposures(part, term.clock)
+        if not len(term.pace):
+            return readings
+        steps = zip(term.pace, pairwise(readings), strict=True)
+        return [0.0, *accumulate(pace * (after - before) for pace, (before, after) in steps)]
+
     def _cycles(self, part: Part, phase: int) -> Value:
         cycles = part.cycles.get(phase)
         if isinstance(cycles, SteadyCycles):
@@ -132,6 +140,7 @@ class Timeline:
     ) -> Iterator[Share]:
         for state in states_of(term.clock, part, phase):
             time = self.duty(part, phase, state) if term.clock == "mission" else 1.0
+            time = time * term.factor(phase)
             idle = term.clock == "mission" and state == "dormant"
             for mode in term.modes or (None,):
                 when = self.model.phases[phase]
@@ -205,7 +214,7 @@ class Life:
                     for line in timeline.shares(part, term, phase, rules):
                         weight = count * line.fraction * line.factor
                         weights[phase][line.mode] = weights[phase].get(line.mode, 0.0) + weight
-                exposures = timeline.exposures(part, term.clock)
+                exposures = timeline.ages(part, term)
                 self.curves.append(HazardCurve(term, component.recipe, exposures, weights))
         if share is not None:
             self._keep(share)

@@ -15,9 +15,10 @@ from relcore.formats.openpsa._symbols import listed
 from relcore.formats.openpsa._xml import Element, truth_of
 from relcore.model._common_cause import MAX_MEMBERS, CommonCause
 from relcore.model._components import Component, Recipe, require_whole
+from relcore.model._conditions import Phase
 from relcore.model._formula import Arithmetic, Checked, Constant, require_dimension
 from relcore.model._logic import Item, Logic, Step, no
-from relcore.model._model import Model, Objective, Overrides, Part, Phase
+from relcore.model._model import Model, Objective, Overrides, Part
 from relcore.model._read_parameters import in_dependency_order
 from relcore.model._scope import Formula, Parameter, Scope
 from relcore.model._units import NUMBER, PLAIN, PROBABILITY, RATE, TIME, Value

@@ -1,0 +1,60 @@
+"""What a part is exposed to in each phase, as its component models and the rules see it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from relcore._errors import Location, RelcoreError
+from relcore.model._scope import Formula, Scope
+from relcore.model._units import Value
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """One part's surroundings in one phase. What the model does not give is None."""
+
+    phase: str = "mission"
+    environment: str | None = None
+    temperature: Value = None
+    """In kelvin, with the part's own rise."""
+    rise: Value = 0.0
+    """That rise alone, for a component that has a default temperature to add it to."""
+    dose_rate: Value = None
+    """In krad per hour."""
+    where: Location | None = None
+    """The phase's line."""
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    duration: Formula
+    environment: str | None = None
+    temperature: Formula | None = None
+    dose_rate: Formula | None = None
+    facts: Mapping[str, str] = field(default_factory=dict)
+    where: Location | None = None
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """The phases' conditions, with a part's own `temperatures` and `rises` by phase index."""
+
+    phases: Sequence[Phase] = ()
+    temperatures: Mapping[int, Formula] = field(default_factory=dict)
+    rises: Mapping[int, Formula] = field(default_factory=dict)
+
+    def evaluate(self, scope: Scope) -> tuple[Conditions, ...]:
+        return tuple(self._in(index, scope) for index in range(len(self.phases)))
+
+    def _in(self, index: int, scope: Scope) -> Conditions:
+        phase = self.phases[index]
+        rise = self.rises[index].evaluate(scope) if index in self.rises else 0.0
+        base = self.temperatures.get(index, phase.temperature)
+        temperature = None if base is None else base.evaluate(scope) + rise
+        if temperature is not None and np.any(temperature <= 0):
+            cause = f"a temperature rise takes a part below 0 K in the phase {phase.name!r}"
+            raise RelcoreError(cause, phase.where)
+        dose_rate = None if phase.dose_rate is None else phase.dose_rate.evaluate(scope)
+        return Conditions(phase.name, phase.environment, temperature, rise, dose_rate, phase.where)
