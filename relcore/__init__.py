@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from relcore.model._conditions import Conditions
     from relcore.model._distributions import Beta, Distribution, Gamma, Lognormal, Normal, Uniform
     from relcore.model._formula import parse_quantity
+    from relcore.model._judgement import Judgement
     from relcore.model._lines import Factor, LineItem
     from relcore.model._logic import Item, Logic, all_of, any_of, at_least, no
     from relcore.model._model import Model
@@ -79,6 +80,7 @@ __all__ = [
     "Hours",
     "Importance",
     "Item",
+    "Judgement",
     "Kilorads",
     "Law",
     "LineItem",

@@ -40,6 +40,16 @@ class Hooks:
         raise NotImplementedError
 
     @hookspec
+    def relcore_claims(self) -> Mapping[str, type]:
+        """Dataclasses with `decide(model, objective)`, by the field that marks their claims."""
+        raise NotImplementedError
+
+    @hookspec
+    def relcore_model_readers(self) -> Mapping[str, Callable[..., Any]]:
+        """By a file's ending, functions from paths and overrides to a model or its sections."""
+        raise NotImplementedError
+
+    @hookspec
     def relcore_rate_tables(self) -> Mapping[str, Path]:
         """CSV files of part failure rates."""
         raise NotImplementedError

@@ -141,7 +141,7 @@ def _describe(kind: str, name: str, offer: Offer) -> Entry:
             if kind == "commands"
             else inspect.getdoc(value) or ""
         )
-        if kind.endswith("_models"):
+        if kind.endswith("_models") or kind in ("claims", "effects"):
             for key, field in FieldReader.fields(name, value, None).items():
                 default = "optional" if field.default is None else f"default {field.default}"
                 need = "required" if field.default is dataclasses.MISSING else default

@@ -16,6 +16,8 @@ from relcore._files import write_text
 from relcore._load import load
 from relcore._results import Table, assumption_notes, cell_text
 from relcore.analysis._cutsets import about
+from relcore.model._components import Recipe
+from relcore.model._judgement import Judgement
 from relcore.model._model import Claim, Model, Rival
 from relcore.solve import VOTING_NOTE, Diagram, Event, Hardware, Lowered, Solver, Survival, Timeline
 
@@ -70,6 +72,8 @@ class _Judge:
         self.notes: dict[str, None] = {}
 
     def decide(self, claim: Claim) -> Verdict:
+        if claim.recipe is not None:
+            return self._ask_plugin(claim, claim.recipe)
         if claim.tolerates is not None:
             return self._tolerates(claim, claim.tolerates)
         ours = self._survival(self.model, claim.objective)
@@ -89,6 +93,14 @@ class _Judge:
         if not holds and not refuted:
             evidence += "; the sampling cannot tell, so the claim is not shown"
         return _verdict(claim, statement, bool(holds), evidence, (), exact)
+
+    def _ask_plugin(self, claim: Claim, recipe: Recipe) -> Verdict:
+        kind = recipe.build(self.timeline.scope)
+        found: Judgement = recipe.call(lambda: kind.decide(self.model, claim.objective))
+        if not isinstance(found, Judgement):
+            raise RelcoreError(f"the claim {recipe.model!r} must give a Judgement", claim.where)
+        self.notes |= dict.fromkeys(found.warnings)
+        return _verdict(claim, found.statement, bool(found.holds), found.evidence, (), found.exact)
 
     def _survival(self, model: Model, objective: str) -> Survival:
         timeline = self.timeline if model is self.model else Timeline(model, model.nominal())

@@ -9,7 +9,7 @@ import numpy as np
 
 from relcore._files import read_bytes
 from relcore._nesting import Nested, unwind
-from relcore.model._components import COUNTING_CLOCKS, Component
+from relcore.model._components import COUNTING_CLOCKS, Component, Recipe
 from relcore.model._fields import Fixed, Several, fields_of, quantity_of
 from relcore.model._logic import AtLeast, AtPhase, Gate, InMode, Item, Logic, Not, Outcome, spell
 from relcore.model._model import ONE, Claim, Model, Objective, Part
@@ -97,7 +97,7 @@ class Facts:
                 for name, option in options.items()
             },
             "objective": {name: self.objective(each) for name, each in model.objectives.items()},
-            "claim": _numbered((_claim_name(claim), _claim(claim)) for claim in model.claims),
+            "claim": _numbered((_claim_name(claim), self._claim(claim)) for claim in model.claims),
             "assumption": {text: {} for text in model.assumptions},
         }
 
@@ -146,11 +146,20 @@ class Facts:
         }
         return {key: text for key, text in fields.items() if text}
 
+    def _claim(self, claim: Claim) -> Fields:
+        return _claim(claim) | (self._arguments(claim.recipe) if claim.recipe else {})
+
+    def _arguments(self, recipe: Recipe, clock: str | None = None) -> Fields:
+        declared = fields_of(recipe.factory)
+        return {
+            key: self._field(formula, declared[key].annotation, clock)
+            for key, formula in recipe.arguments.items()
+        }
+
     def _component(self, component: Component) -> Fields:
-        recipe, declared = component.recipe, fields_of(component.recipe.factory)
+        recipe = component.recipe
         fields = {"model": "" if recipe.model in ("exponential", "on_demand") else recipe.model}
-        for key, formula in recipe.arguments.items():
-            fields[key] = self._field(formula, declared[key].annotation, component.clock)
+        fields |= self._arguments(recipe, component.clock)
         shares = (f"{mode} {self.number(share)}" for mode, share in component.modes.items())
         return {
             "clock": component.clock or "",
@@ -238,7 +247,8 @@ def summary(fields: Fields) -> str:
 
 
 def _claim_name(claim: Claim) -> str:
-    kind = next(key for key in ("at_least", "tolerates", "better_than") if _claim(claim)[key])
+    given = (key for key in ("at_least", "tolerates", "better_than") if _claim(claim)[key])
+    kind = claim.recipe.model if claim.recipe else next(given)
     return claim.name or f"{claim.objective} {kind}"
 
 

@@ -1,6 +1,7 @@
 """The engine's own commands and sections, offered through the same hooks as any plugin's."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import click
 
@@ -11,6 +12,18 @@ from relcore.cli import _library, _models, _review, _trees
 @hookimpl
 def relcore_commands() -> dict[str, click.Command]:
     return {**_models.COMMANDS, **_trees.COMMANDS, **_review.COMMANDS, **_library.COMMANDS}
+
+
+def _open_psa(paths: Sequence[Path], overrides: Mapping[str, str | float]) -> object:
+    """Fault trees in the Open-PSA Model Exchange Format."""
+    from relcore.formats.openpsa import read_openpsa
+
+    return read_openpsa(paths, overrides)
+
+
+@hookimpl
+def relcore_model_readers() -> Mapping[str, object]:
+    return {".xml": _open_psa}
 
 
 @hookimpl

@@ -79,7 +79,7 @@ class Rival:
 
 @dataclass(frozen=True)
 class Claim:
-    """Exactly one of `at_least`, `tolerates` and `better_than` is set."""
+    """Exactly one of `at_least`, `tolerates`, `better_than` and `recipe` is set."""
 
     name: str
     objective: str
@@ -88,6 +88,8 @@ class Claim:
     tolerates: int | None = None
     waived: tuple[str, ...] = ()
     better_than: Rival | None = None
+    recipe: Recipe | None = None
+    """A plugin's kind of claim."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -122,7 +122,7 @@ class _ModelReader:
         rules += [read_rule(node, self.arithmetic) for node in sections["rules"].sequence("rules")]
         causes = [read_common_cause(n, v, logic) for n, v in self._entries("common_causes").items()]
         claims = [
-            read_claim(node, objectives, self.arithmetic, self.folder)
+            read_claim(node, objectives, self.fields)
             for node in sections["claims"].sequence("claims")
         ]
         assumptions = [

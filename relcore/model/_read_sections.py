@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relcore._errors import unknown
-from relcore._plugins import lookup
+from relcore._plugins import lookup, provided
 from relcore.model._common_cause import MAX_MEMBERS, CommonCause
 from relcore.model._components import CLOCKS, Recipe, probabilities_of, require_whole
 from relcore.model._conditions import Phase
@@ -144,15 +144,21 @@ def read_common_cause(name: str, node: Node, logic: LogicReader) -> CommonCause:
     return CommonCause(name, tuple(members), method, factors, node.where)
 
 
-def read_claim(
-    node: Node, objectives: Collection[str], arithmetic: Arithmetic, folder: Path
-) -> Claim:
-    fields = node.fields("a claim", ["objective"], [*CLAIM_KINDS, "waive", "name"])
+def read_claim(node: Node, objectives: Collection[str], reader: FieldReader) -> Claim:
+    arithmetic, folder, offered = reader.arithmetic, reader.folder, provided("claims")
+    recipe = None
+    if kind := next((key for key in node.mapping("a claim") if key in offered), None):
+        recipe = reader.recipe(kind, offered[kind], node, "a claim", ["objective", "name"])
+        recipe.build(arithmetic.nominal)
+    others = recipe.arguments if recipe else [*CLAIM_KINDS, *offered, "waive"]
+    fields = node.fields("a claim", ["objective"], [*others, "name"])
+    name = fields["name"].text("a claim's name") if "name" in fields else ""
     objective = _objective(fields["objective"], objectives)
-    kind = one_of(fields, CLAIM_KINDS, "a claim", node)
+    if recipe:
+        return Claim(name, objective, node.where, recipe=recipe)
+    kind = one_of(fields, [*CLAIM_KINDS, *offered], "a claim", node)
     if "waive" in fields and kind != "tolerates":
         raise fields["waive"].error("`waive` goes with `tolerates`")
-    name = fields["name"].text("a claim's name") if "name" in fields else ""
     entry = fields[kind]
     if kind == "better_than":
         rival = _rival(entry, objective, objectives, folder)

@@ -61,13 +61,18 @@ def _field(annotation: Any) -> Schema:
     return {**kind, "description": describe_field(annotation)}
 
 
+def _fields(name: str, factory: Any) -> dict[str, Schema]:
+    fields = FieldReader.fields(name, factory, None)
+    return {key: _field(field.annotation) for key, field in fields.items()}
+
+
 def _modelled(kind: str, common: Mapping[str, Schema], otherwise: Schema) -> Schema:
     """An object whose keys depend on its `model`."""
     models = provided(kind)
     cases: list[Schema] = [{"if": {"required": ["model"]}, "else": otherwise}]
     for name, factory in models.items():
         fields = FieldReader.fields(name, factory, None)
-        own = {key: _field(field.annotation) for key, field in fields.items()}
+        own = _fields(name, factory)
         required = [key for key, field in fields.items() if field.default is dataclasses.MISSING]
         summary = (inspect.getdoc(factory) or "").split("\n\n")[0]
         cases.append(
@@ -117,6 +122,8 @@ def model_schema() -> Schema:
     rival = _either(_TEXT, _keys({"objective": _TEXT, "model": _TEXT, "set": _named(_NUMBER)}))
     claim = {"name": _TEXT, "objective": _TEXT, "at_least": _NUMBER, "tolerates": _NUMBER}
     claim |= {"waive": _one_or_more(_TEXT), "better_than": rival}
+    for kind, factory in provided("claims").items():
+        claim |= _fields(kind, factory)
     sections = {
         "relcore": {"const": FORMAT_VERSION, "description": "The version of the format."},
         "name": _TEXT,
