@@ -19,7 +19,11 @@ LOSSES_KEPT = 1000
 
 _SLIP_WINDOW = 8
 _LOOK_BACK = 3
-_FIRST_STRETCH = MAX_FLYWHEEL + 2
+_WITNESSES = 2
+"""The sync words after a near one that decide whether it is to be believed."""
+_BEYOND_NOISE = 8
+"""So many inexact sync words in a row are no accident of the link."""
+_FIRST_STRETCH = MAX_FLYWHEEL + 2 + _WITNESSES
 _LONGEST_STRETCH = 2**20
 
 
@@ -72,6 +76,9 @@ class Synchroniser:
     sync word may have `errors` wrong bits, and it coasts over `flywheel` bad ones in a row. One
     more, or a dead line, is a loss. It then searches again from the last good sync word, so that
     no later frame is missed, and prefers what lies nearest to the old rhythm.
+
+    A near sync word may be data, on which a cut has left the rhythm. So it is believed only once
+    an exact one follows, or a look at the bits around it has found nothing better.
     """
 
     def __init__(
@@ -111,6 +118,7 @@ class Synchroniser:
         self._last_good: int | None = None
         self._stretch = _FIRST_STRETCH
         self._after_gap = True
+        self._inexact = 0
 
     @property
     def locked(self) -> bool:
@@ -162,7 +170,16 @@ class Synchroniser:
         fatal = (numbers - last_good > self._flywheel) | (dead & missed)
         fatal[-1] |= final and len(wrong) == available and missed[-1]
         lost = bool(fatal.any())
-        good = int(last_good[fatal.argmax() if lost else -1])
+        known = int(fatal.argmax()) + 1 if lost else len(wrong)
+        doubted = _doubted(wrong[:known], missed[:known])
+        settled = known
+        if not (lost or (final and len(wrong) == available)):
+            settled = int(doubted[doubted + _WITNESSES >= known].min(initial=known))
+        inexact = numbers - np.maximum.accumulate(np.where(wrong, -self._inexact, numbers))
+        if false := self._first_false(doubted[doubted < settled], inexact[:known]):
+            lost, settled, missed[false] = True, false, True
+        good = int(last_good[settled - 1])
+        self._inexact = 0 if lost else int(inexact[good])
         self.state = "flywheel" if missed[-1] else "lock"
         self._last_good = self._cursor + good * self._length
         if count := good + lost:
@@ -173,6 +190,41 @@ class Synchroniser:
             self.state, self._cursor = "search", self._last_good + 1
             self._stretch, self._after_gap = 2, True
         return lost or len(wrong) < available
+
+    def _first_false(self, doubted: NDArray[np.int64], inexact: NDArray[np.int64]) -> int | None:
+        """The first of these near sync words beside which an exact one repeats elsewhere.
+
+        `inexact` counts, for each known frame, the sync words since the last exact one.
+        """
+        length, known = self._length, len(inexact)
+        for run in np.split(doubted, np.flatnonzero(np.diff(doubted) > _LOOK_BACK) + 1):
+            if not len(run):
+                break
+            start = self._cursor + (int(run[0]) - 1) * length
+            frames = min(int(run[-1]) + _WITNESSES, known - 1) - int(run[0]) + 1
+            exact = self._wrong_everywhere(start, frames * length) == 0
+            repeats = exact[:, :-length] & exact[:, length:]
+            for offset, row in np.argwhere(repeats.T).tolist():
+                following = int(run[0]) + offset // length
+                for number in (following - 1, following):
+                    if number in run and self._beats(start + offset, row, number, inexact):
+                        return number
+        return None
+
+    def _beats(self, rival: int, row: int, number: int, inexact: NDArray[np.int64]) -> bool:
+        """Whether exact sync words from `rival` on discredit the near one of this frame."""
+        place = self._cursor + number * self._length
+        words = self._sync_words(place, min(1 + _WITNESSES, len(inexact) - number))
+        persistent = len(words) > _WITNESSES and bool((words == words[0]).all())
+        persistent |= bool(inexact[number] >= _BEYOND_NOISE)
+        if rival > place and self._wrong_in_frames(place, 2)[0][1] > self._errors:
+            return False  # the rhythm broke after this word
+        earlier = range(rival - self._length, self._origin - 1, -self._length)[:_LOOK_BACK]
+        if any(self._wrong_everywhere(at, 1)[row, 0] == 0 for at in earlier):
+            # It stood beside sound frames, so noise on our own word is no reason to go over to it.
+            self.guesses += persistent
+            return persistent
+        return True
 
     def _search(self, final: bool) -> bool:
         """Out of lock, no frame starts before the cursor. True if there is more to do."""
@@ -204,7 +256,8 @@ class Synchroniser:
             place, inverted = self._cursor + offset, self._polarities[row]
             distance = abs(self._slip(place))
             far = distance > _SLIP_WINDOW * self._stride
-            if not (far and worse[row, offset]):
+            exact = wrong[row, [offset, offset + length]] == 0
+            if exact.all() or (exact.any() and not far and self._last_good is not None):
                 flipped = inverted != self.inverted
                 candidates.append((far, flipped, worse[row, offset], distance, place, inverted))
         if self._last_good is not None:
@@ -221,7 +274,10 @@ class Synchroniser:
 
     def _lock(self, place: int, inverted: bool) -> None:
         self.state, self.inverted, self._stretch = "lock", inverted, _FIRST_STRETCH
-        earliest = max(self._origin, 0 if self._last_good is None else self._last_good + 1)
+        earliest = self._origin
+        if self._last_good is not None:  # a near word within the last frame is its data
+            room = max(self._length - _SLIP_WINDOW * self._stride, 1)
+            earliest = max(earliest, self._last_good + room)
         for _ in range(min(_LOOK_BACK, (place - earliest) // self._length)):
             if self._wrong_in_frames(place - self._length, 1)[0][0] > self._errors:
                 break
@@ -261,10 +317,13 @@ class Synchroniser:
         self, start: int, count: int
     ) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
         """For so many frames, the wrong bits of each sync word, and whether it is all one level."""
-        windows = sliding_window_view(self._line[start - self._origin :], self._sync_span)
-        words = windows[: count * self._length : self._length, :: self._stride]
+        words = self._sync_words(start, count)
         wrong = np.count_nonzero(words != self._sync ^ self.inverted, axis=1)
         return wrong, (words == words[:, :1]).all(axis=1)
+
+    def _sync_words(self, start: int, count: int) -> Bits:
+        windows = sliding_window_view(self._line[start - self._origin :], self._sync_span)
+        return windows[: count * self._length : self._length, :: self._stride]
 
     def _wrong_everywhere(self, start: int, count: int) -> NDArray[np.uint8]:
         """The wrong bits of a sync word at each of up to so many places, a row a polarity."""
@@ -280,3 +339,10 @@ class Synchroniser:
     @property
     def _end(self) -> int:
         return self._origin + len(self._line)
+
+
+def _doubted(wrong: NDArray[np.int64], missed: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """The near sync words, after the first, that no exact one has soon followed."""
+    inexact = np.concatenate([wrong > 0, np.ones(_WITNESSES, np.bool_)])
+    alone = np.logical_and.reduce([inexact[n:][: len(wrong)] for n in range(1 + _WITNESSES)])
+    return np.flatnonzero((alone & ~missed)[1:]) + 1
