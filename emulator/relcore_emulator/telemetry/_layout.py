@@ -1,7 +1,9 @@
 """What the ground knows of a frame: where each channel lies, and what its counts mean."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +13,9 @@ from relcore import Table
 from relcore.toolkit import Cell
 
 Counts = NDArray[np.int64]
+
+_DIGITS = 12
+_EXACT = Context(prec=60)
 
 
 class Field(NamedTuple):
@@ -39,7 +44,21 @@ class Field(NamedTuple):
     def text(self, counts: int) -> str:
         if self.signed and counts >> self.bits - 1:
             counts -= 1 << self.bits
-        return f"{counts * self.scale + self.offset:.12g}" if self.calibrated else str(counts)
+        if not self.calibrated:
+            return str(counts)
+        scale, offset, places = _calibration(self.bits, self.scale, self.offset)
+        value = _EXACT.fma(counts, scale, offset)
+        return f"{float(value):.{_DIGITS}g}" if places is None else f"{value:.{places}f}"
+
+
+@functools.lru_cache(1024)
+def _calibration(bits: int, scale: float, offset: float) -> tuple[Decimal, Decimal, int | None]:
+    """Both as they were written, and the decimals to show if twelve digits are too few."""
+    step, zero = (Decimal(repr(float(number))).normalize() for number in (scale, offset))
+    last = min(int(number.as_tuple().exponent) for number in (step, zero) if number or not step)
+    places = min(-last, _DIGITS - 1 - step.adjusted())
+    whole = (abs(step) * 2**bits + abs(zero)).adjusted() + 1
+    return step, zero, None if whole + places <= _DIGITS else max(places, 0)
 
 
 class Subcommutator(NamedTuple):
@@ -115,8 +134,8 @@ class Layout:
                 field.start // self.word_bits + 1,
                 field.name,
                 field.bits,
-                field.scale if field.calibrated else None,
-                field.offset or None,
+                _in_full(field.scale) if field.calibrated else None,
+                _in_full(field.offset) if field.offset else None,
                 field.unit,
                 carried.get(field.name),
             ]
@@ -127,6 +146,11 @@ class Layout:
             f"{self.bit_rate:g} bit/s, {self.code}"
         )
         return [Table(title, ["word", "name", "bits", "scale", "offset", "unit", "carries"], rows)]
+
+
+def _in_full(number: float) -> Cell:
+    """A table would round it to six digits."""
+    return number if float(f"{number:.6g}") == number and abs(number) < 1e6 else f"{number:.15g}"
 
 
 class Commutation:
