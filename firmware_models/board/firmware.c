@@ -44,7 +44,7 @@ static void accept_line(void)
         control_dropped += coming_length;
         enqueue((char)(REFUSED + coming_error));
         enqueue('\0');
-    } else if (scpi_matches(coming, abort_header)) {
+    } else if (scpi_matches(coming + (coming[0] == ':'), abort_header)) {
         abort_all();
     } else if (coming_length) {
         const char *c = coming;

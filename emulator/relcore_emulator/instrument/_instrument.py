@@ -5,16 +5,18 @@ import math
 import re
 from collections import deque
 
+import numpy as np
+
 from relcore import RelcoreError
 from relcore_emulator.instrument._scpi import (
     Commands,
-    ErrorQueue,
     ScpiError,
     integer,
     keyword,
     number,
     short_form,
 )
+from relcore_emulator.instrument._status import MASTER_SUMMARY, StandardEvent, StatusRegisters
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.telemetry._channel import Channel
@@ -29,7 +31,7 @@ _MAX_BUFFERED = 2**20
 _MAX_QUEUED = 2**16
 _BITS_AT_ONCE = 2**14
 _END_OF_LINE = ""
-_ABORT = (b"ABOR", b"ABORT")
+_ABORT = re.compile(r":?ABORT?", re.IGNORECASE)
 
 commands = Commands()
 
@@ -41,7 +43,7 @@ class Instrument:
         self.design = design
         self.source = design.start()
         self.mode = REALTIME
-        self.errors = ErrorQueue()
+        self.status = StatusRegisters()
         self.replies = bytearray()
         self.stepped = bytearray()
         """Telemetry that RUN:STEP made and the port has yet to take."""
@@ -67,10 +69,12 @@ class Instrument:
                 self._refuse(line, ScpiError(-363, f"a line is limited to {MAX_LINE} bytes"))
             elif re.search(rb"[^\t -~]", line):
                 self._refuse(line, ScpiError(-101))
-            elif line.upper() in _ABORT:
-                self._abort()
             else:
-                self._queue += [*commands.split(line.decode()), _END_OF_LINE]
+                listed = commands.split(line.decode())
+                in_turn = [command for command in listed if not _ABORT.fullmatch(command)]
+                if in_turn != listed:
+                    self._abort()
+                self._queue += [*in_turn, _END_OF_LINE]
 
     def drop_replies(self) -> None:
         self.dropped_control += len(self.replies)
@@ -115,15 +119,15 @@ class Instrument:
 
     def _carry_out(self, command: str | ScpiError) -> None:
         if isinstance(command, ScpiError):
-            self.errors.push(command)
+            self.status.report(command)
         elif command != _END_OF_LINE:
             try:
                 answer = commands.run(self, command)
                 self._answers += [] if answer is None else [answer]
             except ScpiError as error:
-                self.errors.push(error)
+                self.status.report(error)
             except RelcoreError as error:
-                self.errors.push(ScpiError(-224, error.cause))
+                self.status.report(ScpiError(-224, error.cause))
         elif self._answers:
             self.replies += ";".join(self._answers).encode("ascii", "replace") + b"\n"
             self._answers.clear()
@@ -142,18 +146,64 @@ class Instrument:
 
     @commands.add("*CLS")
     def clear_status(self) -> None:
-        self.errors.clear()
+        self.status.clear()
         self.dropped_telemetry = self.dropped_control = 0
+
+    @commands.add("*WAI")
+    def wait(self) -> None:
+        """Nothing later is carried out or answered until the port has taken the telemetry."""
+        self._completing = True
 
     @commands.add("*OPC?")
     def complete(self) -> str:
-        self._completing = True
+        self.wait()
         return "1"
+
+    @commands.add("*OPC")
+    def flag_completion(self) -> None:
+        self.wait()
+        self.status.events |= StandardEvent.OPERATION_COMPLETE
+
+    @commands.add("*ESR?")
+    def events(self) -> str:
+        return str(self.status.take_events())
+
+    @commands.add("*ESE")
+    def set_event_mask(self, mask: str) -> None:
+        self.status.event_mask = _register(mask)
+
+    @commands.add("*ESE?")
+    def get_event_mask(self) -> str:
+        return str(self.status.event_mask)
+
+    @commands.add("*SRE")
+    def set_service_mask(self, mask: str) -> None:
+        self.status.service_mask = _register(mask) & ~MASTER_SUMMARY
+
+    @commands.add("*SRE?")
+    def get_service_mask(self) -> str:
+        return str(self.status.service_mask)
+
+    @commands.add("*STB?")
+    def status_byte(self) -> str:
+        return str(self.status.status_byte(message_waiting=bool(self._answers or self.replies)))
+
+    @commands.add("*TST?")
+    def self_test(self) -> str:
+        """0 if a fresh copy of the design passes its first trial. The running one is untouched."""
+        source, trial = self.design.start(), self.design.survey[0]
+        for channel, value in enumerate(trial.digital, 1):
+            source.set_digital(channel, value)
+        for channel, counts in enumerate(trial.analog, 1):
+            source.set_analog(channel, counts)
+        bits = source.symbols(trial.frames * self.design.frame.bits, "NRZL")
+        words = np.packbits(bits).reshape(trial.low.shape)
+        return "0" if ((trial.low <= words) & (words <= trial.high)).all() else "1"
 
     @commands.add("SYSTem:ERRor?")
     @commands.add("SYSTem:ERRor:NEXT?")
     def next_error(self) -> str:
-        return self.errors.pop()
+        return self.status.next_error()
 
     @commands.add("SYSTem:DROPped?")
     def dropped(self) -> str:
@@ -261,3 +311,7 @@ class Instrument:
     @commands.add("LINK:CLEar")
     def clear_link(self) -> None:
         self._channel.clear()
+
+
+def _register(text: str) -> int:
+    return math.floor(number(text, 0, 255) + 0.5)

@@ -1,14 +1,12 @@
-"""The syntax of SCPI: headers in their long and short forms, parameters, and the error queue."""
+"""The syntax of SCPI: headers in their long and short forms, parameters, and errors."""
 
 import inspect
 import itertools
 import math
 import re
-from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-_QUEUE_LENGTH = 32
 _TITLES = {
     -101: "Invalid character",
     -104: "Data type error",
@@ -32,23 +30,7 @@ class ScpiError(Exception):
         text = _TITLES[code] + (f";{detail[:200]}" if detail else "")
         printable = re.sub(r"[^ -~]", "?", text).replace('"', "'")
         super().__init__(f'{code},"{printable}"')
-
-
-class ErrorQueue:
-    def __init__(self) -> None:
-        self._errors: deque[str] = deque()
-
-    def push(self, error: ScpiError) -> None:
-        if len(self._errors) == _QUEUE_LENGTH:
-            self._errors[-1] = str(ScpiError(-350))
-        else:
-            self._errors.append(str(error))
-
-    def pop(self) -> str:
-        return self._errors.popleft() if self._errors else '0,"No error"'
-
-    def clear(self) -> None:
-        self._errors.clear()
+        self.code = code
 
 
 class Commands:

@@ -71,6 +71,28 @@ def test_a_bad_line_goes_to_the_error_queue(terminal, line, code):
     assert terminal.ask("SYST:ERR?") == '0,"No error"'
 
 
+def test_the_common_commands_of_ieee_488_2(terminal):
+    dialogue = [
+        ("*ESE 35.6;*SRE 255;*ESE?;*SRE?", "36;191"),
+        ("*SRE 32;*STB?", "0"),
+        ("BOGUS\n*STB?", str(4 + 32 + 64)),
+        ("*ESR?;*ESR?;*STB?", f"32;0;{4 + 16}"),
+        ("*ESE 256\n*STB?", "4"),
+        ("RUN:STEP 1;*WAI;*OPC;*ESR?", str(16 + 1)),
+        ("BOGUS;*CLS;*RST;*STB?;*ESR?;*ESE?;*SRE?", "0;0;36;32"),
+        ("FAUL:INJ A.clock.driver.q1,open;*TST?;:FAUL:ACT?", '0;"A.clock.driver.q1:open"'),
+        ("*ESE 0;*SRE 0;SYST:ERR?", '0,"No error"'),
+    ]
+    assert [(said, terminal.ask(said)) for said, _ in dialogue] == dialogue
+
+
+@pytest.mark.parametrize("line", [":ABOR", " :abort ", "*CLS;:ABORt"])
+def test_abort_in_any_spelling_ends_a_step_that_nobody_reads(terminal, line):
+    terminal.control.write(b"RUN:STEP 1000000\n")
+    assert terminal.telemetry.read(1)
+    assert terminal.ask(f"{line}\nSYST:ERR?") == '0,"No error"'
+
+
 def test_a_burst_of_commands_loses_none(terminal):
     count = int(terminal.ask("FAUL:COUN?"))
     terminal.control.write("".join(f"FAUL:SITE? {n + 1}\n" for n in range(count)).encode())
