@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import relcore
 import relcore_emulator
 from relcore.cli import json_option, show
 from relcore_emulator.cli._ports import baud_option
@@ -41,13 +42,14 @@ def decode(source: str, output: str | None, as_json: bool, **options: Any) -> No
     """Find the frames in recorded or live telemetry."""
     from relcore_emulator.ports._ground_port import is_port
 
-    if output is not None:
-        show(relcore_emulator.decode(source, output=output, keep=0, **options), as_json)
-    elif as_json and not is_port(source):
+    if output is None and as_json and not is_port(source):
         relcore_emulator.decode(source, output=sys.stdout.buffer, keep=0, **options)
-    else:
-        keep = options["frames"] or _FRAMES_SHOWN
-        show(relcore_emulator.decode(source, keep=keep, **options), as_json)
+        return
+    keep = (options["frames"] or _FRAMES_SHOWN) if output is None else 0
+    result = relcore_emulator.decode(source, output=output, keep=keep, **options)
+    show(result, as_json)
+    if result.cut_short:
+        raise relcore.RelcoreError(result.cut_short)
 
 
 @click.command()

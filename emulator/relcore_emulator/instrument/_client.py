@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 
 from relcore import RelcoreError
@@ -38,6 +38,8 @@ class Link:
         self._heard = b""
         self._received = bytearray()
         self._code = "NRZL"
+        self._tap: Callable[[bytes], object] = len
+        """Is shown the telemetry as it comes."""
 
     def send(self, *commands: str) -> None:
         """Send SCPI commands that have no reply, and raise an error if one is refused."""
@@ -217,9 +219,10 @@ class Link:
     def _listen(self, seconds: float = TICK) -> bool:
         """Take in what comes on either port. True if that included telemetry."""
         wait(seconds, [self._telemetry.waitables(), self._control.waitables()], [])
+        if piece := self._telemetry.read(0):
+            self._received += piece
+            self._tap(piece)
         self._heard = self._heard[-_MAX_REPLY:] + self._control.read(0)
-        piece = self._telemetry.read(0)
-        self._received += piece
         return bool(piece)
 
 

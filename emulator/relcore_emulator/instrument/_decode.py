@@ -41,6 +41,8 @@ class Decoding:
     """The first thousand."""
     inverted: bool
     warnings: Sequence[str]
+    cut_short: str | None = None
+    """Why a port gave fewer frames than were asked for."""
 
     def as_json(self) -> dict[str, Any]:
         frames = [{**f._asdict(), "words": self._words(f)} for f in self.frames]
@@ -75,7 +77,7 @@ class Decoding:
         return list(self.layout.word_values(row)[0].tolist())
 
     def _summary(self) -> dict[str, Any]:
-        keys = ("code", "counts", "sync_losses", "lost_frames", "inverted", "warnings")
+        keys = ("code", "counts", "sync_losses", "lost_frames", "inverted", "warnings", "cut_short")
         losses = [loss._asdict() for loss in self.losses]
         return {**{key: getattr(self, key) for key in keys}, "losses": losses}
 
@@ -96,7 +98,8 @@ def decode(
 
     `layout` is a design or a frame file, and gives the line code unless `code` does. `output` is
     a `.csv`, `.json` or `.vcd` file, or an open file for JSON. The result holds the first `keep`
-    frames, by default all; with a limit, memory does not grow with the recording.
+    frames, by default all; with a limit, memory does not grow with the recording. If a port goes
+    quiet or away after some frames, those are the result, and `cut_short` says why.
     """
     name, layout = os.fspath(source), load_layout(layout)
     code = code_name(code or layout.code)
@@ -104,9 +107,9 @@ def decode(
     synchroniser = Synchroniser(
         layout, code=code, polarity=polarity, errors=errors, flywheel=flywheel
     )
-    if is_port(name):
+    if live := is_port(name):
         frames = frames or FRAMES_FROM_A_PORT
-        pieces = _listen(name, (frames + 4) * layout.bits / layout.bit_rate)
+        pieces = _listen(name, (frames + 4) * layout.bits, layout.bit_rate, stride)
     else:
         size = PIECE if frames is None else (frames // 16 + 1) * layout.bits // 8 + 1
         pieces = read_pieces(name, min(size, PIECE))
@@ -124,14 +127,26 @@ def decode(
     with closing(pieces):
         piece = sample = next(pieces, b"")  # so that a bad source is known before any output
         with _writing(output, name, layout, layout.bit_rate * stride) as writer:
+            failure: BaseException | None = None
             while piece:
                 symbols = unpacked(piece)
                 writer.symbols(symbols)
                 take(synchroniser._feed(symbols))
                 enough = counts.sum() + synchroniser.holds_a_frame >= wanted
-                piece = b"" if enough else next(pieces, b"")
+                try:
+                    piece = b"" if enough else next(pieces, b"")
+                except (RelcoreError, KeyboardInterrupt, SystemExit) as error:
+                    if not live:
+                        raise
+                    piece, failure = b"", error
             if counts.sum() < wanted:
                 take(synchroniser._finish())
+            if failure and not counts.any():
+                raise failure
+            cut_short = None
+            if failure and counts.sum() < wanted:
+                cause = failure if isinstance(failure, RelcoreError) else "interrupted"
+                cut_short = f"{cause}; {counts.sum()} of {wanted} frames came, and are kept"
             warnings = [] if counts.any() else [_nothing_found(sample, layout)]
             if synchroniser.guesses:
                 warnings.append(
@@ -148,6 +163,7 @@ def decode(
                 synchroniser.losses,
                 synchroniser.inverted,
                 warnings,
+                cut_short,
             )
             writer.finish(result._summary())
     return result
@@ -176,15 +192,15 @@ def _nothing_found(sample: bytes, layout: Layout) -> str:
     return "no frame was found; are the layout and the line code right?"
 
 
-def _listen(name: str, seconds: float) -> Generator[bytes, None, None]:
+def _listen(name: str, bits: int, bit_rate: float, stride: int) -> Generator[bytes, None, None]:
+    """For as long as so many bits should take, at the frame's rate or the port's."""
     with closing(Port(name)) as port:
-        last = time.monotonic()
-        deadline = last + seconds + _ground_port.PATIENCE
+        allowed = port.patience + max(bits / bit_rate, port.seconds_for(bits * stride // 8))
+        deadline, quiet = time.monotonic() + allowed, time.monotonic() + port.patience
         while (now := time.monotonic()) < deadline:
             if piece := port.read():
                 yield piece
-                last = time.monotonic()
-            elif now - last > _ground_port.PATIENCE:
+                quiet = time.monotonic() + port.patience
+            elif now > quiet:
                 raise port.error(f"the port was silent for {_ground_port.PATIENCE:g} s")
-        waited = seconds + _ground_port.PATIENCE
-        raise port.error(f"too few frames came in {waited:.0f} s; is the line code right?")
+        raise port.error(f"too few frames came in {allowed:.0f} s; is the line code right?")

@@ -2,16 +2,14 @@
 
 import math
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
 
 from relcore import RelcoreError
 from relcore.toolkit import refuse_to_replace, replacing
 from relcore_emulator.instrument import _client
 from relcore_emulator.netlist.circuit._switches import Fault
-from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.netlist.design._load import DesignSource, load_design, load_layout
-from relcore_emulator.ports._recording import File, Recording, keep, listen, play, read_pieces
+from relcore_emulator.ports._recording import File, Recorder, Recording, listen, play, read_pieces
 from relcore_emulator.telemetry._channel import Channel
 from relcore_emulator.telemetry._codes import CODES, code_name, unpacked
 from relcore_emulator.telemetry._layout import Layout
@@ -35,33 +33,31 @@ def record(
 
     With only a `telemetry` port this listens, by default until it is interrupted. Otherwise it
     runs the device, or a new emulator, from reset with its first test pattern, for 100 frames.
-    What came before an interruption or a failure of the port is kept.
+    Each byte is in the file as soon as it has come, and stays there whatever ends the recording.
     """
     design, code = load_design(design), code_name(code or "NRZL")
     checked = design.netlist.checked(faults)
+    frame_size = design.frame.words * CODES[code]().symbols_per_bit
     if telemetry is not None and control is None:
         if checked or unit is not None:
             raise RelcoreError("faults and a unit can be chosen only with a control port")
-        size = (frames or math.inf) * design.frame.words * CODES[code]().symbols_per_bit
-        pieces = listen(telemetry, size)
-    else:
-        ports = {"telemetry": telemetry, "control": control}
-        chosen = design.unit(unit or design.units[0])
-        pieces = _run(design, ports, frames or FRAMES_OF_A_TEST, code, checked, chosen)
-    return keep(path, pieces, sized=bool(frames))
-
-
-def _run(
-    design: Design, ports: dict[str, Any], frames: int, code: str, faults: list[Fault], unit: str
-) -> Generator[bytes, None, None]:
-    with _client.connect(design, **ports) as link:
+        with Recorder(path, (frames or math.inf) * frame_size) as recorder:
+            listen(telemetry, recorder)
+        return recorder.recording
+    frames, unit = frames or FRAMES_OF_A_TEST, design.unit(unit or design.units[0])
+    with (
+        Recorder(path, frames * frame_size) as recorder,
+        _client.connect(design, telemetry=telemetry, control=control) as link,
+    ):
         link.apply(design.survey[0])
         link.select(unit)
-        link.inject(faults)
+        link.inject(checked)
         if code != "NRZL":
             link.set_code(code)
+        link._tap = recorder.write
         for done in range(0, frames, _FRAMES_AT_ONCE):
-            yield link.step(min(frames - done, _FRAMES_AT_ONCE))
+            link.step(min(frames - done, _FRAMES_AT_ONCE))
+    return recorder.recording
 
 
 def replay(

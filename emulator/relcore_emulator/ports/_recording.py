@@ -2,9 +2,10 @@
 
 import math
 import os
+import stat
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ File = str | os.PathLike[str]
 
 PIECE = 2**17
 _LINGER = 1.0
+_SECONDS_BETWEEN_SYNCS = 1.0
 
 
 @dataclass(frozen=True)
@@ -34,32 +36,84 @@ class Recording:
         return [Table("", [], [], [f"{self.path}: {self.bytes:,} bytes"])]
 
 
-def keep(path: File, pieces: Generator[bytes, None, None], *, sized: bool) -> Recording:
-    """Write what comes. If it was to be of a certain size, an interruption draws a warning."""
-    written, failure = 0, None
-    with replacing(path) as temporary, temporary.open("wb") as file, closing(pieces):
+class Recorder:
+    """Puts bytes on disk as they come, up to `size`. An earlier file stays until the first do.
+
+    As a context, it ends quietly on an interruption, and adds to an error what was kept.
+    """
+
+    def __init__(self, path: File, size: float = math.inf) -> None:
+        self._path, self._size = os.fspath(path), size
+        self.written, self._interrupted, self._synced = 0, False, time.monotonic()
+
+    @property
+    def wanted(self) -> float:
+        return self._size - self.written
+
+    @property
+    def recording(self) -> Recording:
+        cut_short = self._interrupted and self._size < math.inf
+        return Recording(self._path, self.written, ("interrupted",) * cut_short)
+
+    def __enter__(self) -> "Recorder":
+        with ExitStack() as stack:
+            self._temporary = stack.enter_context(replacing(self._path))
+            self._file = self._temporary.open("wb", buffering=0)
+            self._replacing = stack.pop_all()
+        return self
+
+    def write(self, piece: bytes) -> None:
+        first, left = not self.written, memoryview(piece)[: int(min(self.wanted, len(piece)))]
         try:
-            for piece in pieces:
-                written += file.write(piece)
-        except (RelcoreError, KeyboardInterrupt, SystemExit) as error:
-            if not written:
-                raise
-            failure = error
-    if isinstance(failure, RelcoreError):
-        kept = f"{failure.cause}; {os.fspath(path)} holds the {written:,} bytes that came"
-        raise RelcoreError(kept, failure.where)
-    return Recording(os.fspath(path), written, ("interrupted",) if failure and sized else ())
+            try:
+                while left:
+                    taken = self._file.write(left)
+                    left, self.written = left[taken:], self.written + taken
+            finally:
+                if first and self.written:
+                    self._take_its_name()
+            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                self._sync()
+        except OSError as error:
+            raise RelcoreError(f"cannot write it: {error.strerror}", Location(self._path)) from None
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        if not self._file.closed:
+            with suppress(OSError), self._file:
+                self._sync()
+        if not self.written:
+            self._replacing.__exit__(type(error) if error else None, error, None)
+            return False
+        self._replacing.close()
+        if isinstance(error, RelcoreError):
+            kept = f"{error.cause}; {self._path} holds the {self.written:,} bytes that came"
+            raise RelcoreError(kept, error.where) from None
+        self._interrupted = isinstance(error, KeyboardInterrupt | SystemExit)
+        return self._interrupted
+
+    def _take_its_name(self) -> None:
+        if self._temporary != Path(self._path):  # as it is for a pipe or a device
+            self._file.close()  # Windows renames no open file
+            self._replacing.close()
+            self._file = Path(self._path).open("ab", buffering=0)  # noqa: SIM115
+
+    def _sync(self) -> None:
+        """So that a power cut costs only the last second."""
+        self._synced = time.monotonic()
+        if stat.S_ISREG(os.fstat(self._file.fileno()).st_mode):
+            os.fsync(self._file.fileno())
 
 
-def listen(name: str, size: float) -> Generator[bytes, None, None]:
+def listen(name: str, recorder: Recorder) -> None:
+    """A recording of no set size waits through any silence, once it has begun."""
     with closing(Port(name)) as port:
-        last, started = time.monotonic(), False
-        while size > 0:
+        deadline = time.monotonic() + port.patience
+        while recorder.wanted:
             if piece := port.read():
-                yield piece[: int(min(size, len(piece)))]
-                size, last, started = size - len(piece), time.monotonic(), True
-            elif time.monotonic() - last > _ground_port.PATIENCE and (
-                size < math.inf or not started
+                recorder.write(piece)
+                deadline = time.monotonic() + port.patience
+            elif time.monotonic() > deadline and (
+                recorder.wanted < math.inf or not recorder.written
             ):
                 raise port.error(f"the port was silent for {_ground_port.PATIENCE:g} s")
 
