@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from relcore.analysis._cutsets import CutSets, cut_sets
     from relcore.analysis._diff import Difference, diff
     from relcore.analysis._explain import Explanation, explain
+    from relcore.analysis._fit import Fit, fit
     from relcore.analysis._fmeca import Fmeca, fmeca
     from relcore.analysis._importance import Importance, importance
     from relcore.analysis._predict import Estimate, Prediction, predict
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from relcore.report._context import ReportContext
     from relcore.report._page import write_report
     from relcore.report._plots import plot_sweep
+    from relcore.report._probability_plot import plot_fit
     from relcore.report._section import Headline, Section
     from relcore.scaffold import new_plugin
 else:
@@ -74,6 +76,7 @@ __all__ = [
     "Estimate",
     "Explanation",
     "Factor",
+    "Fit",
     "Fmeca",
     "Gamma",
     "Headline",
@@ -119,6 +122,7 @@ __all__ = [
     "diff",
     "examples",
     "explain",
+    "fit",
     "fmeca",
     "hookimpl",
     "importance",
@@ -129,6 +133,7 @@ __all__ = [
     "new_plugin",
     "no",
     "parse_quantity",
+    "plot_fit",
     "plot_sweep",
     "plugins",
     "predict",

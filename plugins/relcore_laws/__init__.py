@@ -8,6 +8,7 @@ from relcore_laws._fits import (
     fit_normal_wearout,
     fit_weibull,
 )
+from relcore_laws._life_data import FittedLife
 from relcore_laws._wearout import (
     DelayedWeibull,
     DesignLifeWeibull,
@@ -21,6 +22,7 @@ __all__ = [
     "DelayedWeibull",
     "DesignLifeWeibull",
     "Exponential",
+    "FittedLife",
     "InfantMortality",
     "LognormalLife",
     "NormalWearout",
@@ -46,4 +48,5 @@ def relcore_component_models() -> dict[str, type]:
         "subpopulation": Subpopulation,
         "lognormal_life": LognormalLife,
         "infant_mortality": InfantMortality,
+        "life_data": FittedLife,
     }

@@ -7,7 +7,21 @@ from typing import ClassVar
 import numpy as np
 
 import relcore
-from relcore_laws import OnDemand
+from relcore_laws import Exponential, OnDemand
+
+
+@dataclass(frozen=True)
+class _Stated:
+    """A record's distribution. A prediction takes `mean`, which here is the figure that the user
+    asked for, at their confidence."""
+
+    mean: relcore.Number
+    spread: relcore.Distribution
+    certain: relcore.Number = False
+    """Where every trial failed, and the bound is 1 at any confidence."""
+
+    def quantile(self, fraction: relcore.Number) -> relcore.Number:
+        return np.where(self.certain, 1.0, self.spread.quantile(fraction))[()]
 
 
 @dataclass(frozen=True)
@@ -18,6 +32,9 @@ class FromTrials:
     failures is 1 - (1 - confidence) ** (1 / trials). Without one it is failures / trials. For a
     test of cycles, add `clock: cycles`.
 
+    In an uncertainty analysis it follows the beta distribution whose percentiles are those bounds.
+    Each part is drawn on its own, unless several name the same `record`.
+
     Source: Voyager Spacecraft Phase 1A Study Report, vol. 4, appendix B, sections 4.1.5, 4.8 and
     4.10.6.
     """
@@ -25,6 +42,7 @@ class FromTrials:
     trials: relcore.Count
     failures: relcore.Count = 0
     confidence: relcore.Probability | None = None
+    record: str | None = None
 
     clock: ClassVar[str] = "demand"
 
@@ -49,6 +67,12 @@ class FromTrials:
         bound = betaincinv(self.failures + 1, np.maximum(passed, 1), self.confidence)
         return np.where(passed > 0, bound, 1.0)[()]
 
+    def drawn(self, draw: relcore.Draw) -> OnDemand:
+        passed = self.trials - self.failures
+        spread = relcore.Beta(self.failures + 1, np.maximum(passed, 1))
+        stated = _Stated(self.probability, spread, passed == 0)
+        return OnDemand(draw(_name(self.record, "probability"), stated))
+
     def cumulative_hazard(self, demands: relcore.Number) -> relcore.Number:
         return OnDemand(self.probability).cumulative_hazard(demands)
 
@@ -60,12 +84,16 @@ class FromTestTime:
     With a `confidence` it is the one-sided upper bound for a test that stopped at a set time:
     chi-square(confidence, 2 failures + 2) / (2 time). Without one it is failures / time.
 
+    In an uncertainty analysis it follows the gamma distribution whose percentiles are those bounds.
+    Each part is drawn on its own, unless several name the same `record`.
+
     Source: Voyager Spacecraft Phase 1A Study Report, vol. 4, appendix B, section 4.8.
     """
 
     time: relcore.Hours
     failures: relcore.Count = 0
     confidence: relcore.Probability | None = None
+    record: str | None = None
 
     def __post_init__(self) -> None:
         if np.any(self.time <= 0):
@@ -84,8 +112,16 @@ class FromTestTime:
 
         return gammaincinv(self.failures + 1, self.confidence) / self.time
 
+    def drawn(self, draw: relcore.Draw) -> Exponential:
+        stated = _Stated(self.rate, relcore.Gamma(self.failures + 1, 1 / self.time))
+        return Exponential(draw(_name(self.record, "rate"), stated))
+
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         return age * self.rate
+
+
+def _name(record: str | None, figure: str) -> str:
+    return f"the record {record}" if record else f".{figure}"
 
 
 def _check_confidence(confidence: relcore.Probability | None, failures: relcore.Count) -> None:

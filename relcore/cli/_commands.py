@@ -6,12 +6,18 @@ from pathlib import Path
 import click
 
 from relcore._hooks import hookimpl
-from relcore.cli import _library, _models, _review, _trees
+from relcore.cli import _fit, _library, _models, _review, _trees
 
 
 @hookimpl
 def relcore_commands() -> dict[str, click.Command]:
-    return {**_models.COMMANDS, **_trees.COMMANDS, **_review.COMMANDS, **_library.COMMANDS}
+    return {
+        **_models.COMMANDS,
+        **_trees.COMMANDS,
+        **_review.COMMANDS,
+        **_fit.COMMANDS,
+        **_library.COMMANDS,
+    }
 
 
 def _open_psa(paths: Sequence[Path], overrides: Mapping[str, str | float]) -> object:

@@ -33,7 +33,8 @@ class Draw(Protocol):
     def __call__(self, name: str, distribution: Distribution) -> Value:
         """An uncertain number: its mean in a prediction, samples in an uncertainty analysis.
 
-        All parts that ask by one name share each draw.
+        All parts that ask by one name share each draw. A name that starts with a dot is the
+        asking part's own.
         """
 
 
@@ -119,6 +120,8 @@ class Component:
     modes: Mapping[str, Formula] = field(default_factory=dict)
     """For the terms that bring none."""
     surroundings: Surroundings = field(default_factory=Surroundings)
+    owner: str = ""
+    """The part, for the names of the draws that are its own."""
     _nominal: list[Term] = field(default_factory=list, init=False, compare=False, repr=False)
 
     @property
@@ -134,7 +137,7 @@ class Component:
 
         def draw(name: str, distribution: Distribution) -> Value:
             drawn.append(name)
-            return scope.draw(name, distribution)
+            return scope.draw(self.owner + name if name[:1] == "." else name, distribution)
 
         terms = self._terms(scope, draw)
         if nominal and not drawn and any(term.lines for term in terms):
@@ -180,7 +183,8 @@ def terms_of(
     elif hasattr(component, "terms"):
         terms = list(component.terms(draw))
     elif hasattr(component, "cumulative_hazard"):
-        terms = [Term(component, clock or getattr(component, "clock", "mission"))]
+        law = component.drawn(draw) if hasattr(component, "drawn") else component
+        terms = [Term(law, clock or getattr(component, "clock", "mission"))]
     else:
         raise ValueError("a component needs a `cumulative_hazard` or a `terms` method")
     for term in terms:

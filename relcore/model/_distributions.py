@@ -1,5 +1,6 @@
 """What an uncertain number can be. Each has a `mean`, and a `quantile` for sampling."""
 
+import functools
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -142,7 +143,31 @@ class Gamma:
     def mean(self) -> Value:
         return self.shape * self.scale
 
+    @classmethod
+    def updated(cls, rate: Value, error_factor: Value, time: Value, failures: Value) -> "Gamma":
+        """A predicted rate after so many failures in a total time, by Bayes' rule. Beforehand it is
+        the gamma with the mean `rate` whose 95 % point is `error_factor` times its median."""
+        _require(rate > 0, "the predicted `rate` must be above 0")
+        _require((error_factor >= 1.01) & (error_factor <= 100), "`error_factor` is 1.01 to 100")
+        _require(time >= 0, "`time` cannot be negative")
+        _require((failures >= 0) & (failures % 1 == 0), "`failures` is a whole number, 0 or more")
+        _require((time > 0) | (failures == 0), "there can be no `failures` in no `time`")
+        shape = np.vectorize(_gamma_shape)(error_factor)[()]
+        return cls(shape + failures, 1 / (shape / rate + time))
+
     def quantile(self, fraction: Value) -> Value:
         from scipy.special import gammaincinv
 
         return self.scale * gammaincinv(self.shape, fraction)
+
+
+@functools.lru_cache(maxsize=256)
+def _gamma_shape(error_factor: float) -> float:
+    from scipy.optimize import brentq
+    from scipy.special import gammaincinv
+
+    def miss(log_shape: float) -> float:
+        median, high = gammaincinv(math.exp(log_shape), [0.5, 0.95])
+        return math.log(high / median / error_factor)
+
+    return math.exp(brentq(miss, -3, 12, xtol=1e-13))

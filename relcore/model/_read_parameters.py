@@ -17,6 +17,12 @@ class Shape(NamedTuple):
     with_unit: tuple[str, ...]
     plain: tuple[str, ...] = ()
     all_required: bool = True
+    inverse: tuple[str, ...] = ()
+    """In the inverse of the unit, as a time is of a rate's."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (*self.with_unit, *self.plain, *self.inverse)
 
 
 DISTRIBUTIONS = {
@@ -25,6 +31,7 @@ DISTRIBUTIONS = {
     "uniform": Shape(Uniform, ("low", "high")),
     "beta": Shape(Beta, (), ("alpha", "beta")),
     "gamma": Shape(Gamma, ("scale",), ("shape",)),
+    "updated": Shape(Gamma.updated, ("rate",), ("error_factor", "failures"), inverse=("time",)),
 }
 
 
@@ -89,15 +96,15 @@ class ParameterReader:
             raise node.error(f"{name!r} needs one distribution: {', '.join(DISTRIBUTIONS)}")
         ((kind, body),) = entries.items()
         shape = DISTRIBUTIONS[kind]
-        keys = (*shape.with_unit, *shape.plain)
         arguments: dict[str, Formula] = {}
         dimension: Dimension | None = None
-        required = keys if shape.all_required else ()
-        for key, entry in body.fields(f"the {kind} of {name!r}", required, keys).items():
+        required = shape.keys if shape.all_required else ()
+        given = body.fields(f"the {kind} of {name!r}", required, shape.keys)
+        for key, entry in sorted(given.items(), key=lambda field: field[0] in shape.inverse):
             what = f"{key} of {name!r}"
             arguments[key], found = self.arithmetic.compile(entry.text(what), entry.where)
             if key in shape.with_unit and dimension is None:
                 dimension = found
-            wanted = PLAIN if key in shape.plain else dimension or PLAIN
-            require_dimension(found, wanted, what, entry.where)
+            power = 0 if key in shape.plain else -1 if key in shape.inverse else 1
+            require_dimension(found, PLAIN.times(dimension or PLAIN, power), what, entry.where)
         return Random(name, shape.build, arguments, node.where), dimension or PLAIN

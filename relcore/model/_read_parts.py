@@ -65,7 +65,13 @@ class PartReader:
             components = [self._component(node, what, (*TERM_KEYS, *PART_KEYS), None)]
             entries = {k: v for k, v in entries.items() if k not in components[0].recipe.arguments}
         own = self._surroundings(entries, what)
-        components = [self._placed(component, own) for component in components]
+        owners = (
+            [f"{name}.term {n + 1}" for n in range(len(components))] if components[1:] else [name]
+        )
+        components = [
+            self._placed(replace(component, owner=owner), own)
+            for component, owner in zip(components, owners, strict=True)
+        ]
         terms = [term for each in components for term in each.terms(self.arithmetic.nominal)]
         self.terms[name] = terms
         self._check_usage(what, node, entries, terms)

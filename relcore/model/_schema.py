@@ -105,8 +105,7 @@ def model_schema() -> Schema:
     """The schema (draft 7), for the plugins that are installed."""
     described = {"description": _TEXT}
     distributions = {
-        name: _keys(dict.fromkeys((*shape.with_unit, *shape.plain), _NUMBER))
-        for name, shape in DISTRIBUTIONS.items()
+        name: _keys(dict.fromkeys(shape.keys, _NUMBER)) for name, shape in DISTRIBUTIONS.items()
     }
     phase = {"phase": _TEXT, "duration": _NUMBER, "environment": _TEXT, **described}
     phase |= {"temperature": _NUMBER, "dose_rate": _NUMBER, "facts": _FACTS}

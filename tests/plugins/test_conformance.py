@@ -23,7 +23,13 @@ def a_bill(tmp_path):
     return {"file": bill}
 
 
-GIVEN = {"parts_count": any_parts, "bom": a_bill}
+def some_lives(tmp_path):
+    lives = tmp_path / "lives.csv"
+    lives.write_text("hours,status\n100,F\n250,F\n300,F\n400,S\n", encoding="utf-8")
+    return {"file": lives, "clock": None}
+
+
+GIVEN = {"life_data": some_lives, "parts_count": any_parts, "bom": a_bill}
 """Values for the fields that cannot be drawn from an annotation."""
 
 
