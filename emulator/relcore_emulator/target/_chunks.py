@@ -7,8 +7,6 @@ import hashlib
 import json
 import math
 import os
-import pickle
-import socket
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -32,8 +30,6 @@ Progress = Callable[[str, int, int], object]
 _BATCH = 512
 """Bit-parallel jobs do this many items at once."""
 _SECONDS_BETWEEN_SAVES = 1.0
-_CONNECT_SECONDS = 5
-_WORKER_SECONDS = 30
 _SHARES_OF_A_CLUSTER = 16
 _QUEUED_ON_A_CLUSTER = 1024
 
@@ -126,50 +122,10 @@ def _threads(job: Job, execution: Execution) -> Iterator[_Pool]:
 
 @contextmanager
 def _cluster(job: Job, execution: Execution) -> Iterator[_Pool]:
-    try:
-        import distributed
-    except ImportError:
-        raise RelcoreError("a scheduler needs dask: pip install 'dask[distributed]'") from None
-    where = Location(str(execution.scheduler))
-    try:
-        # A client that fails to start also fails to close, slowly and with a traceback.
-        address = distributed.comm.get_address_host_port(where.file)
-        socket.create_connection(address, _CONNECT_SECONDS).close()
-        client = distributed.Client(where.file, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        raise RelcoreError(f"cannot reach the dask scheduler: {error}", where) from None
-    with client:
-        # A task rather than scattered data, so that dask makes it again if its worker dies.
-        remote = client.submit(pickle.loads, pickle.dumps(job), pure=False)
+    from relcore_emulator.target._cluster import on_cluster
 
-        def submit(chunk: range) -> _Pending:
-            return _Remote(client, client.submit(_run, remote, chunk, pure=False), where)
-
+    with on_cluster(job, str(execution.scheduler)) as submit:
         yield submit, _QUEUED_ON_A_CLUSTER
-
-
-def _run(job: Job, chunk: range) -> Tally:
-    return job.run(chunk)
-
-
-@dataclass(frozen=True)
-class _Remote:
-    client: Any
-    future: Any
-    where: Location
-
-    def result(self) -> Tally:
-        staffed = time.monotonic()
-        try:
-            while time.monotonic() - staffed < _WORKER_SECONDS:
-                try:
-                    return dict(self.future.result(timeout=1))
-                except TimeoutError:
-                    staffed = time.monotonic() if self.client.nthreads() else staffed
-        except Exception as error:
-            cause = f"the cluster failed: {type(error).__name__}: {error}"
-            raise RelcoreError(cause, self.where) from None
-        raise RelcoreError(f"the scheduler has had no worker for {_WORKER_SECONDS} s", self.where)
 
 
 class _Checkpoint:

@@ -13,6 +13,7 @@ from support import RELCORE, run_json
 
 from relcore import RelcoreError
 from relcore_emulator import Execution, load_design, run_campaign, validate
+from relcore_emulator.target import _cluster
 
 DESIGN = load_design("example:crc16", harden="dual", cycles=100)
 
@@ -95,7 +96,9 @@ def dask(*arguments):
             process.kill()
 
 
-def test_a_worker_killed_midway_changes_nothing(tmp_path):
+def test_a_worker_killed_midway_changes_nothing_and_one_of_another_version_is_refused(
+    tmp_path, monkeypatch
+):
     distributed = pytest.importorskip("distributed")
     contact = tmp_path / "scheduler.json"
     with ExitStack() as stack:
@@ -114,6 +117,10 @@ def test_a_worker_killed_midway_changes_nothing(tmp_path):
 
         found = flown(1_000_000, scheduler=address, chunk_size=20_000, progress=replace_the_worker)
         assert workers[0].wait() == -signal.SIGKILL
+
+        monkeypatch.setattr(_cluster, "installed_version", lambda: "relcore 9.0")
+        with pytest.raises(RelcoreError, match=r": a dask worker has relcore .* this is relcore 9"):
+            flown(scheduler=address)
     assert found == flown(1_000_000)
     for gone in (address, "127.0.0.1"):
         with pytest.raises(RelcoreError, match="cannot reach the dask scheduler"):
