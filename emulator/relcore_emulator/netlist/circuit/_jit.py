@@ -33,7 +33,7 @@ def _select(_: Any, values: Any, out: Any, select: Any, one: Any, zero: Any) -> 
         for offset, kind in zip(arguments[1:], signature.args[1:], strict=True):
             index = context.cast(builder, offset, kind, numba.uintp)
             places.append(builder.bitcast(builder.gep(data, [index]), vector.as_pointer()))
-        s, a, b = (builder.load(place, align=8, typ=vector) for place in places[1:])
+        s, a, b = (builder.load(place, align=8) for place in places[1:])
         builder.store(builder.xor(builder.and_(builder.xor(a, b), s), b), places[0], align=8)
         return context.get_dummy_value()
 
