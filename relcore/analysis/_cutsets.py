@@ -1,5 +1,8 @@
 """Minimal cut sets: the smallest combinations of events that defeat an objective."""
 
+import bisect
+import functools
+import heapq
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,10 +14,12 @@ from relcore._results import Cell, Table, assumption_notes, cell_text
 from relcore.analysis._predict import hours_of
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.solve import Diagram, Lowered, Timeline
+from relcore.solve import Diagram, Lowered, Member, Source, Timeline, members_in
 
 MAX_LIMIT = 1_000_000
 _ORDERS_SHOWN = 30
+_MORE_TRIED = 2000
+"""Sets past the limit that are weighed, in case standby has made the first ones less likely."""
 _MOST_COUNTED = 10**4000
 """Python refuses to print or to read an integer of many more digits."""
 
@@ -23,7 +28,7 @@ _MOST_COUNTED = 10**4000
 class CutSet:
     events: tuple[str, ...]
     probability: float
-    """That all of its events happen."""
+    """That all of its events happen; within a standby group, when no other part of it fails."""
 
 
 @dataclass(frozen=True)
@@ -94,15 +99,25 @@ def _spelt(count: int) -> str:
 class NamedEvents:
     """An objective as a function of named events, with their chances."""
 
-    def __init__(self, model: Model, objective: Objective, at: str | float | None) -> None:
+    def __init__(
+        self, model: Model, objective: Objective, at: str | float | None, with_members: bool = False
+    ) -> None:
         timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
         self.objective = objective
-        self.lowered = lowered = Lowered(model, objective, timeline, by_event=True)
+        self.lowered = lowered = Lowered(
+            model, objective, timeline, by_event=True, with_members=with_members
+        )
         self.p, self.q, _ = lowered.chances(timeline)
         self.chances = lowered.event_probabilities(self.p, self.q)[:, 0]
         self.names = [event.name for event in lowered.events]
         self.lost = lowered.graph.all([lowered.fails, lowered.given])
         self.notes = list(lowered.notes)
+        self.members = members_in(lowered) if lowered.members else {}
+
+    @functools.cached_property
+    def ways(self) -> list[tuple[int, str | None]]:
+        """Each event's mode, after the phase by whose end it comes."""
+        return [(c.cuts[stretch], mode) for c in self.lowered.chains for stretch, mode in c.events]
 
     def probability(self, diagram: Diagram) -> float:
         return float(diagram.probability(self.p, self.q).true[0])
@@ -143,9 +158,9 @@ def cut_sets(
         raise RelcoreError(f"the limit must be from 0 to {MAX_LIMIT:,}, not {limit}")
     found, warnings = {}, list(model.warnings)
     for each in model.selected(objective):
-        tree = NamedEvents(model, each, at)
+        tree = NamedEvents(model, each, at, with_members=True)
         with about(each):
-            found[each.name] = _of_objective(tree, limit)
+            found[each.name] = _of_objective(tree, limit, at)
         if 0 in found[each.name].by_order:
             tree.notes.append("it is lost when nothing has failed, so its one cut set is empty")
         if each.given:
@@ -154,16 +169,53 @@ def cut_sets(
     return CutSets(model.name, found, model.assumptions, tuple(warnings))
 
 
-def _of_objective(tree: NamedEvents, limit: int) -> ObjectiveCutSets:
+def _of_objective(tree: NamedEvents, limit: int, at: str | float | None) -> ObjectiveCutSets:
     diagram = Diagram(tree.lowered.graph, tree.lost)
-    by_order, chances = diagram.cut_sets.count_by_order(), tree.chances.tolist()
-    listed = [
-        CutSet(
-            tuple(sorted(tree.names[variable] for variable in variables)),
-            math.prod(sorted(chances[variable] for variable in variables), start=1.0),
-        )
-        for variables in diagram.cut_sets.likeliest(tree.chances, limit)
-    ]
-    listed.sort(key=lambda each: (-each.probability, len(each.events), each.events))
     unreliability = tree.probability(diagram) / tree.condition()[1]
-    return ObjectiveCutSets(sum(by_order.values()), by_order, tuple(listed), unreliability)
+    voted = tree
+    if tree.members:  # A voting gate fails for the same sets of events as its standby group.
+        voted = NamedEvents(tree.lowered.model, tree.objective, at)
+        diagram = Diagram(voted.lowered.graph, voted.lost)
+    by_order, chances = diagram.cut_sets.count_by_order(), voted.chances.tolist()
+    listed: list[CutSet] = []
+    best: list[float] = []
+    most = limit + _MORE_TRIED if tree.members and limit else limit
+    for variables in diagram.cut_sets.likeliest(voted.chances, most):
+        chance = math.prod(sorted(chances[variable] for variable in variables), start=1.0)
+        # Waiting makes no set likelier than it is among spares that run.
+        if len(best) == limit and chance <= best[0] * (1 + 1e-9):
+            break
+        if tree.members:
+            chance = _with_standby(tree, voted, variables)
+        (heapq.heappushpop if len(best) == limit else heapq.heappush)(best, chance)
+        listed.append(CutSet(tuple(sorted(voted.names[v] for v in variables)), chance))
+    if len(listed) == most > limit:
+        tree.notes.append(f"the sets shown are the likeliest of the first {most:,} that were tried")
+    listed.sort(key=lambda each: (-each.probability, len(each.events), each.events))
+    return ObjectiveCutSets(sum(by_order.values()), by_order, tuple(listed[:limit]), unreliability)
+
+
+def _with_standby(tree: NamedEvents, voted: NamedEvents, variables: Sequence[int]) -> float:
+    """The events within one standby group depend on each other, and are weighed together."""
+    factors: list[float] = []
+    within: dict[Source, list[tuple[Member, int]]] = {}
+    for variable in variables:
+        if member := tree.members.get(voted.lowered.events[variable].source.label):
+            within.setdefault(member.chain.source, []).append((member, variable))
+        else:
+            factors.append(float(voted.chances[variable]))
+    for source, held in within.items():
+        group, ways = held[0][0].group, {}
+        for member, variable in held:
+            if member.place is not None:
+                phase, mode = voted.ways[variable]
+                ways[member.place] = bisect.bisect_left(group.cuts, phase), mode
+        chance = group.alone(ways, with_switch=len(ways) < len(held))
+        if chance is None:
+            chance = math.prod(float(voted.chances[variable]) for _, variable in held)
+            note = (
+                f"approximation: some cut sets are weighed as if the spares of {source.label} ran"
+            )
+            tree.notes += [note] * (note not in tree.notes)
+        factors.append(chance)
+    return math.prod(sorted(factors), start=1.0)

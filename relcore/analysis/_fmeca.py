@@ -22,8 +22,10 @@ from relcore.solve import (
     Diagram,
     Hardware,
     Lowered,
+    Member,
     Source,
     Timeline,
+    members_in,
     negate,
 )
 
@@ -129,10 +131,13 @@ def fmeca_along(timeline: Timeline, objective: str | None = None) -> Fmeca:
     warnings = list(model.warnings)
     impacts: dict[str, _Impacts] = {}
     sources: dict[str, Source] = {}
+    members: dict[str, Member] = {}
     for each in model.selected(objective):
         with about(each):
             impacts[each.name] = found = _Impacts(timeline, each)
-        sources |= {label: chain.source for label, chain in found.chains.items()}
+        sources |= {label: c.source for label, c in found.chains.items() if not c.source.inner}
+        sources |= {label: member.source for label, member in found.members.items()}
+        members = found.members | members
         warnings += [f"{each.name}: {note}" for note in found.notes]
     used = {source.part.name for source in sources.values() if isinstance(source, Hardware)}
     options = {f"{choice}={name}" for choice, names in model.choices.items() for name in names}
@@ -142,12 +147,17 @@ def fmeca_along(timeline: Timeline, objective: str | None = None) -> Fmeca:
     singles: dict[str, dict[str, None]] = {name: {} for name in impacts}
     rows: list[FailureMode] = []
     for family in _families(model, sources):
-        failures = list(_failures(timeline, family[0]))
-        alike: dict[tuple[object, ...], tuple[list[str], dict[str, Effect]]] = {}
+        running = {(phase, mode): chance for phase, mode, chance in _failures(timeline, family[0])}
+        alike: dict[tuple[Any, ...], tuple[list[str], dict[str, Effect]]] = {}
         for source in family:
-            for phase, mode, chance in failures:
+            chances = running
+            if member := members.get(source.label):
+                own = member.contribution.chances
+                chances = {way: chance for way, chance in own.items() if chance or way in running}
+            for (phase, mode), chance in chances.items():
                 effects = {
-                    n: i.effect(source.label, phase, mode, chance) for n, i in impacts.items()
+                    n: i.effect(source.label, phase, mode, running.get((phase, mode), 0.0))
+                    for n, i in impacts.items()
                 }
                 fares = ((e.effect, f"{e.criticality:.7g}") for e in effects.values())
                 alike.setdefault((phase, mode, chance, *fares), ([], effects))[0].append(
@@ -156,12 +166,10 @@ def fmeca_along(timeline: Timeline, objective: str | None = None) -> Fmeca:
                 for name, each_effect in effects.items():
                     if each_effect.effect == LOST:
                         singles[name][source.label + (f".{mode}" if mode else "")] = None
-        rows += (
-            _row(model, family[0], labels, failure, effects)
-            for failure in failures
-            for key, (labels, effects) in alike.items()
-            if key[:3] == failure
-        )
+        modes = [None, *family[0].modes]
+        for key in sorted(alike, key=lambda key: (key[0], modes.index(key[1]))):
+            labels, effects = alike[key]
+            rows.append(_row(model, family[0], labels, key[:3], effects))
     points = {name: list(events) for name, events in singles.items()}
     return Fmeca(model.name, rows, points, model.assumptions, tuple(warnings))
 
@@ -234,8 +242,9 @@ class _Impacts:
     """What each event does to one objective, against its item never failing at all."""
 
     def __init__(self, timeline: Timeline, objective: Objective) -> None:
-        lowered = Lowered(timeline.model, objective, timeline, by_event=True)
+        lowered = Lowered(timeline.model, objective, timeline, by_event=True, with_members=True)
         self.notes = list(lowered.notes)
+        self.members = members_in(lowered) if lowered.members else {}
         self.chains = {
             c.source.label: c for c in lowered.chains if not isinstance(c.source, BranchPoint)
         }
@@ -260,6 +269,8 @@ class _Impacts:
             self.notes.append("it is not met when nothing has failed, so no single point is named")
 
     def effect(self, label: str, phase: int, mode: str | None, chance: float) -> Effect:
+        if member := self.members.get(label):
+            return self._through_group(member, phase, mode)
         chain = self.chains.get(label)
         if chain is None:
             return _NO_EFFECT
@@ -272,6 +283,23 @@ class _Impacts:
         if self.alone[variable] > 1 - _CANCELLED:
             return Effect(LOST, criticality)
         return Effect(DEGRADED if gain > 0 else MASKS, criticality) if gain else _NO_EFFECT
+
+    def _through_group(self, member: Member, phase: int, mode: str | None) -> Effect:
+        """It has a spare, so it is never a single point."""
+        chain, contribution = member.chain, member.contribution
+        added = contribution.added.get((phase, mode))
+        if added is None:
+            return _NO_EFFECT
+        gains = np.array(self.gains[chain.first : chain.first + len(chain.events)])
+        gain = float(np.diff(added, prepend=0) @ gains)
+        direction = gain
+        if abs(gain) <= _CANCELLED * member.group.down[-1] * abs(gains).max():
+            # Lost in the rounding of the group's own figure, so the structure decides.
+            direction = gains[bisect.bisect_left(chain.cuts, phase) :].sum() * contribution.vital
+        if not direction:
+            return _NO_EFFECT
+        criticality = gain / self.top if self.top and gain * direction > 0 else 0.0
+        return Effect(DEGRADED if direction > 0 else MASKS, criticality)
 
 
 def _gains(chains: Sequence[Chain], p: Value, q: Value, differences: Value) -> list[float]:

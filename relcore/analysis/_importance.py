@@ -8,13 +8,14 @@ import numpy as np
 
 from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._cutsets import NamedEvents, about
+from relcore.analysis._standby_events import StandbyEvents
 from relcore.model._model import Model
 from relcore.model._units import Value
 from relcore.solve import Diagram
 
 DEFINITIONS = (
     "Q is the chance of failure; Q1 and Q0 are that chance if the event does and does not happen.",
-    "Birnbaum = Q1 - Q0; criticality = Birnbaum x probability / Q; RAW = Q1 / Q; RRW = Q / Q0;",
+    "Birnbaum = Q1 - Q0; criticality = (Q - Q0) / Q; RAW = Q1 / Q; RRW = Q / Q0;",
     "Fussell-Vesely = the chance of some minimal cut set that holds the event / Q.",
 )
 _COLUMNS = ("probability", "Birnbaum", "criticality", "Fussell-Vesely", "RAW", "RRW")
@@ -84,7 +85,7 @@ def importance(
     """Birnbaum, criticality, Fussell-Vesely, risk achievement and risk reduction, of each event."""
     found, warnings = {}, list(model.warnings)
     for each in model.selected(objective):
-        events = NamedEvents(model, each, at)
+        events = NamedEvents(model, each, at, with_members=True)
         with about(each):
             found[each.name] = _measures(events)
         warnings += [f"{each.name}: {note}" for note in events.notes]
@@ -93,21 +94,29 @@ def importance(
 
 def _measures(events: NamedEvents) -> dict[str, Measures]:
     diagram = Diagram(events.lowered.graph, events.lost)
-    with_it, without_it, birnbaum = _effects(diagram, events)
+    inner = StandbyEvents(events)
+    (with_it, without_it, birnbaum), drops = _effects(diagram, events, inner)
     unions = diagram.unions(events.p[:, 0], events.q[:, 0])
-    chances, top = events.chances, np.float64(events.probability(diagram))
+    united, exact = (
+        np.concatenate(pair) for pair in zip(unions, inner.unions(*unions), strict=True)
+    )
+    chances, top = np.append(events.chances, inner.chances), np.float64(events.probability(diagram))
+    names, members = [*events.names, *inner.names], slice(len(events.names), None)
     open_to_chance = np.ones(len(chances), np.bool_)
     with np.errstate(all="ignore"):
-        fussell_vesely = unions.chance / top
+        fussell_vesely = np.divide(united, top)
         if events.objective.given:
             condition, chance = events.condition()
-            met = _effects(condition, events)
+            met, met_drops = _effects(condition, events, inner)
             open_to_chance = (met.happens > 0) & (met.does_not > 0)
             with_it, without_it = with_it / met.happens, without_it / met.does_not
             birnbaum = (birnbaum - without_it * met.difference) / met.happens
             chances, top = chances * met.happens / chance, top / chance
-        fussell_vesely = np.where(unions.exact, fussell_vesely, np.minimum(fussell_vesely, 1))
+            chances[members] = (met_drops + inner.chances * met.does_not[members]) / chance
+            drops = (drops - without_it[members] * met_drops) / chance
+        fussell_vesely = np.where(exact, fussell_vesely, np.minimum(fussell_vesely, 1))
         criticality = birnbaum * chances / top
+        criticality[members] = drops / top
         columns = chances, birnbaum, criticality, fussell_vesely, with_it / top, top / without_it
     if top == 0:
         events.notes.append("it cannot fail, so the measures that are ratios have no meaning")
@@ -117,16 +126,18 @@ def _measures(events: NamedEvents) -> dict[str, Measures]:
             f"sets to unite, so Fussell-Vesely is an upper bound, from the sum of their chances"
         )
     rows = (np.column_stack(columns) + 0.0).tolist()
+    open_to_chance[inner.replaced] = False
     ranked = sorted(
         np.flatnonzero(open_to_chance).tolist(),
-        key=lambda event: (-float(f"{criticality[event]:.10g}") if top else 0, events.names[event]),
+        key=lambda event: (-float(f"{criticality[event]:.10g}") if top else 0, names[event]),
     )
-    return {events.names[e]: Measures(*rows[e], bool(unions.exact[e])) for e in ranked}  # type: ignore[call-arg]
+    return {names[e]: Measures(*rows[e], bool(exact[e])) for e in ranked}  # type: ignore[call-arg]
 
 
-def _effects(diagram: Diagram, events: NamedEvents) -> _Effects:
+def _effects(diagram: Diagram, events: NamedEvents, inner: StandbyEvents) -> tuple[_Effects, Value]:
     """A variable that is alone in its chain is its event. In a longer chain it is not, so the
-    events' effects come from the root's chance in each state of the chain."""
+    events' effects come from the root's chance in each state of the chain. Those within standby
+    groups follow, and also come with how far the root's chance drops without each."""
     p, q = events.p[:, 0], events.q[:, 0]
     found = _Effects(*diagram.conditionals(p, q))
     top = events.probability(diagram)
@@ -146,7 +157,16 @@ def _effects(diagram: Diagram, events: NamedEvents) -> _Effects:
             states[chain].roots[state] = answer
     for chain, each in states.items():
         found.happens[chain], found.does_not[chain], found.difference[chain] = each.effects()
-    return found
+
+    def by_state(chain: range) -> tuple[Value, Value]:
+        if each := states.get(chain):
+            return each.roots, (each.gains if each.all_reached else each.roots - each.roots[-1])[
+                :-1
+            ]
+        return np.append(found.happens[chain], found.does_not[chain]), found.difference[chain]
+
+    *within, drops = inner.effects(by_state)
+    return _Effects(*map(np.concatenate, zip(found, within, strict=True))), drops
 
 
 class _States:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from relcore.solve._sources import BranchPoint, Hardware, Source
     from relcore.solve.diagram import Diagram
     from relcore.solve.standby._groups import VOTING_NOTE, StandbyGroup
+    from relcore.solve.standby._members import Contribution, Member, members_in
 else:
     __getattr__, __dir__ = lazy_exports(globals())
 
@@ -28,16 +29,19 @@ __all__ = [
     "VOTING_NOTE",
     "BranchPoint",
     "Chain",
+    "Contribution",
     "Diagram",
     "Event",
     "Expansion",
     "Hardware",
     "Lowered",
+    "Member",
     "Solver",
     "Source",
     "StandbyGroup",
     "Survival",
     "Timeline",
     "clopper_pearson",
+    "members_in",
     "negate",
 ]

@@ -95,7 +95,7 @@ class Chained:
             for stretch in range(len(chain.cuts))
             for mode in (modes if chain.by_mode else (None,))
         ]
-        if incidences and len(chain.events) > 1:
+        if incidences and len(chain.events) > 1 and not chain.source.inner:
             known = incidences(chain)
             chain.events = [e for e in chain.events if np.any(known[e[0]].failed.get(e[1], 0))]
         chain.first = len(self.graph.variable_of)

@@ -288,14 +288,21 @@ class Life:
     ) -> Incidence:
         """What has happened by a moment to a part that waited until it was switched in."""
         incidence = UNHARMED
+        for _, step in self.steps_as_spare(switched_in, moment, dormant, by_mode):
+            incidence = incidence.then(step)
+        return incidence
+
+    def steps_as_spare(
+        self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
+    ) -> Iterator[tuple[int, Incidence]]:
+        """Each stretch of a spare's life up to a moment, with its phase."""
         lags = [(1 - dormant) * age for age in self.ages(switched_in)]
         for segment in range(2 * self.phases):
             if any(self._active(segment)):
                 middle, end = (np.clip(m - segment, 0, 1) for m in (switched_in, moment))
                 for stretch in ((0.0, middle, dormant, None), (middle, end, 1.0, lags)):
                     hazards = self.piece(segment, *stretch)
-                    incidence = incidence.then(self._compete(hazards, by_mode, segment, *stretch))
-        return incidence
+                    yield segment // 2, self._compete(hazards, by_mode, segment, *stretch)
 
     def _compete(
         self,

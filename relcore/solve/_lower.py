@@ -3,7 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from relcore.solve._chains import Chain, Chained
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve._sources import Hardware, Source
+from relcore.solve.standby._groups import StandbyGroup
+
+if TYPE_CHECKING:
+    from relcore.solve.standby._members import GroupMembers
 
 COMMON_MODE_NOTE = (
     "approximation: a member of a common-cause group may be counted in two modes at once, if it "
@@ -39,18 +43,28 @@ class Lowered:
     literal of its condition."""
 
     def __init__(
-        self, model: Model, objective: Objective, timeline: Timeline, *, by_event: bool = False
+        self,
+        model: Model,
+        objective: Objective,
+        timeline: Timeline,
+        *,
+        by_event: bool = False,
+        with_members: bool = False,
     ) -> None:
         """`by_event` gives every failure a variable, for analyses that name them: modes are told
-        apart, what cannot happen is left out, and standby groups become voting gates."""
+        apart, what cannot happen is left out, and standby groups become voting gates. Those
+        whose `members` can be solved stay whole, if that is asked for."""
         self.model = model
         self.objective = objective
         self.notes: list[str] = []
         self.expansion = Expansion(model)
+        self.members: dict[StandbyGroup, GroupMembers] = {}
         roots = self._expand()
         if (standby := self.expansion.standby).groups:
             standby.require_coherent(objective.where)
-            self.notes += standby.make_votes(timeline.scope, of_all=by_event)
+            if with_members:
+                self._solve_members(timeline)
+            self.notes += standby.make_votes(timeline.scope, by_event, self.members)
             roots = self._expand()
         self._entangled: set[Source] = set()
         incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
@@ -67,6 +81,20 @@ class Lowered:
         needs = [expansion.expand(logic, phase) for phase, logic in self.objective.needs.items()]
         condition = TRUE if given is None else expansion.expand(given, len(self.model.phases) - 1)
         return [negate(expansion.graph.all(needs)), condition]
+
+    def _solve_members(self, timeline: Timeline) -> None:
+        from relcore.solve.standby._members import members_of
+
+        self.expansion.standby.make_votes(timeline.scope, of_all=False)
+        self.chains = Chained(self.expansion, self._expand()).chains
+        entangled = self._find_entangled()
+        known: dict[object, GroupMembers | None] = {}
+        for chain in self.chains:
+            group = chain.source
+            if isinstance(group, StandbyGroup) and group not in entangled:
+                members = members_of(group, chain.cuts, timeline, known)
+                if members and group.incidences(chain.cuts, False, timeline):
+                    self.members[group] = members
 
     def within(self, wholes: Sequence[Source]) -> list[Source]:
         """These sources, and all that lies in them."""

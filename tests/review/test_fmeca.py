@@ -132,11 +132,11 @@ def test_single_points_under_a_condition():
     assert small(f"{needs}\n    given: launch.one", launch).single_points == {"o": ["a"]}
 
 
-def test_a_standby_group_is_labelled_as_approximate():
+def test_the_switch_of_a_standby_group_has_a_row():
     result = small("needs: standby(a, b, switch=0.9)")
     assert effects(result) == dict.fromkeys(["a", "b", "standby(a, b).switch"], "degraded")
     assert result.rows[-1].probability == close(0.1)
-    assert "approximation" in result.warnings[0]
+    assert not [warning for warning in result.warnings if "approximation" in warning]
 
 
 def test_names_stay_text_in_a_csv_and_a_workbook(tmp_path):

@@ -91,8 +91,8 @@ def test_against_enumeration(model):
 
 
 def test_giving_the_importance_of_conditional_variables_is_caught(monkeypatch):
-    def of_variables(diagram, events):
-        return diagram.conditionals(events.p[:, 0], events.q[:, 0])
+    def of_variables(diagram, events, inner):
+        return diagram.conditionals(events.p[:, 0], events.q[:, 0]), inner.chances
 
     def fails(model):
         try:

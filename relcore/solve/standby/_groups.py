@@ -21,8 +21,9 @@ if TYPE_CHECKING:
     from relcore.solve.standby._exact import ExactGroup
 
 VOTING_NOTE = (
-    "approximation: standby groups are taken as voting gates, with spares that age like running "
-    "units and one switch that works or fails for good"
+    "approximation: standby groups that share, are nested or are too large to take apart are taken "
+    "as voting gates, with spares that age like running units and one switch that works or fails "
+    "for good"
 )
 RIVALS_NOTE = (
     "approximation, on the safe side: where standby groups share a spare, each is taken to be the "
@@ -51,10 +52,10 @@ class StandbyGroup(Source):
     def incidences(
         self, cuts: Sequence[int], by_mode: bool, timeline: Timeline
     ) -> Sequence[Incidence]:
-        return self._exact.incidences(cuts, timeline)
+        return self.exact.incidences(cuts, timeline)
 
     @functools.cached_property
-    def _exact(self) -> "ExactGroup":
+    def exact(self) -> "ExactGroup":
         from relcore.solve.standby._exact import ExactGroup
 
         return ExactGroup(self.expansion, self)
@@ -112,13 +113,13 @@ class StandbyGroups:
         sharing = (g for spare in group.whole[group.need :] for g in self._waiting_in[spare])
         return [other for other in dict.fromkeys(sharing) if other is not group]
 
-    def make_votes(self, scope: Scope, of_all: bool) -> list[str]:
+    def make_votes(self, scope: Scope, of_all: bool, kept: Collection[Source] = ()) -> list[str]:
         """From now on, expand as a voting gate each group that is exactly one, or with `of_all`
-        every group. Returns the notes on what that approximates."""
-        groups = list(self.groups.values())
+        every group but the `kept`. Returns the notes on what that approximates."""
+        groups = [group for group in self.groups.values() if group not in kept]
         switched = [g for g in groups if not np.all(g.switch.evaluate(scope) == 1)]
         competing = [group for group in groups if self.rivals(group)]
-        # With hot spares of its own and a perfect switch, a group is exactly a voting gate.
+        # With hot spares of its own and a perfect switch, or no spares, a group is exactly a vote.
         hot = {
             group
             for group in groups
@@ -126,6 +127,7 @@ class StandbyGroups:
             and group not in switched
             and group not in competing
         }
+        hot.update(group for group in groups if group.need == len(group.units))
         if of_all or hot:
             self._voting = set(groups) if of_all else hot
             self._switches = {g: StandbySwitch(f"{g.label}.switch", g) for g in switched}

@@ -14,7 +14,7 @@ from relcore.solve.standby._unit import Inexact, Unit
 MAX_STATES = 400
 _CELLS_AT_ONCE = 2**21
 _FAILED = 0
-_SUDDEN = 1e40
+SUDDEN = 1e40
 """A hazard past which a unit fails at once. It bounds the squarings of the matrix."""
 
 _State = tuple[tuple[int, ...], tuple[int, ...]]
@@ -29,16 +29,22 @@ class _Move(NamedTuple):
     how: str
 
 
+def has_constant_hazards(units: Sequence[Unit], timeline: Timeline) -> bool:
+    return all(unit.is_series for unit in units) and all(
+        curve.is_linear()
+        for life in {life for unit in set(units) for life in unit.lives(timeline)}
+        for curve in life.curves
+    )
+
+
 def solve_markov(
     group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
 ) -> list[tuple[Value, Value]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
+    if not has_constant_hazards(units, timeline):
+        raise Inexact
     kinds = list(dict.fromkeys(units))
-    if not all(unit.is_series for unit in kinds):
-        raise Inexact
     lives = [Counter(unit.lives(timeline)) for unit in kinds]
-    if not all(curve.is_linear() for each in lives for life in each for curve in life.curves):
-        raise Inexact
     order = [kinds.index(unit) for unit in units]
     moves, states = _moves((tuple(sorted(order[: group.need])), tuple(order[group.need :])))
     scope = timeline.scope
@@ -58,14 +64,14 @@ def solve_markov(
         rates = np.zeros((len(moves), scope.size))
         for row, move in enumerate(moves):
             hazard = (waiting if move.how == "waiting" else running)[move.kind]
-            rates[row] = move.units * np.minimum(hazard, _SUDDEN) * factors[move.how]
+            rates[row] = move.units * np.minimum(hazard, SUDDEN) * factors[move.how]
         step = max(1, _CELLS_AT_ONCE // states**2)
         for start in range(0, scope.size if rates.any() else 0, step):
             batch = slice(start, start + step)
             generator = np.zeros((len(chances[batch]), states, states))
             for move, rate in zip(moves, rates, strict=True):
                 generator[:, move.start, move.end] += rate[batch]
-            chances[batch] = chances[batch] @ _transitions(generator, len(units))
+            chances[batch] = chances[batch] @ transitions(generator, len(units))
         if segment % 2 and segment // 2 in cuts:
             found.append((chances[:, 0, _FAILED].copy(), chances[:, 0, 1:].sum(axis=1)))
     return found
@@ -97,7 +103,7 @@ def _successors(state: _State) -> Iterator[tuple[_State | None, int, int, str]]:
         yield (running, spares[:index] + spares[index + 1 :]), kind, 1, "waiting"
 
 
-def _transitions(rates: Value, longest_path: int) -> Value:
+def transitions(rates: Value, longest_path: int) -> Value:
     """The matrix exponential, from sums of positive terms only.
 
     scipy's is accurate relative to the largest entry, and would lose a failure chance of 1e-30.

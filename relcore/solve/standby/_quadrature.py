@@ -6,7 +6,8 @@ failure probability at Chebyshev points. The number of points doubles until the 
 
 import functools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ SAMPLE_TOLERANCE = 1e-4
 _DEGREES = (16, 32, 64, 128, 256, 512, 1024)
 _FLOORS = np.array([[1e-300], [1e-6]])
 """Below these, the chances of being down and up need no relative accuracy."""
+_SLIGHTEST_CHANCE = 1e-12
 _BUDGET = 3e7
 _SAMPLES_AT_ONCE = 32
 
@@ -65,25 +67,49 @@ def solve_by_quadrature(
     return [(down, up) for down, up in found]
 
 
+def over_turns(
+    group: StandbyGroup, units: Sequence[Unit], timeline: Timeline, of: Callable[[Value], Value]
+) -> Value:
+    """The mean of a function of the moment at which the last of these units is switched in, which
+    is the mission's end if it never is. The function's last axis goes through the moments."""
+    end = 2 * len(timeline.hours)
+    never = of(np.array([float(end)]))
+
+    def mean(rule: _Rule) -> Value:
+        integral = _Integral(group, units, end, timeline, rule)
+        integral.solve()
+        turns = integral.last_turns
+        return never[..., 0] + sum((of(moments) - never) @ w[:, 0] for moments, w in turns)
+
+    return _converged(mean, TOLERANCE, _SLIGHTEST_CHANCE)
+
+
 def _settle(group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline) -> Value:
-    previous, change = None, np.inf
     enough = TOLERANCE if timeline.scope.fractions is None else SAMPLE_TOLERANCE
     try:
+        return _converged(
+            lambda r: _Integral(group, units, end, timeline, r).solve(), enough, _FLOORS
+        )
+    except Inexact:
+        if timeline.scope.size == 1:
+            raise
+    singles = (timeline.take(i, i + 1) for i in range(timeline.scope.size))
+    return np.hstack([_settle(group, units, end, single) for single in singles])
+
+
+def _converged(solve: Callable[[_Rule], Value], enough: float, floors: Value) -> Value:
+    previous, change = None, np.inf
+    with suppress(Inexact):
         for degree in _DEGREES:
-            answer = _Integral(group, units, end, timeline, _rule(degree)).solve()
+            answer = solve(_rule(degree))
             if previous is not None:
-                change = np.max(np.abs(answer - previous) / (np.abs(answer) + _FLOORS))
+                change = np.max(np.abs(answer - previous) / (np.abs(answer) + floors))
             previous = answer
             if change <= enough:
                 break
-    except Inexact:
-        pass
-    if previous is not None and change <= max(enough, LEAST_TOLERANCE):
-        return np.clip(previous, 0, 1)
-    if timeline.scope.size == 1:
+    if previous is None or not change <= max(enough, LEAST_TOLERANCE):
         raise Inexact
-    singles = (timeline.take(i, i + 1) for i in range(timeline.scope.size))
-    return np.hstack([_settle(group, units, end, single) for single in singles])
+    return np.clip(previous, 0, 1)
 
 
 class _Integral:
@@ -97,14 +123,10 @@ class _Integral:
         self.rule = rule
         self.dormant = group.dormant.evaluate(timeline.scope)
         self.switch = group.switch.evaluate(timeline.scope)
-        curves = [
-            s for unit in set(units) for life in set(unit.lives(timeline)) for s in life.curves
-        ]
-        self.segments = [
-            segment
-            for segment in range(end)
-            if any(s.instant != segment % 2 and np.any(s.gathered[segment // 2]) for s in curves)
-        ]
+        hazardous = {segment for unit in set(units) for segment in unit.segments(timeline)}
+        self.segments = sorted(segment for segment in hazardous if segment < end)
+        self.last_turns: list[tuple[Value, Value]] = []
+        """The moments at which the last unit is called on, with their weights."""
         self.work = 0.0
         self.down = np.zeros(timeline.scope.size)
         self.up = np.zeros(timeline.scope.size)
@@ -192,6 +214,8 @@ class _Integral:
         for index in range(spare, len(self.units)):
             dead, alive = self._state(self.units[index], moments, moments)
             self.down += (weights * alive * others * (1 - self.switch)).sum(axis=0)
+            if index == len(self.units) - 1:
+                self.last_turns.append((moments, weights * others * self.switch))
             then = (*running[:slot], *running[slot + 1 :], self.units[index])
             self.waiting[index + 1].setdefault(then, []).append(_Paths(kept, weights * self.switch))
             weights = weights * dead

@@ -39,6 +39,16 @@ class Unit:
     def lives(self, timeline: Timeline) -> list[Life]:
         return [timeline.life(*kind[:3]) for kind in self.kinds]
 
+    def segments(self, timeline: Timeline) -> set[int]:
+        """Those in which it can fail."""
+        return {
+            2 * phase + (not curve.instant)
+            for life in set(self.lives(timeline))
+            for curve in life.curves
+            for phase, gathered in enumerate(curve.gathered)
+            if np.any(gathered)
+        }
+
     def state(
         self, timeline: Timeline, dormant: Value, switched_in: Value, moment: Value
     ) -> tuple[Value, Value]:
@@ -67,13 +77,17 @@ class Unit:
                     switched_in, moment, dormant, chain.by_mode
                 )
             chain.fill([incidences[kind]], p, q)
+        return self.combine(p, q)
+
+    def combine(self, p: Value, q: Value) -> tuple[Value, Value]:
+        """The chances that it is down and up, from those of its variables."""
         if self.is_series:
             with np.errstate(divide="ignore"):
                 return -np.expm1(np.log1p(-np.minimum(p, 1)).sum(axis=0)), q.prod(axis=0)
         found = self._diagram.probability(p.reshape(len(p), -1), q.reshape(len(q), -1))
         if found.method != "exact":
             raise Inexact
-        return found.true.reshape(shape), found.false.reshape(shape)
+        return found.true.reshape(p.shape[1:]), found.false.reshape(p.shape[1:])
 
 
 def _kind(chain: Chain) -> tuple[Value, Value, int, bool]:

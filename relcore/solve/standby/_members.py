@@ -1,0 +1,218 @@
+"""What each part of a standby group, and its switch, contributes to the group's failure.
+
+The group is solved again with the part restricted: never failing, failing in only one phase and
+mode, or failed from the start. Chances of being down are arrays over the group's cuts.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from operator import methodcaller
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from relcore.model._units import Value
+from relcore.solve._chains import Chain
+from relcore.solve._life import Life, Timeline
+from relcore.solve._sources import Source
+from relcore.solve.standby._case_chain import CaseChains
+from relcore.solve.standby._case_integral import CaseIntegrals
+from relcore.solve.standby._cases import NEVER, Case, Place, Restriction
+from relcore.solve.standby._groups import StandbyGroup, StandbySwitch
+from relcore.solve.standby._markov import has_constant_hazards
+from relcore.solve.standby._unit import Inexact
+
+if TYPE_CHECKING:
+    from relcore.solve._lower import Lowered
+
+MAX_SPARES = 40
+_CASES_AT_ONCE = 64
+
+Way = tuple[int, str | None]
+"""A phase or a stretch, and a mode."""
+
+
+@dataclass(frozen=True)
+class Contribution:
+    chances: Mapping[Way, float]
+    """That the part fails so, by phase and mode; for a switch, that one switch-over does."""
+    perfect: Value
+    """The group's chances of being down if the part never failed."""
+    added: Mapping[Way, Value]
+    """What each phase and mode adds to `perfect`. With them all, it is the group as it is."""
+    forced: Mapping[Way, Value]
+    """By stretch and mode, the group's chances if the part failed as that stretch began."""
+    most: float | None
+    """No less than its chance of failing, whatever the other parts do. None for a part that runs
+    from the start, whose failures owe nothing to theirs."""
+    vital: bool
+    """Any failure of it fails its unit."""
+
+
+class GroupMembers:
+    """Raises Inexact where the group's variants cannot be solved."""
+
+    def __init__(self, group: StandbyGroup, cuts: Sequence[int], timeline: Timeline) -> None:
+        if len(group.units) - group.need > MAX_SPARES:
+            raise Inexact
+        self.group, self.cuts, self.timeline = group, cuts, timeline
+        self.units = group.exact.units
+        self.switch = float(group.switch.evaluate(timeline.scope))
+        self.stretches = [range(a + 1, b + 1) for a, b in zip([-1, *cuts], cuts, strict=False)]
+        self._methods: list[CaseChains | CaseIntegrals] = [
+            CaseIntegrals(group, self.units, cuts, timeline)
+        ]
+        if has_constant_hazards(self.units, timeline):
+            self._methods.insert(0, CaseChains(group, self.units, cuts, timeline))
+        self.down, perfect, forced = self._down([Case({}, s) for s in (self.switch, 1.0, 0.0)])
+        once, way = 1 - self.switch, (0, None)
+        ever = min(1, once * (len(group.units) - group.need))
+        self.of_switch = Contribution(
+            {way: once}, perfect, {way: self.down - perfect}, {way: forced}, ever, True
+        )
+        self._found: dict[Place, Contribution] = {}
+        self._alone: dict[object, Value] = {}
+        for position in {self._alike(Place(n, 0)).unit for n in range(len(self.units))}:
+            self._solve_unit(position)
+
+    def __getitem__(self, place: Place) -> Contribution:
+        return self._found[self._alike(place)]
+
+    def alone(self, events: Mapping[Place, Way], with_switch: bool) -> float | None:
+        """The chance that these failures, by stretch and mode, bring the group down when no other
+        part can fail. None where that cannot be solved."""
+        restricted = {p: Restriction(self.stretches[s], mode) for p, (s, mode) in events.items()}
+        key = (with_switch, *sorted((*self._alike(p), repr(r)) for p, r in restricted.items()))
+        if not all(unit.is_series for unit in self.units):
+            key = (with_switch, *sorted(restricted.items()))
+        try:
+            if key not in self._alone:
+                (self._alone[key],) = self._down(
+                    [Case(restricted, self.switch if with_switch else 1.0, True)]
+                )
+        except Inexact:
+            return None
+        return float(self._alone[key][-1])
+
+    def _alike(self, place: Place) -> Place:
+        """The first of the places that fare the same."""
+        unit = self.units[place.unit]
+        position = self.units.index(unit) if place.unit < self.group.need else place.unit
+        chain = unit.kinds.index(unit.kinds[place.chain]) if unit.is_series else place.chain
+        return Place(position, chain)
+
+    def _down(self, cases: Sequence[Case]) -> list[Value]:
+        batches = (cases[n : n + _CASES_AT_ONCE] for n in range(0, len(cases), _CASES_AT_ONCE))
+        return [down for batch in batches for down in self._ask(methodcaller("down", batch)).T]
+
+    def _ask(self, question: Callable[[CaseChains | CaseIntegrals], Value]) -> Value:
+        for method in self._methods:
+            with suppress(Inexact):
+                return question(method)
+        raise Inexact
+
+    def _solve_unit(self, position: int) -> None:
+        unit = self.units[position]
+        places = list(
+            dict.fromkeys(self._alike(Place(position, n)) for n in range(len(unit.kinds)))
+        )
+        chances = {place: self._chances(place) for place in places}
+        downs: dict[tuple[Place, Restriction], Value] = {}
+        # Apart, since a forced failure gives the integrals more to do.
+        for restrictions in (self._counted, self._forced):
+            keys = [(p, r) for p in places for r in restrictions(chances[p][0]).values()]
+            cases = [Case({place: restriction}, self.switch) for place, restriction in keys]
+            downs.update(zip(keys, self._down(cases), strict=True))
+        for place, (own, most) in chances.items():
+            perfect = downs[place, NEVER]
+            # No failure adds more than its own chance, which keeps rounding out of the tiny ones.
+            added = {
+                way: np.clip(downs[place, r] - perfect, -own[way], own[way])
+                for way, r in self._counted(own).items()
+                if way
+            }
+            forced = {way: downs[place, r] for way, r in self._forced(own).items()}
+            self._found[place] = Contribution(own, perfect, added, forced, most, unit.is_series)
+
+    def _counted(self, chances: Mapping[Way, float]) -> dict[Way | None, Restriction]:
+        ways = (way for way, chance in chances.items() if chance and way[0] <= self.cuts[-1])
+        return {None: NEVER, **{(k, m): Restriction(range(k, k + 1), m) for k, m in ways}}
+
+    def _forced(self, chances: Mapping[Way, float]) -> dict[Way, Restriction]:
+        ways = [way for way, chance in chances.items() if chance and way[0] <= self.cuts[-1]]
+        return {
+            (stretch, mode): Restriction(phases, mode, at_once=True)
+            for stretch, phases in enumerate(self.stretches)
+            for phase, mode in ways or list(chances)[:1]
+            if phase in phases
+        }
+
+    def _chances(self, place: Place) -> tuple[dict[Way, float], float | None]:
+        part, cause, level, _ = self.units[place.unit].kinds[place.chain]
+        life, modes = self.timeline.life(part, cause, level), part.modes or (None,)
+        own, most = _when_running(life, modes), None
+        if place.unit >= self.group.need:
+            most = min(1.0, max(1.0, self.group.dormant.evaluate(self.timeline.scope)) * own.sum())
+            own = self._ask(methodcaller("chances", place.unit, life, modes))
+            most = max(most, own.sum())
+        ways = [(phase, mode) for phase in range(life.phases) for mode in modes]
+        return dict(zip(ways, own.ravel().tolist(), strict=True)), most
+
+
+def _when_running(life: Life, modes: Sequence[str | None]) -> Value:
+    found, alive = np.zeros((life.phases, len(modes))), 1.0
+    for phase in range(life.phases):
+        incidence = life.incidence(range(phase, phase + 1), modes[0] is not None)
+        found[phase] = [alive * incidence.failed.get(mode, 0.0) for mode in modes]
+        alive *= incidence.survived
+    return found
+
+
+class Member(NamedTuple):
+    """A part of a group that is solved whole, or the group's switch."""
+
+    source: Source
+    chain: Chain
+    """The group's."""
+    group: GroupMembers
+    place: Place | None
+    """None for the switch."""
+
+    @property
+    def contribution(self) -> Contribution:
+        return self.group.of_switch if self.place is None else self.group[self.place]
+
+
+def members_in(lowered: "Lowered") -> dict[str, Member]:
+    """By label."""
+    found = []
+    for chain in lowered.chains:
+        if isinstance(group := chain.source, StandbyGroup):
+            members = lowered.members[group]
+            for position, works in enumerate(group.units):
+                for index, source in enumerate(group.expansion.sources_beneath(works)):
+                    found.append(Member(source, chain, members, Place(position, index)))
+            if members.switch < 1:
+                found.append(
+                    Member(StandbySwitch(f"{group.label}.switch", group), chain, members, None)
+                )
+    return {member.source.label: member for member in found}
+
+
+def members_of(
+    group: StandbyGroup,
+    cuts: Sequence[int],
+    timeline: Timeline,
+    known: dict[object, GroupMembers | None],
+) -> GroupMembers | None:
+    """None where they cannot be solved. Copies of one group share an answer in `known`."""
+    units = group.exact.units
+    settings = (float(f.evaluate(timeline.scope)) for f in (group.dormant, group.switch))
+    key = (group.need, *settings, tuple(cuts), *(unit.signature for unit in units))
+    if key not in known:
+        try:
+            known[key] = GroupMembers(group, cuts, timeline)
+        except Inexact:
+            known[key] = None
+    return known[key]
