@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from relcore._results import Result, Table
     from relcore.analysis._allocate import Allocation, allocate
     from relcore.analysis._catalogue import examples, plugins
-    from relcore.analysis._check import Check, check, write_junit
+    from relcore.analysis._check import Check, check
     from relcore.analysis._cutsets import CutSets, cut_sets
     from relcore.analysis._diff import Difference, diff
     from relcore.analysis._explain import Explanation, explain
     from relcore.analysis._fit import Fit, fit
     from relcore.analysis._fmeca import Fmeca, fmeca
     from relcore.analysis._importance import Importance, importance
+    from relcore.analysis._junit import write_junit
     from relcore.analysis._predict import Estimate, Prediction, predict
     from relcore.analysis._starter import write_starter
     from relcore.analysis._sweep import Sweep, sweep
@@ -35,9 +36,9 @@ if TYPE_CHECKING:
     from relcore.model._lines import Factor, LineItem
     from relcore.model._logic import Item, Logic, all_of, any_of, at_least, no
     from relcore.model._model import Model
-    from relcore.model._rules import Profile, Rule
     from relcore.model._schema import model_schema
     from relcore.model._units import (
+        Amperes,
         Count,
         ElectronVolts,
         Hours,
@@ -49,18 +50,24 @@ if TYPE_CHECKING:
         Probability,
         Temperature,
         TemperatureRise,
+        Volts,
+        Watts,
     )
     from relcore.report._context import ReportContext
     from relcore.report._page import write_report
     from relcore.report._plots import plot_sweep
     from relcore.report._probability_plot import plot_fit
     from relcore.report._section import Headline, Section
+    from relcore.rules._facts import Fact
+    from relcore.rules._rule import Profile, Rule
+    from relcore.rules._subjects import Subject
     from relcore.scaffold import new_plugin
 else:
     __getattr__, __dir__ = lazy_exports(globals())
 
 __all__ = [
     "Allocation",
+    "Amperes",
     "Beta",
     "Bill",
     "BillLine",
@@ -75,6 +82,7 @@ __all__ = [
     "ElectronVolts",
     "Estimate",
     "Explanation",
+    "Fact",
     "Factor",
     "Fit",
     "Fmeca",
@@ -105,6 +113,7 @@ __all__ = [
     "Result",
     "Rule",
     "Section",
+    "Subject",
     "Sweep",
     "Table",
     "Temperature",
@@ -112,6 +121,8 @@ __all__ = [
     "Term",
     "Uncertainty",
     "Uniform",
+    "Volts",
+    "Watts",
     "all_of",
     "allocate",
     "any_of",

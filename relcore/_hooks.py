@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     import click
 
     from relcore.model._logic import Logic
-    from relcore.model._rules import Profile
     from relcore.report._context import ReportContext
     from relcore.report._section import Section
+    from relcore.rules import Fact, Profile
 
 hookspec = pluggy.HookspecMarker("relcore")
 hookimpl = pluggy.HookimplMarker("relcore")
@@ -37,6 +37,16 @@ class Hooks:
     @hookspec
     def relcore_profiles(self) -> Mapping[str, "Profile"]:
         """Rule sets that a model names in `profiles:`."""
+        raise NotImplementedError
+
+    @hookspec
+    def relcore_facts(self) -> Mapping[str, "Fact"]:
+        """What rules may test, by a name in lower case."""
+        raise NotImplementedError
+
+    @hookspec
+    def relcore_effects(self) -> Mapping[str, type]:
+        """Dataclasses with `factor(subject)` or `judge(subject)`, by the field that marks them."""
         raise NotImplementedError
 
     @hookspec

@@ -13,8 +13,8 @@ from relcore._plugins import KINDS, Offer, noun, registry
 from relcore._results import Table
 from relcore.formats._rate_table import rate_table
 from relcore.model._fields import FieldReader, describe_field
-from relcore.model._rules import Profile, Rule
 from relcore.model._yaml import parse_yaml
+from relcore.rules import Fact, Profile, Rule, written_in_words
 
 
 @dataclass(frozen=True)
@@ -113,11 +113,10 @@ def examples() -> Examples:
 
 
 def _describe_rule(rule: Rule) -> str:
-    conditions = (
-        f"{key} is {names if isinstance(names, str) else ' or '.join(names)}"
-        for key, names in rule.when.items()
-    )
-    return f"x {rule.multiply}" + (f" when {', and '.join(conditions)}" if rule.when else "")
+    does = written_in_words(rule.require or rule.effect) or f"x {rule.multiply}"
+    when = f" when {written_in_words(rule.when)}" if rule.when else ""
+    source = f" ({rule.description})" if rule.description else ""
+    return "require that " * bool(rule.require) + does + when + source
 
 
 def _describe(kind: str, name: str, offer: Offer) -> Entry:
@@ -130,6 +129,8 @@ def _describe(kind: str, name: str, offer: Offer) -> Entry:
         table = rate_table(name)
         text = "\n".join(table.notes)
         details = [(part, f"{rate * 1e9:g} FIT") for part, rate in table.rates.items()]
+    elif isinstance(value, Fact):
+        text, details = value.description, [("kind", describe_field(value.kind))]
     elif isinstance(value, Profile):
         notes = [value.description, *value.assumptions, *value.warnings]
         text = "\n\n".join([*notes, f"Source: {value.source}"] if value.source else notes)

@@ -1,9 +1,7 @@
-"""Decides a model's claims."""
+"""Decides a model's claims, and its rules that `require`."""
 
-import os
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from itertools import takewhile
 from pathlib import Path
@@ -12,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
-from relcore._files import write_text
 from relcore._load import load
 from relcore._results import Table, assumption_notes, cell_text
+from relcore.analysis._audit import audit_tables
 from relcore.analysis._cutsets import about
 from relcore.model._components import Recipe
 from relcore.model._judgement import Judgement
 from relcore.model._model import Claim, Model, Rival
+from relcore.rules import Tally, Unchecked, Violation, audit
 from relcore.solve import VOTING_NOTE, Diagram, Event, Hardware, Lowered, Solver, Survival, Timeline
 
 _ROUNDING = 1e-12
@@ -42,24 +41,52 @@ class Check:
     claims: Sequence[Verdict]
     assumptions: Sequence[str]
     warnings: Sequence[str]
+    rules: Sequence[Tally] = ()
+
+    @property
+    def violations(self) -> list[Violation]:
+        return [each for tally in self.rules for each in tally.violations]
+
+    @property
+    def unchecked(self) -> list[Unchecked]:
+        """What a rule could not decide for want of data. It does not fail the check."""
+        return [each for tally in self.rules for each in tally.unchecked]
 
     @property
     def holds(self) -> bool:
-        return all(verdict.holds for verdict in self.claims)
+        return all(verdict.holds for verdict in self.claims) and not self.violations
 
     def as_json(self) -> dict[str, Any]:
-        return {**asdict(self), "holds": self.holds}
+        return {
+            **asdict(replace(self, rules=())),
+            "holds": self.holds,
+            "rules": [tally.as_json() for tally in self.rules],
+            "violations": [each._asdict() for each in self.violations],
+            "unchecked": [each._asdict() for each in self.unchecked],
+        }
 
     def as_tables(self) -> list[Table]:
         rows = [["holds" if v.holds else "FAILS", v.claim, v.evidence] for v in self.claims]
-        notes = assumption_notes(self.assumptions)
-        return [Table(self.name, ["verdict", "claim", "evidence"], rows, notes)]
+        tables = [Table(self.name, ["verdict", "claim", "evidence"], rows)] if rows else []
+        tables += audit_tables(self.rules) if self.rules else []
+        notes = [*tables[-1].notes, *assumption_notes(self.assumptions)]
+        return [*tables[:-1], replace(tables[-1], notes=notes)]
 
 
 def check(model: Model) -> Check:
-    """Decide each of the model's `claims`. A model without any is an error, never a pass."""
-    if not model.claims:
-        raise RelcoreError("the model has no `claims` to check", Location(model.sources[0]))
+    """Decide each of the model's `claims`, and each rule that has a `require`.
+
+    A model with neither is an error, never a pass.
+    """
+    found = audit(model)
+    if not model.claims and not found.tallies:
+        cause = "the model has no `claims` to check, and no rule with a `require`"
+        raise RelcoreError(cause, Location(model.sources[0]))
+    claims = check_claims(model)
+    return replace(claims, rules=found.tallies, warnings=(*claims.warnings, *found.warnings))
+
+
+def check_claims(model: Model) -> Check:
     judge = _Judge(model)
     verdicts = [judge.decide(claim) for claim in model.claims]
     return Check(model.name, verdicts, model.assumptions, (*model.warnings, *judge.notes))
@@ -211,21 +238,3 @@ def _name_of(rival: Rival) -> str:
     settings = ", ".join(f"{name}={value}" for name, value in rival.overrides.items())
     source = f" of {Path(rival.source).name}" if rival.source else ""
     return rival.objective + source + (f" with {settings}" if settings else "")
-
-
-def write_junit(result: Check, path: str | os.PathLike[str]) -> None:
-    """Write the verdicts as JUnit XML, one test case a claim."""
-    from xml.etree import ElementTree as xml
-
-    failures = sum(not verdict.holds for verdict in result.claims)
-    counts = {"tests": str(len(result.claims)), "failures": str(failures), "errors": "0"}
-    suites = xml.Element("testsuites", counts)
-    suite = xml.SubElement(suites, "testsuite", {"name": result.name, **counts})
-    for verdict in result.claims:
-        case = xml.SubElement(suite, "testcase", classname=verdict.objective, name=verdict.claim)
-        if not verdict.holds:
-            failure = xml.SubElement(case, "failure", message=verdict.evidence)
-            failure.text = f"{verdict.where}: {verdict.evidence}"
-    xml.indent(suites)
-    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "?", xml.tostring(suites, encoding="unicode"))
-    write_text(path, f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n')

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +10,24 @@ import numpy as np
 from relcore._files import read_bytes
 from relcore._nesting import Nested, unwind
 from relcore.model._components import COUNTING_CLOCKS, Component, Recipe
+from relcore.model._conditions import Phase
 from relcore.model._fields import Fixed, Several, fields_of, quantity_of
 from relcore.model._logic import AtLeast, AtPhase, Gate, InMode, Item, Logic, Not, Outcome, spell
 from relcore.model._model import ONE, Claim, Model, Objective, Part
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import (
+    CELSIUS,
+    DOSE_PER_HOUR,
+    KELVIN,
     PLAIN,
     RATE,
+    TEMPERATURE,
     TIME,
+    ZERO_CELSIUS,
     Dimension,
     unit_label,
 )
+from relcore.rules import CheckedRule, tests_in_words, when_in_words
 
 Fields = dict[str, str]
 
@@ -77,13 +84,11 @@ class Facts:
                 phase.name: {
                     "duration": self.number(phase.duration, TIME),
                     "environment": phase.environment or "",
+                    **self.conditions(phase),
                 }
                 for phase in model.phases
             },
-            "rule": _numbered(
-                (rule.name, {"when": conditions(rule.when), "multiply": self.number(rule.factor)})
-                for rule in model.rules
-            ),
+            "rule": _numbered((rule.name, self.rule(rule)) for rule in model.rules),
             "part": {name: self.part(part) for name, part in model.parts.items()},
             "block": {name: {"": self.logic(logic)} for name, logic in model.blocks.items()},
             "common cause": self.common_causes(),
@@ -104,6 +109,25 @@ class Facts:
     def parameters(self) -> Fields:
         return {n: self.number(p.formula, p.dimension) for n, p in self.model.parameters.items()}
 
+    def conditions(self, phase: Phase) -> Fields:
+        fields = {f"fact {name}": text for name, text in phase.facts.items()}
+        if phase.temperature:
+            fields["temperature"] = self.temperature(phase.temperature)
+        if phase.dose_rate:
+            fields["dose_rate"] = self.number(phase.dose_rate, DOSE_PER_HOUR)
+        return fields
+
+    def temperature(self, formula: Formula) -> str:
+        return self.number(formula, CELSIUS, ZERO_CELSIUS)
+
+    def rule(self, rule: CheckedRule) -> Fields:
+        fields = {"when": when_in_words(rule, self._nominal)}
+        if rule.factor:
+            return fields | {"multiply": self.number(rule.factor)}
+        if rule.effect:
+            return fields | self._arguments(rule.effect)
+        return fields | {"require": tests_in_words(rule.requirements, self._nominal)}
+
     def common_causes(self) -> dict[str, Fields]:
         return {
             cause.name: {
@@ -119,12 +143,14 @@ class Facts:
             for name, group in self.model.outcomes.items()
         }
 
-    def number(self, formula: Formula, dimension: Dimension = PLAIN) -> str:
+    def number(self, formula: Formula, dimension: Dimension = PLAIN, zero: float = 0) -> str:
         value, unit, scale = formula.evaluate(self._nominal), unit_label(dimension), 1.0
         if dimension == RATE and value < 1e-3:
             unit, scale = "FIT", 1e9
-        text = f"{float(value) * scale:.12g} {unit}".strip()
-        ends = np.ravel(formula.evaluate(self._ends)) * scale
+        text = (
+            f"{round(float(value) - zero, 9) if zero else float(value) * scale:.12g} {unit}".strip()
+        )
+        ends = np.ravel(formula.evaluate(self._ends)) * scale - zero
         if ends.size > 1 and ends[0] != ends[1]:
             text += f" ({float(f'{ends.min():.4g}'):g} to {float(f'{ends.max():.4g}'):g})"
         return text
@@ -143,7 +169,11 @@ class Facts:
             "dormant": "" if part.dormant is ONE else self.number(part.dormant),
             "cycles": self._by_phase(part.cycles),
             "demands": "" if part.demands == {0: ONE} else self._by_phase(part.demands),
+            **{f"fact {name}": text for name, text in part.facts.items()},
         }
+        if own := part.surroundings:
+            fields["temperature"] = self._by_phase(own.temperatures, self.temperature)
+            fields["temperature_rise"] = self._by_phase(own.rises, lambda x: self.number(x, KELVIN))
         return {key: text for key, text in fields.items() if text}
 
     def _claim(self, claim: Claim) -> Fields:
@@ -175,6 +205,8 @@ class Facts:
             return ", ".join(f"{key} {text}".strip() for key, text in zip(keys, texts, strict=True))
         if not isinstance(formula, Fixed):
             quantity = quantity_of(annotation)
+            if quantity is TEMPERATURE:
+                return self.temperature(formula)
             counted = quantity is None or clock in COUNTING_CLOCKS
             return self.number(
                 formula, PLAIN if counted or quantity is None else quantity.dimension
@@ -184,8 +216,11 @@ class Facts:
             return f"{path.name} (SHA-256 {digest})" if digest else path.name
         return str(formula.value).lower() if isinstance(formula.value, bool) else str(formula.value)
 
-    def _by_phase(self, formulas: Mapping[int, Formula]) -> str:
-        texts = {self.model.phases[k].name: self.number(each) for k, each in formulas.items()}
+    def _by_phase(
+        self, formulas: Mapping[int, Formula], spell: Callable[[Formula], str] | None = None
+    ) -> str:
+        spell = spell or self.number
+        texts = {self.model.phases[k].name: spell(each) for k, each in formulas.items()}
         if len(texts) == len(self.model.phases) > 1 and len(set(texts.values())) == 1:
             return f"{texts.popitem()[1]} in each phase"
         return ", ".join(f"{text} in {phase}" for phase, text in texts.items())
@@ -236,10 +271,6 @@ class Facts:
         if gate.needed == len(gate.children):
             return f"all({arguments})"
         return f"any({arguments})" if gate.needed == 1 else f"at_least({gate.needed}, {arguments})"
-
-
-def conditions(when: Mapping[str, frozenset[str]]) -> str:
-    return "; ".join(f"{key} {', '.join(sorted(when[key]))}" for key in sorted(when)) or "always"
 
 
 def summary(fields: Fields) -> str:

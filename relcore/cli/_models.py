@@ -49,7 +49,10 @@ def predict(
 @set_option
 @json_option
 def explain(sources: Sources, part: str, overrides: Overrides, as_json: bool) -> None:
-    """Show a part's rules, factors and hazard, phase by phase."""
+    """Show a part's rules, factors and hazard, phase by phase.
+
+    PART may be one designator of a bill, as in `relcore explain sat.yaml board.C12`.
+    """
     show(relcore.explain(relcore.load(sources, overrides), part), as_json)
 
 
@@ -59,7 +62,7 @@ def explain(sources: Sources, part: str, overrides: Overrides, as_json: bool) ->
 @set_option
 @json_option
 def check(sources: Sources, junit: str | None, overrides: Overrides, as_json: bool) -> None:
-    """Decide a model's claims. Exits with 1 if one is false."""
+    """Decide a model's claims and requirements. Exits with 1 if one fails."""
     result = relcore.check(relcore.load(sources, overrides))
     if junit:
         relcore.write_junit(result, junit)

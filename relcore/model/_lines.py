@@ -1,7 +1,8 @@
 """The lines of a bill inside one term, so that rules and `explain` can reach each of them."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,13 @@ class LineItem:
         line = f"line {self.where.line}" if self.where and self.where.line else ""
         return self.designators or [line or self.description]
 
+    def singly(self) -> list["LineItem"]:
+        """A line for each designator, with its share of the count."""
+        if len(self.designators) < 2:
+            return [self]
+        count: Any = self.count / len(self.designators)
+        return [replace(self, designators=(name,), count=count) for name in self.designators]
+
     def rate(self, phase: int) -> Value:
         return self.rates[phase if len(self.rates) > 1 else 0]
 
@@ -76,6 +84,11 @@ class Lines:
 
     def total(self, phase: int) -> Value:
         return unwrapped(self.rates(phase).sum(axis=0))
+
+    @functools.cached_property
+    def singly(self) -> "Lines":
+        """The same parts, with a line for each designator."""
+        return Lines(one for line in self.items for one in line.singly())
 
     def _table(self) -> Value:
         if any(len(line.rates) not in (1, self.phases) for line in self.items):

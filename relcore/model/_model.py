@@ -10,9 +10,9 @@ from relcore.model._components import Component, Recipe, probabilities_of
 from relcore.model._conditions import Phase, Surroundings
 from relcore.model._formula import Constant
 from relcore.model._logic import Logic
-from relcore.model._rules import CheckedRule
 from relcore.model._scope import Formula, Parameter, Scope
 from relcore.model._units import Value
+from relcore.rules._rule import CheckedRule
 
 Overrides = Mapping[str, str | float]
 
@@ -139,6 +139,11 @@ class Model:
             for name in rule.when.get("part", (None,)):
                 index.setdefault(name, []).append(number)
         return index
+
+    @functools.cached_property
+    def rules_split_lines(self) -> bool:
+        """Whether a rule may treat the designators on one line of a bill differently."""
+        return any(fact == "designator" for rule in self.rules for fact, _ in rule.facts())
 
     def nominal(self) -> Scope:
         return Scope(self.parameters)

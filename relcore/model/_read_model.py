@@ -19,12 +19,11 @@ from relcore.model._read_sections import (
     read_common_cause,
     read_mission,
     read_outcomes,
-    read_rule,
 )
 from relcore.model._review import Review
-from relcore.model._rules import Profile
 from relcore.model._units import NUMBER
 from relcore.model._yaml import Node
+from relcore.rules import Profile, read_profile, read_rule, review_rules
 
 FORMAT_VERSION = 1
 REQUIRED_SECTIONS = ("relcore", "mission", "objectives")
@@ -115,11 +114,11 @@ class _ModelReader:
         if not objectives:
             raise sections["objectives"].error("the model needs at least one objective")
         rules = [
-            read_rule(Node.of(vars(rule), sections["profiles"].where), self.arithmetic, name)
+            rule
             for name, profile in self.profiles.items()
-            for rule in profile.rules
+            for rule in read_profile(name, profile, sections["profiles"].where, self.fields)
         ]
-        rules += [read_rule(node, self.arithmetic) for node in sections["rules"].sequence("rules")]
+        rules += [read_rule(node, self.fields) for node in sections["rules"].sequence("rules")]
         causes = [read_common_cause(n, v, logic) for n, v in self._entries("common_causes").items()]
         claims = [
             read_claim(node, objectives, self.fields)
@@ -162,7 +161,7 @@ class _ModelReader:
             if name not in self.arithmetic.used
         ]
         warnings += [*review.unused(), *review.bare_and_copied(), *review.unseen_rivals()]
-        warnings += review.idle_rules(self.part_reader.terms)
+        warnings += review_rules(model, self.part_reader.terms)
         return replace(model, warnings=tuple(warnings))
 
     def _block(self, name: str, node: Node) -> Logic:

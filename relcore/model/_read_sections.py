@@ -1,4 +1,4 @@
-"""Reads the smaller sections of a model file: mission, rules, outcomes, common causes, claims."""
+"""Reads the smaller sections of a model file: mission, outcomes, common causes, claims."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -7,20 +7,18 @@ from pathlib import Path
 from relcore._errors import unknown
 from relcore._plugins import lookup, provided
 from relcore.model._common_cause import MAX_MEMBERS, CommonCause
-from relcore.model._components import CLOCKS, Recipe, probabilities_of, require_whole
+from relcore.model._components import Recipe, probabilities_of, require_whole
 from relcore.model._conditions import Phase
 from relcore.model._fields import FieldReader, Several
 from relcore.model._formula import Arithmetic
 from relcore.model._logic import ItemPath, spell
 from relcore.model._model import Claim, OutcomeSet, Rival
 from relcore.model._read_logic import LogicReader
-from relcore.model._rules import CONDITIONS, CheckedRule
 from relcore.model._scope import Formula
 from relcore.model._units import (
     COUNT,
     DOSE_RATE,
     DURATION,
-    FACTOR,
     PROBABILITY,
     TEMPERATURE,
     Quantity,
@@ -69,23 +67,6 @@ def _condition(
 def facts_in(entries: Mapping[str, Node], owner: str) -> dict[str, str]:
     facts = entries["facts"].mapping(f"facts of {owner}") if "facts" in entries else {}
     return {name: node.text(f"the fact {name!r} of {owner}") for name, node in facts.items()}
-
-
-def read_rule(node: Node, arithmetic: Arithmetic, profile: str | None = None) -> CheckedRule:
-    fields = node.fields("a rule", ["multiply"], ["name", "when", "clock", "description"])
-    name = fields["name"].text("a rule's name") if "name" in fields else f"line {node.where.line}"
-    conditions = {}
-    if "when" in fields:
-        conditions = dict(fields["when"].fields(f"`when` of the rule {name!r}", (), CONDITIONS))
-    if "clock" in fields and conditions.setdefault("clock", fields["clock"]) is not fields["clock"]:
-        raise node.error(f"the rule {name!r} gives `clock` twice")
-    when = {key: frozenset(entry.texts(key)) for key, entry in conditions.items()}
-    for clock in when.get("clock", ()):
-        if clock not in CLOCKS:
-            raise conditions["clock"].error(unknown("clock", clock, CLOCKS))
-    what, multiply = f"multiply of the rule {name!r}", fields["multiply"]
-    factor = arithmetic.formula(multiply.text(what), FACTOR, what, multiply.where)
-    return CheckedRule(name, factor, when, node.where, profile)
 
 
 @dataclass(frozen=True)

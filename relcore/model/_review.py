@@ -2,16 +2,12 @@
 
 import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
-from relcore._errors import Location, RelcoreError, unknown
-from relcore.model._components import HOUR_CLOCKS, Term
+from relcore._errors import Location, RelcoreError
 from relcore.model._logic import AtPhase, Item, ItemPath, Logic, Outcome, Standby, Step, spell, walk
-from relcore.model._matching import rule_applies, rules_for
-from relcore.model._model import ONE, Model
+from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._read_parameters import in_dependency_order
-from relcore.model._rules import CheckedRule
 
 
 class Review:
@@ -125,59 +121,6 @@ class Review:
                         stack.extend(self.contents.get(logic.name, ()))
                     found.add(logic.name)
         return found
-
-    def idle_rules(self, terms: Mapping[str, Sequence[Term]]) -> Iterator[str]:
-        model = self.model
-        fired: set[CheckedRule] = set()
-        for part in model.parts.values():
-            for rule in rules_for(model, part):
-                if rule not in fired and rule_applies(rule, model.phases, part, terms[part.name]):
-                    fired.add(rule)
-            hourly = {term.clock for term in terms[part.name]}.intersection(HOUR_CLOCKS)
-            if part.duty and hourly == {"calendar"}:
-                yield (
-                    f"{part.where}: the duty of {part.name!r} changes nothing, since "
-                    f"`clock: calendar` counts every hour in full"
-                )
-            elif part.duty and not self._duty_matters(part.name, terms[part.name]):
-                yield (
-                    f"{part.where}: the duty of {part.name!r} changes nothing, since it ages as "
-                    f"fast when off; give it `dormant`, a rule on that clock, or `clock: operating`"
-                )
-        for rule in model.rules:
-            if rule.profile is None:
-                misspelt = "".join(f"; {cause}" for cause in self._misspelt(rule))
-                if rule not in fired:
-                    yield f"{rule.where}: the rule {rule.name!r} matches nothing{misspelt}"
-                elif misspelt:
-                    yield f"{rule.where}: in the rule {rule.name!r}:{misspelt[1:]}"
-        working = {rule.profile for rule in fired}
-        for profile, where in {rule.profile: rule.where for rule in model.rules}.items():
-            if profile is not None and profile not in working:
-                yield f"{where}: the profile {profile!r} matches nothing"
-
-    def _duty_matters(self, name: str, terms: Sequence[Term]) -> bool:
-        part = self.model.parts[name]
-        clocks = {term.clock for term in terms}
-        clocks.update(c for r in rules_for(self.model, part) for c in r.when.get("clock", ()))
-        return part.dormant is not ONE or not clocks.isdisjoint({"operating", "dormant"})
-
-    def _misspelt(self, rule: CheckedRule) -> Iterator[str]:
-        for condition, known in self._facts.items():
-            for name in sorted(n for n in rule.when.get(condition, ()) if n not in known):
-                yield unknown(condition, name, filter(None, known))
-
-    @functools.cached_property
-    def _facts(self) -> dict[str, Mapping[Any, object]]:
-        parts, phases = self.model.parts.values(), self.model.phases
-        return {
-            "part": self.model.parts,
-            "class": dict.fromkeys(part.class_name for part in parts),
-            "tag": dict.fromkeys(tag for part in parts for tag in part.tags),
-            "mode": dict.fromkeys(mode for part in parts for mode in part.modes),
-            "phase": dict.fromkeys(phase.name for phase in phases),
-            "environment": dict.fromkeys(phase.environment for phase in phases),
-        }
 
     def unseen_rivals(self) -> Iterator[str]:
         """An objective is solved as if its own standby groups were the only ones."""

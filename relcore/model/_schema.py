@@ -13,7 +13,7 @@ from relcore.model._read_model import FORMAT_VERSION, REQUIRED_SECTIONS
 from relcore.model._read_parameters import DISTRIBUTIONS
 from relcore.model._read_parts import IMPLIED_MODELS
 from relcore.model._read_sections import COMMON_CAUSE_METHODS
-from relcore.model._rules import CONDITIONS
+from relcore.rules import COMPARISONS, declared_facts
 
 Schema = dict[str, Any]
 
@@ -101,6 +101,16 @@ def _part() -> Schema:
     return _modelled("component_models", {**law, **usage}, plain)
 
 
+def _tests(**others: Schema) -> Schema:
+    """A `when` or a `require`. Any key may be the heading of a bill's column."""
+    limit = _either(_NUMBER, _named(_named(_NUMBER)))
+    names = _one_or_more(_TEXT)
+    test = _either(names, _keys({**dict.fromkeys(COMPARISONS, limit), "not": names}))
+    facts = {name: {"description": fact.description} for name, fact in declared_facts().items()}
+    own = "^(?!" + "|".join(f"{name}$" for name in ("", *others)) + ")"
+    return {"type": "object", "properties": facts | others, "patternProperties": {own: test}}
+
+
 def model_schema() -> Schema:
     """The schema (draft 7), for the plugins that are installed."""
     described = {"description": _TEXT}
@@ -110,8 +120,11 @@ def model_schema() -> Schema:
     phase = {"phase": _TEXT, "duration": _NUMBER, "environment": _TEXT, **described}
     phase |= {"temperature": _NUMBER, "dose_rate": _NUMBER, "facts": _FACTS}
     clocks = _one_or_more({"enum": list(CLOCKS)})
-    when = _keys({**dict.fromkeys(CONDITIONS, _one_or_more(_TEXT)), "clock": clocks})
-    rule = {"name": _TEXT, "when": when, "clock": clocks, "multiply": _NUMBER, **described}
+    when = _tests(clock=clocks, mode=_one_or_more(_TEXT))
+    rule = {"name": _TEXT, "when": when, "clock": clocks, **described}
+    rule |= {"multiply": _NUMBER, "require": _tests()}
+    for kind, factory in provided("effects").items():
+        rule |= _fields(kind, factory)
     phased = _either(_LOGIC, _named(_LOGIC, "What each phase needs, at its end."))
     objective = {"needs": phased, "fails_when": phased, "given": _LOGIC, **described}
     block = _either(_LOGIC, _keys({"needs": _LOGIC, "fails_when": _LOGIC, **described}))
@@ -131,7 +144,7 @@ def model_schema() -> Schema:
         "parameters": _named(_either(_NUMBER, _keys(distributions)), "Named numbers, with units."),
         "mission": _either(_NUMBER, _list(_keys(phase, ["phase", "duration"]))),
         "profiles": _one_or_more({"enum": list(provided("profiles"))}),
-        "rules": _list(_keys(rule, ["multiply"]), "Every rule that matches multiplies the hazard."),
+        "rules": _list(_keys(rule), "Every rule that matches applies."),
         "parts": _named(_part(), "What can fail."),
         "blocks": _named(block, "Named combinations of parts and blocks."),
         "outcomes": _named(_modelled("outcome_models", {}, _named(_NUMBER)), "Exclusive results."),

@@ -23,6 +23,8 @@ class Dimension(NamedTuple):
     K: float = 0
     eV: float = 0
     krad: float = 0
+    V: float = 0
+    A: float = 0
 
     def times(self, other: "Dimension", power: float = 1) -> "Dimension":
         return Dimension(*(a + b * power for a, b in zip(self, other, strict=True)))
@@ -33,6 +35,7 @@ class Dimension(NamedTuple):
 
 PLAIN, TIME, RATE = Dimension(), Dimension(h=1), Dimension(h=-1)
 CELSIUS, KELVIN, ENERGY = Dimension(C=1), Dimension(K=1), Dimension(eV=1)
+VOLTAGE, CURRENT, POWER = Dimension(V=1), Dimension(A=1), Dimension(V=1, A=1)
 DOSE, DOSE_PER_HOUR = Dimension(krad=1), Dimension(h=-1, krad=1)
 
 # Each unit's size in hours, and its power of time. Counts such as cycles have no dimension.
@@ -66,6 +69,9 @@ _SUFFIXES = {
     "krad krads": (1.0, DOSE),
     "rad rads": (1e-3, DOSE),
     "gy": (0.1, DOSE),
+    **{"v": (1.0, VOLTAGE), "mv": (1e-3, VOLTAGE), "kv": (1e3, VOLTAGE)},
+    **{"a": (1.0, CURRENT), "ma": (1e-3, CURRENT), "ua \u00b5a": (1e-6, CURRENT)},
+    **{"w": (1.0, POWER), "mw": (1e-3, POWER), "kw": (1e3, POWER)},
 }
 ALL_UNITS = UNITS | {name: unit for names, unit in _SUFFIXES.items() for name in names.split()}
 """The rest only follow a number, which leaves `k` and `c` free to name parameters."""
@@ -109,6 +115,9 @@ _KINDS = {
     CELSIUS: "a temperature in C",
     KELVIN: "a temperature in K",
     ENERGY: "an energy",
+    VOLTAGE: "a voltage",
+    CURRENT: "a current",
+    POWER: "a power",
     DOSE: "a dose",
     DOSE_PER_HOUR: "a dose rate",
 }
@@ -121,6 +130,8 @@ def describe_dimension(dimension: Dimension) -> str:
 def unit_label(dimension: Dimension) -> str:
     """What follows a number of this dimension, in a form that can be read back."""
     powers = [(unit, power) for unit, power in dimension._asdict().items() if power]
+    if dimension == POWER:
+        return "W"
     if dimension.h == -1:
         return f"{unit_label(dimension._replace(h=0))}/h"
     return " ".join(unit if power == 1 else f"{unit}**{power:g}" for unit, power in powers)
@@ -145,4 +156,7 @@ PerHour: TypeAlias = Annotated[Value, Quantity(RATE, low=0)]
 Temperature: TypeAlias = Annotated[Value, TEMPERATURE]
 TemperatureRise: TypeAlias = Annotated[Value, TEMPERATURE_RISE]
 ElectronVolts: TypeAlias = Annotated[Value, Quantity(ENERGY, low=0)]
+Volts: TypeAlias = Annotated[Value, Quantity(VOLTAGE)]
+Amperes: TypeAlias = Annotated[Value, Quantity(CURRENT)]
+Watts: TypeAlias = Annotated[Value, Quantity(POWER, low=0)]
 Kilorads: TypeAlias = Annotated[Value, Quantity(DOSE, low=0)]

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from relcore.analysis._facts import Facts, conditions, shortened
+from relcore.analysis._facts import Facts, shortened, summary
 from relcore.analysis._fmeca import DEGRADED, LOST, MASKS, NONE, FailureMode, Fmeca
-from relcore.model._matching import rule_applies, rules_for
 from relcore.model._model import Model
+from relcore.rules import CheckedRule
 from relcore.solve import Timeline
 
 _WORST_FIRST = (LOST, DEGRADED, MASKS, NONE)
@@ -101,16 +101,15 @@ class FiredRule:
 
 
 def fired_rules(model: Model, timeline: Timeline, facts: Facts) -> list[FiredRule]:
-    touched: dict[object, list[str]] = {rule: [] for rule in model.rules}
-    for part in model.parts.values():
-        for rule in rules_for(model, part):
-            terms = [curve.term for curve in timeline.life(part).curves]
-            if rule_applies(rule, model.phases, part, terms):
-                touched[rule].append(part.name)
-    return [
-        FiredRule(
-            r.name, r.profile, conditions(r.when), shortened(facts.number(r.factor)), touched[r]
-        )
-        for r in model.rules
-        if touched[r]
-    ]
+    touched: dict[CheckedRule, list[str]] = {rule: [] for rule in model.rules}
+    for part in model.parts.values() if model.rules else ():
+        terms = [curve.term for curve in timeline.life(part).curves]
+        for rule in timeline.scaler.fired(part, terms):
+            touched[rule].append(part.name)
+    rows = []
+    for rule, parts in touched.items():
+        if parts:
+            fields = facts.rule(rule)
+            when, factor = fields.pop("when"), fields.get("multiply") or summary(fields)
+            rows.append(FiredRule(rule.name, rule.profile, when, shortened(factor), parts))
+    return rows

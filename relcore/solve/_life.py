@@ -15,11 +15,10 @@ from relcore._errors import RelcoreError
 from relcore.model._common_cause import CommonCause
 from relcore.model._components import INSTANT_CLOCKS, Recipe, Term
 from relcore.model._cycles import SteadyCycles
-from relcore.model._matching import matches, rules_for, states_of
 from relcore.model._model import Model, Part
-from relcore.model._rules import CheckedRule
 from relcore.model._scope import Scope
 from relcore.model._units import Value
+from relcore.rules import CheckedRule, Scaler, states_of
 
 CERTAIN = 1e200
 """Stands for an infinite hazard, so that 0 times it is 0."""
@@ -70,7 +69,7 @@ class Timeline:
         self.progress: list[Value] = [1.0] * len(self.hours)
         if scope.at is not None:
             self._stop_at(scope.at)
-        self.factors = {rule: rule.factor.evaluate(scope) for rule in model.rules}
+        self.scaler = Scaler(model, scope)
         self._lives: dict[tuple[Part, CommonCause | None, int], Life] = {}
 
     def _stop_at(self, at: Value) -> None:
@@ -135,21 +134,19 @@ class Timeline:
         on = part.duty[phase].evaluate(self.scope) if phase in part.duty else 1.0
         return on if state == "operating" else 1 - on
 
-    def shares(
-        self, part: Part, term: Term, phase: int, rules: Sequence[CheckedRule]
-    ) -> Iterator[Share]:
+    def idling(self, part: Part, term: Term, state: str) -> Value:
+        idle = term.clock == "mission" and state == "dormant"
+        return part.dormant.evaluate(self.scope) if idle else 1.0
+
+    def shares(self, part: Part, term: Term, phase: int) -> Iterator[Share]:
         for state in states_of(term.clock, part, phase):
             time = self.duty(part, phase, state) if term.clock == "mission" else 1.0
             time = time * term.factor(phase)
-            idle = term.clock == "mission" and state == "dormant"
+            idling = self.idling(part, term, state)
             for mode in term.modes or (None,):
-                when = self.model.phases[phase]
-                fired = [rule for rule in rules if matches(rule, when, term.clock, state, mode)]
-                factor = part.dormant.evaluate(self.scope) if idle else 1.0
-                for rule in fired:
-                    factor = factor * self.factors[rule]
+                fired, factor = self.scaler.scale(part, term, phase, state, mode)
                 fraction = time if mode is None else time * term.modes[mode]
-                yield Share(state, mode, fraction, fired, factor)
+                yield Share(state, mode, fraction, fired, idling * factor)
 
 
 @dataclass
@@ -204,14 +201,13 @@ class HazardCurve:
 class Life:
     def __init__(self, timeline: Timeline, part: Part, share: Value = None) -> None:
         self.phases = len(timeline.hours)
-        rules = rules_for(timeline.model, part)
         count = part.count.evaluate(timeline.scope)
         self.curves: list[HazardCurve] = []
         for component in part.components:
             for term in component.terms(timeline.scope):
                 weights: list[Hazards] = [{} for _ in range(self.phases)]
                 for phase in range(self.phases) if timeline.only is None else [timeline.only]:
-                    for line in timeline.shares(part, term, phase, rules):
+                    for line in timeline.shares(part, term, phase):
                         weight = count * line.fraction * line.factor
                         weights[phase][line.mode] = weights[phase].get(line.mode, 0.0) + weight
                 exposures = timeline.ages(part, term)

@@ -7,6 +7,7 @@ from relcore.report._section import Section
 from relcore.report.sections._assumptions import assumptions
 from relcore.report.sections._failures import contributors, fmeca
 from relcore.report.sections._inputs import inputs, rules
+from relcore.report.sections._requirements import requirements
 from relcore.report.sections._results import results, survival
 from relcore.report.sections._structure import structure
 from relcore.report.sections._validation import validation
@@ -17,6 +18,7 @@ SECTIONS: dict[str, Callable[[ReportContext], Section | None]] = {
     "validation": validation,
     "assumptions": assumptions,
     "structure": structure,
+    "requirements": requirements,
     "contributors": contributors,
     "fmeca": fmeca,
     "rules": rules,

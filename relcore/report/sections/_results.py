@@ -3,7 +3,7 @@
 import numpy as np
 
 from relcore._results import cell_text
-from relcore.analysis._check import check
+from relcore.analysis._check import check_claims
 from relcore.report._context import ReportContext
 from relcore.report._html import fill
 from relcore.report._section import Headline, Section
@@ -12,7 +12,7 @@ from relcore.report._section import Headline, Section
 def results(report: ReportContext) -> Section:
     """Each objective's reliability, and the verdict on each claim."""
     model, solved = report.model, report.solved
-    verdicts = check(model) if model.claims else None
+    verdicts = check_claims(model) if model.claims else None
     claims = verdicts.claims if verdicts else []
     report.warn(*(verdicts.warnings if verdicts else ()))
     if report.at is not None:
