@@ -169,6 +169,9 @@ class Facts:
             "dormant": "" if part.dormant is ONE else self.number(part.dormant),
             "cycles": self._by_phase(part.cycles),
             "demands": "" if part.demands == {0: ONE} else self._by_phase(part.demands),
+            "part_modes": "; ".join(
+                str(e) for e in part.components[0].part_modes.entries if e.becomes or e.shares
+            ),
             **{f"fact {name}": text for name, text in part.facts.items()},
         }
         if own := part.surroundings:
@@ -231,6 +234,7 @@ class Facts:
             "needs" if index == last else f"needs in {phases[index].name}": self.logic(logic)
             for index, logic in objective.needs.items()
         }
+        fields |= {"severity": str(objective.severity)} if objective.severity else {}
         return fields | ({"given": self.logic(objective.given)} if objective.given else {})
 
     def logic(self, logic: Logic) -> str:

@@ -12,6 +12,7 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore.model._conditions import Conditions, Surroundings
 from relcore.model._distributions import Distribution
 from relcore.model._lines import LineItem, Lines, Working
+from relcore.model._part_modes import PartModes
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import Value
 
@@ -122,6 +123,7 @@ class Component:
     surroundings: Surroundings = field(default_factory=Surroundings)
     owner: str = ""
     """The part, for the names of the draws that are its own."""
+    part_modes: PartModes = field(default_factory=PartModes)
     _nominal: list[Term] = field(default_factory=list, init=False, compare=False, repr=False)
 
     @property
@@ -165,7 +167,10 @@ class Component:
         for term in terms:
             if term.modes:
                 require_whole(term.modes, "the shares of the modes", self.recipe.where)
-        return terms
+        if not any(entry.becomes for entry in self.part_modes.entries):
+            return terms
+        phases = len(self.surroundings.phases)
+        return [each for term in terms for each in self.part_modes.regroup(term, phases)]
 
 
 @functools.cache

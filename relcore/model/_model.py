@@ -8,14 +8,17 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore.model._common_cause import CommonCause
 from relcore.model._components import Component, Recipe, probabilities_of
 from relcore.model._conditions import Phase, Surroundings
+from relcore.model._document import Document
 from relcore.model._formula import Constant
 from relcore.model._logic import Logic
+from relcore.model._mode_notes import NO_NOTES, ModeNotes
 from relcore.model._scope import Formula, Parameter, Scope
 from relcore.model._units import Value
 from relcore.rules._rule import CheckedRule
 
 Overrides = Mapping[str, str | float]
 
+SEVERITIES = {1: "catastrophic", 2: "critical", 3: "marginal", 4: "negligible"}
 ZERO, ONE = Constant(0.0), Constant(1.0)
 
 
@@ -39,6 +42,11 @@ class Part:
     surroundings: Surroundings | None = None
     """None if it has no temperature or rise of its own."""
     facts: Mapping[str, str] = field(default_factory=dict)
+    notes: Mapping[str | None, ModeNotes] = field(default_factory=dict)
+    """By mode, and under None for them all."""
+
+    def notes_on(self, mode: str | None) -> ModeNotes:
+        return self.notes.get(mode) or self.notes.get(None, NO_NOTES)
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,8 @@ class Objective:
     where: Location
     given: Logic | None = None
     description: str = ""
+    severity: int | None = None
+    """Of losing it: a key of `SEVERITIES`."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +129,7 @@ class Model:
     description: str = ""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    document: Document = field(default_factory=Document)
 
     def __repr__(self) -> str:
         return f"<relcore.Model {self.name!r}>"

@@ -7,9 +7,10 @@ from pathlib import Path
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._plugins import lookup
+from relcore.model._document import read_document
 from relcore.model._fields import FieldReader
 from relcore.model._logic import Item, Logic, Step
-from relcore.model._model import Model, Objective, Option, Overrides, Part
+from relcore.model._model import SEVERITIES, Model, Objective, Option, Overrides, Part
 from relcore.model._read_logic import LogicReader
 from relcore.model._read_parameters import ParameterReader
 from relcore.model._read_parts import PartReader, description_in
@@ -30,6 +31,7 @@ REQUIRED_SECTIONS = ("relcore", "mission", "objectives")
 OPTIONAL_SECTIONS = (
     *("name", "description", "assumptions", "parameters", "profiles", "rules", "parts"),
     *("blocks", "outcomes", "choices", "common_causes", "claims"),
+    "document",
 )
 _NAMED_SECTIONS = ("parts", "blocks", "outcomes", "choices")
 _FORMS = ("needs", "fails_when")
@@ -50,6 +52,17 @@ def _require_version(root: Node) -> None:
         raise version.error(
             f"the format version is {version.value}, and this relcore reads {FORMAT_VERSION}"
         )
+
+
+def _severity(fields: dict[str, Node]) -> int | None:
+    if "severity" not in fields:
+        return None
+    text = fields["severity"].text("severity")
+    for (number, word), numeral in zip(SEVERITIES.items(), ("i", "ii", "iii", "iv"), strict=True):
+        if text.casefold() in (str(number), word, numeral):
+            return number
+    scale = ", ".join(f"{number} ({word})" for number, word in SEVERITIES.items())
+    raise fields["severity"].error(f"a severity is one of {scale}, not {text[:60]!r}")
 
 
 class _ModelReader:
@@ -147,6 +160,7 @@ class _ModelReader:
             choices=choices,
             claims=tuple(claims),
             description=description_in(self.given),
+            document=read_document(sections["document"]),
             assumptions=tuple(dict.fromkeys(assumptions)),
         )
 
@@ -174,7 +188,7 @@ class _ModelReader:
 
     def _objective(self, name: str, node: Node) -> Objective:
         what = f"the objective {name!r}"
-        fields = node.fields(what, optional=[*_FORMS, "given", "description"])
+        fields = node.fields(what, optional=[*_FORMS, "given", "description", "severity"])
         form = one_of(fields, _FORMS, what, node)
         body, failing = fields[form], form == "fails_when"
         by_phase = {len(self.phases) - 1: body}
@@ -185,7 +199,7 @@ class _ModelReader:
             for index, entry in sorted(by_phase.items())
         }
         given = self.logic.read(fields["given"], f"given of {what}") if "given" in fields else None
-        return Objective(name, needs, node.where, given, description_in(fields))
+        return Objective(name, needs, node.where, given, description_in(fields), _severity(fields))
 
     def _options(self, choice: str, node: Node) -> dict[str, Option]:
         options: dict[str, Option] = {}

@@ -8,9 +8,12 @@ from relcore._plugins import lookup
 from relcore.model._components import CLOCKS, COUNTING_CLOCKS, HOUR_CLOCKS, Component, Term
 from relcore.model._conditions import Phase, Surroundings
 from relcore.model._cycles import SteadyCycles
+from relcore.model._failure_modes import SOURCE
 from relcore.model._fields import FieldReader
 from relcore.model._formula import Checked, require_dimension
-from relcore.model._model import ONE, Part
+from relcore.model._mode_notes import NOTE_KEYS, ModeNotes, notes_in
+from relcore.model._model import ONE, ZERO, Part
+from relcore.model._part_modes import read_part_modes
 from relcore.model._read_sections import facts_in
 from relcore.model._scope import Formula
 from relcore.model._units import (
@@ -30,6 +33,7 @@ PART_KEYS = (
     *("count", "shared", "class", "tags", "description"),
     *("duty", "dormant", "cycles", "demands", "phase"),
     *("temperature", "temperature_rise", "facts"),
+    *("part_modes", *NOTE_KEYS),
 )
 IMPLIED_MODELS = {
     "rate": "exponential",
@@ -73,13 +77,17 @@ class PartReader:
             for component, owner in zip(components, owners, strict=True)
         ]
         terms = [term for each in components for term in each.terms(self.arithmetic.nominal)]
+        modes = tuple(dict.fromkeys(mode for term in terms for mode in term.modes))
+        if "part_modes" in entries:
+            components = self._opened(components, entries["part_modes"], terms, modes)
+            terms = [term for each in components for term in each.terms(self.arithmetic.nominal)]
         self.terms[name] = terms
         self._check_usage(what, node, entries, terms)
         return Part(
             name,
             tuple(components),
             node.where,
-            modes=tuple(dict.fromkeys(mode for term in terms for mode in term.modes)),
+            modes=modes,
             count=self._number(entries.get("count"), COUNT, f"count of {what}"),
             shared="shared" in entries and entries["shared"].flag(f"shared of {what}"),
             class_name=entries["class"].text(f"class of {what}") if "class" in entries else None,
@@ -91,7 +99,20 @@ class PartReader:
             description=description_in(entries),
             surroundings=own,
             facts=facts_in(entries, what),
+            notes=_notes(entries, modes, what),
         )
+
+    def _opened(
+        self, components: list[Component], node: Node, terms: list[Term], modes: Sequence[str]
+    ) -> list[Component]:
+        lines = [line for term in terms for line in term.lines]
+        if not lines:
+            raise node.error("`part_modes` is for the parts of a bill, and this part has no bill")
+        part_modes = read_part_modes(node, modes, self.arithmetic)
+        part_modes.require_used(lines)
+        if any(entry.becomes for entry in part_modes.entries):
+            self.assumptions[SOURCE] = None
+        return [replace(component, part_modes=part_modes) for component in components]
 
     def _surroundings(self, entries: Mapping[str, Node], what: str) -> Surroundings | None:
         temperatures, rises = (
@@ -127,9 +148,17 @@ class PartReader:
         counted = clock in COUNTING_CLOCKS
         recipe = self.fields.recipe(model, factory, node, what, other_keys, counted)
         modes = entries.get("modes", part_modes) if "modes" not in own else None
+        given = {
+            mode: _mode_fields(mode, entry).get("share")
+            for mode, entry in (modes.mapping(f"modes of {what}") if modes else {}).items()
+        }
+        # With no share at all, the entries are notes on the modes that the model brings.
         shares = {
             mode: self._number(share, PROBABILITY, f"the share of the mode {mode!r}")
-            for mode, share in (modes.mapping(f"modes of {what}") if modes else {}).items()
+            if share
+            else ZERO
+            for mode, share in given.items()
+            if any(given.values())
         }
         return Component(recipe, clock, shares)
 
@@ -215,6 +244,30 @@ class PartReader:
             return {index: self._number(n, FACTOR, what) for index, n in by_phase.items()}
         index = 0 if phase is None else self.phase(phase.text("phase"), phase)
         return {index: self._number(node, FACTOR, what)}
+
+
+def _mode_fields(mode: str, node: Node) -> Mapping[str, Node]:
+    if not isinstance(node.value, dict):
+        return {"share": node}
+    return node.fields(f"the mode {mode!r}", optional=["share", *NOTE_KEYS])
+
+
+def _notes(
+    entries: Mapping[str, Node], modes: Sequence[str], what: str
+) -> dict[str | None, ModeNotes]:
+    general = notes_in(entries)
+    notes: dict[str | None, ModeNotes] = {None: general} if any(general) else {}
+    terms = entries["terms"].sequence("terms") if "terms" in entries else []
+    for fields in (entries, *(term.mapping("a term") for term in terms)):
+        listed = fields["modes"].value if "modes" in fields else None
+        for mode, node in listed.items() if isinstance(listed, dict) else ():
+            if not isinstance(node.value, dict):
+                continue
+            if mode not in modes:
+                cause = unknown("mode", mode, modes) if modes else f"{mode!r} needs a `share`"
+                raise node.error(f"in {what}: {cause}")
+            notes[mode] = notes_in(_mode_fields(mode, node)).over(notes.get(mode, general))
+    return notes
 
 
 def description_in(entries: Mapping[str, Node]) -> str:

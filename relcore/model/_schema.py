@@ -8,7 +8,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from relcore._plugins import provided
 from relcore.model._components import CLOCKS
+from relcore.model._document import DOCUMENT_KEYS, Approval
 from relcore.model._fields import FieldReader, describe_field
+from relcore.model._mode_notes import NOTE_KEYS
+from relcore.model._part_modes import ENTRY_KEYS
 from relcore.model._read_model import FORMAT_VERSION, REQUIRED_SECTIONS
 from relcore.model._read_parameters import DISTRIBUTIONS
 from relcore.model._read_parts import IMPLIED_MODELS
@@ -86,7 +89,10 @@ def _modelled(kind: str, common: Mapping[str, Schema], otherwise: Schema) -> Sch
 
 def _part() -> Schema:
     by_phase = _either(_NUMBER, _named(_NUMBER))
-    law = {"clock": {"enum": list(CLOCKS)}, "modes": _named(_NUMBER, "Shares that add up to 1.")}
+    notes = dict.fromkeys(NOTE_KEYS, _TEXT)
+    mode = _either(_NUMBER, _keys({"share": _NUMBER, **notes}))
+    entry = dict.fromkeys(ENTRY_KEYS, _one_or_more(_TEXT)) | {"modes": _named(_NUMBER)}
+    law = {"clock": {"enum": list(CLOCKS)}, "modes": _named(mode, "Shares that add up to 1.")}
     implied = dict.fromkeys(IMPLIED_MODELS, _NUMBER)
     usage = {
         **dict.fromkeys(("count", "dormant"), _NUMBER),
@@ -94,6 +100,8 @@ def _part() -> Schema:
         "facts": _FACTS,
         **dict.fromkeys(("class", "phase", "description"), _TEXT),
         "shared": _FLAG,
+        "part_modes": _list(_keys(entry), "What the failure of a part of a bill does to it."),
+        **notes,
         "tags": _one_or_more(_TEXT),
     }
     terms = _list(_modelled("component_models", law, _keys(law | implied)))
@@ -127,6 +135,8 @@ def model_schema() -> Schema:
         rule |= _fields(kind, factory)
     phased = _either(_LOGIC, _named(_LOGIC, "What each phase needs, at its end."))
     objective = {"needs": phased, "fails_when": phased, "given": _LOGIC, **described}
+    objective["severity"] = {**_NUMBER, "description": "1 catastrophic to 4 negligible."}
+    approval = _keys(dict.fromkeys(Approval._fields, _TEXT), ["role"])
     block = _either(_LOGIC, _keys({"needs": _LOGIC, "fails_when": _LOGIC, **described}))
     option = _named(_NUMBER) | {"properties": {"needs": _LOGIC, "reliability": _NUMBER}}
     factors = dict.fromkeys(COMMON_CAUSE_METHODS, _one_or_more(_NUMBER))
@@ -141,6 +151,7 @@ def model_schema() -> Schema:
         "name": _TEXT,
         **described,
         "assumptions": _one_or_more(_TEXT),
+        "document": _keys({**dict.fromkeys(DOCUMENT_KEYS, _TEXT), "approvals": _list(approval)}),
         "parameters": _named(_either(_NUMBER, _keys(distributions)), "Named numbers, with units."),
         "mission": _either(_NUMBER, _list(_keys(phase, ["phase", "duration"]))),
         "profiles": _one_or_more({"enum": list(provided("profiles"))}),
