@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from relcore.analysis._uncertainty import Uncertainty, uncertainty
     from relcore.formats._rate_table import RateTable, rate_table
     from relcore.formats._tables import write_table
-    from relcore.formats.bom import Bill, BillLine, read_bom
+    from relcore.formats.bom import Bill, BillLine, Handbook, ListedPart, Rating, read_bom
     from relcore.formats.openpsa import Conversion, convert
     from relcore.model._components import Draw, Law, Term
     from relcore.model._conditions import Conditions
@@ -87,6 +87,7 @@ __all__ = [
     "Fit",
     "Fmeca",
     "Gamma",
+    "Handbook",
     "Headline",
     "Hours",
     "Importance",
@@ -95,6 +96,7 @@ __all__ = [
     "Kilorads",
     "Law",
     "LineItem",
+    "ListedPart",
     "Location",
     "Logic",
     "Lognormal",
@@ -108,6 +110,7 @@ __all__ = [
     "Probability",
     "Profile",
     "RateTable",
+    "Rating",
     "RelcoreError",
     "ReportContext",
     "Result",

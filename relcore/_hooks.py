@@ -9,6 +9,7 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
+    from relcore.formats.bom import Handbook
     from relcore.model._logic import Logic
     from relcore.report._context import ReportContext
     from relcore.report._section import Section
@@ -57,6 +58,11 @@ class Hooks:
     @hookspec
     def relcore_model_readers(self) -> Mapping[str, Callable[..., Any]]:
         """By a file's ending, functions from paths and overrides to a model or its sections."""
+        raise NotImplementedError
+
+    @hookspec
+    def relcore_handbooks(self) -> Mapping[str, "Handbook"]:
+        """Methods of predicting a part's rate, which a bill names with `handbook:`."""
         raise NotImplementedError
 
     @hookspec

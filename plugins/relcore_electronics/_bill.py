@@ -1,22 +1,28 @@
 """A circuit board, straight from its bill of materials."""
 
 import functools
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 import relcore
-from relcore_laws import Exponential
+from relcore_electronics._facts import facts_of
 
 
 @dataclass(frozen=True)
 class BillOfMaterials:
     """Every fitted part of a bill of materials in series, at constant rates.
 
+    A `handbook` rates the parts in each phase's environment and at its temperature. `method`,
+    `quality` and `board` are as for `relcore bom`. `environment` serves the phases that name none,
+    and `environments` maps the model's own names to the handbook's, as in {launch: ML}.
+
     `table` is a rate table's name or file, `overrides` a file of overrides, and `sheet` a sheet of
-    a workbook, as for `relcore bom`. `rates` gives single parts their own rate, by designator,
-    part number or value. Parts that are left without a rate are an error, unless `unmapped` gives
-    one for each of them.
+    a workbook. `rates` gives single parts their own rate, by designator, part number or value.
+    Parts that are left without a rate are an error, unless `unmapped` gives one for each of them.
     """
 
     file: Path
@@ -25,40 +31,103 @@ class BillOfMaterials:
     sheet: str | None = None
     rates: Mapping[str, relcore.PerHour] = field(default_factory=dict)
     unmapped: relcore.PerHour | None = None
+    handbook: str | None = None
+    method: str | None = None
+    quality: str | None = None
+    board: str | None = None
+    environment: str | None = None
+    environments: Mapping[str, str] = field(default_factory=dict)
 
-    def terms(self, draw: relcore.Draw) -> list[relcore.Term]:
-        bill = self._bill()
-        if bill.unmapped and self.unmapped is None:
+    def terms(
+        self, draw: relcore.Draw, conditions: Sequence[relcore.Conditions] = ()
+    ) -> list[relcore.Term]:
+        phases = self._translated(conditions)
+        bill = self._bill(phases)
+        by_class: dict[str, list[relcore.LineItem]] = {}
+        missing = []
+        for line, rates in zip(bill.lines, bill.rates(phases), strict=True):
+            if not line.fitted:
+                continue
+            if line.override and line.override in self.rates:
+                rates = [self.rates[line.override]]
+            elif _lacks_any(rates):
+                missing.append(line)
+                rates = [self.unmapped if _lacks_any([each]) else each for each in rates]
+            item = relcore.LineItem(
+                line.designators,
+                line.count,
+                rates,
+                facts_of(line, phases),
+                line.part.columns if line.part else {},
+                relcore.Location(bill.file, line.line or None),
+                line.description,
+                functools.partial(_working, bill, line, phases, rates),
+            )
+            by_class.setdefault(line.part_class, []).append(item)
+        if missing and self.unmapped is None:
             rows = ", ".join(
                 f"{' '.join(line.designators[:3]) or line.description} (line {line.line})"
-                for line in bill.unmapped[:5]
+                for line in missing[:5]
             )
             raise ValueError(
                 f"{self.file.name} has parts with no rate, such as {rows}; `relcore bom` lists "
                 f"them all. Give them `rates`, or one rate for each with `unmapped`"
             )
-        by_class: dict[str, relcore.PerHour] = {}
-        for line in bill.lines:
-            if line.fitted:
-                each: relcore.PerHour = self.unmapped if line.rate is None else line.rate
-                each = self.rates.get(line.override, each) if line.override else each
-                by_class[line.part_class] = by_class.get(line.part_class, 0.0) + line.count * each
         if not by_class:
             raise ValueError(f"no part of {self.file.name} is fitted")
-        return [relcore.Term(Exponential(rate=rate), name=kind) for kind, rate in by_class.items()]
+        return [relcore.Term.of_lines(lines, name=kind) for kind, lines in by_class.items()]
 
-    @property
-    def assumptions(self) -> list[str]:
-        bill = self._bill()
+    def assumptions(self, conditions: Sequence[relcore.Conditions] = ()) -> list[str]:
+        phases = self._translated(conditions)
+        bill = self._bill(phases)
         summary = (
             f"{self.file.name} (SHA-256 {bill.sha256[:12]}): {bill.fitted} fitted parts in series"
         )
         if missing := sum(line.count for line in bill.unmapped):
             summary += f", {missing} of them at the stand-in rate `unmapped`"
         doubts = (doubt.replace(bill.file, self.file.name, 1) for doubt in bill.doubts)
-        return [summary, *bill.assumptions, *doubts]
+        return [summary, *bill.assumptions, *self._assumed_inputs(bill, phases), *doubts]
 
-    def _bill(self) -> "relcore.Bill":
+    def _assumed_inputs(
+        self, bill: "relcore.Bill", phases: Sequence[relcore.Conditions]
+    ) -> Iterator[str]:
+        if lines := bill.worth_filling_in:
+            names = ", ".join(
+                x.designators[0] if x.designators else f"line {x.line}" for x in lines
+            )
+            yield (
+                f"{self.file.name}: in the phase {phases[-1].phase}, "
+                f"{100 * bill.assumed_share:.0f} % of the rate rests on assumed inputs, most of "
+                f"all on the lines of {names}"
+            )
+        given = [each.phase for each in phases if each.temperature is not None]
+        if self.handbook and 0 < len(given) < len(phases):
+            others = ", ".join(each.phase for each in phases if each.temperature is None)
+            yield f"{self.file.name}: no temperature is given for {others}"
+
+    def _translated(self, conditions: Sequence[relcore.Conditions]) -> list[relcore.Conditions]:
+        """With the handbook's names for the environments."""
+        if not self.handbook and (self.environment or self.environments):
+            raise ValueError("`environment` and `environments` need a `handbook`")
+        phases = conditions or [relcore.Conditions()]
+        if self.environment and all(each.environment for each in phases):
+            raise ValueError(
+                "`environment` is for phases that name none, and each has its own; to put the "
+                "handbook's names in place of theirs, use `environments: {launch: ML}`"
+            )
+        for name in self.environments.keys() - {each.environment for each in phases}:
+            raise ValueError(f"`environments` names {name!r}, which no phase has")
+        return [
+            replace(each, environment=self.environments.get(each.environment, each.environment))
+            if each.environment
+            else replace(
+                each, environment=self.environment, where=None if self.environment else each.where
+            )
+            for each in phases
+        ]
+
+    def _bill(self, phases: Sequence[relcore.Conditions]) -> "relcore.Bill":
+        """Its lines have their rates of the last phase."""
         table: str | Path | None = self.table
         if self.table and not self.table.suffix and not self.table.exists():
             table = self.table.name
@@ -66,18 +135,45 @@ class BillOfMaterials:
         versions = [
             (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size) for path in files
         ]
-        return _read(self.file, table, self.overrides, self.sheet, tuple(self.rates), *versions)
+        last = phases[-1] if self.handbook else relcore.Conditions()
+        if np.ndim(last.temperature) or np.ndim(last.rise):
+            last = replace(last, temperature=None, rise=0.0)  # samples: `rates` takes them
+        return _read(
+            self.file,
+            tuple(self.rates),
+            *versions,
+            rates=table,
+            overrides_file=self.overrides,
+            sheet=self.sheet,
+            handbook=self.handbook,
+            method=self.method,
+            quality=self.quality,
+            board=self.board,
+            conditions=replace(last, dose_rate=None),
+        )
+
+
+def _lacks_any(rates: Sequence[Any]) -> bool:
+    total = sum(rates)
+    return total != total if isinstance(total, float) else bool(np.isnan(total).any())
+
+
+def _working(
+    bill: "relcore.Bill",
+    line: "relcore.BillLine",
+    phases: Sequence[relcore.Conditions],
+    rates: Sequence[Any],
+    phase: int,
+) -> Sequence[relcore.Factor]:
+    rating = bill.rating(line, phases[phase])
+    if rating and rating.factors:
+        return rating.factors
+    stand_in = not rating or rating.rate is None
+    source = "the stand-in rate `unmapped`" if stand_in else line.basis
+    return [relcore.Factor("FIT", 1e9 * rates[phase if len(rates) > 1 else 0], source, stand_in)]
 
 
 @functools.lru_cache(maxsize=64)
-def _read(
-    file: Path,
-    table: str | Path | None,
-    overrides: Path | None,
-    sheet: str | None,
-    rated: tuple[str, ...],
-    *versions: object,
-) -> "relcore.Bill":
+def _read(file: Path, rated: tuple[str, ...], *versions: object, **options: Any) -> "relcore.Bill":
     """Cached by the files' `versions`. What is `rated` gets its rate later: it may be samples."""
-    own = dict.fromkeys(rated, "0 FIT")
-    return relcore.read_bom(file, rates=table, overrides=own, overrides_file=overrides, sheet=sheet)
+    return relcore.read_bom(file, overrides=dict.fromkeys(rated, "0 FIT"), **options)

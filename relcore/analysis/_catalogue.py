@@ -129,6 +129,10 @@ def _describe(kind: str, name: str, offer: Offer) -> Entry:
         table = rate_table(name)
         text = "\n".join(table.notes)
         details = [(part, f"{rate * 1e9:g} FIT") for part, rate in table.rates.items()]
+    elif kind == "handbooks":
+        text = "\n\n".join([value.title, *value.notes])
+        details = [(key, ", ".join(getattr(value, key))) for key in ("methods", "environments")]
+        details += value.part_types.items()
     elif isinstance(value, Fact):
         text, details = value.description, [("kind", describe_field(value.kind))]
     elif isinstance(value, Profile):

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from relcore._hooks import hookimpl
-from relcore.cli import _fit, _library, _models, _review, _trees
+from relcore.cli import _bills, _fit, _library, _models, _review, _trees
 
 
 @hookimpl
@@ -14,6 +14,7 @@ def relcore_commands() -> dict[str, click.Command]:
     return {
         **_models.COMMANDS,
         **_trees.COMMANDS,
+        **_bills.COMMANDS,
         **_review.COMMANDS,
         **_fit.COMMANDS,
         **_library.COMMANDS,

@@ -1,6 +1,7 @@
 """Tables of failure rates by part type."""
 
 import difflib
+import fnmatch
 import functools
 import os
 import re
@@ -10,7 +11,8 @@ from pathlib import Path
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._plugins import provided
-from relcore.formats._part_classes import CLASSES, UNKNOWN, class_named, classify
+from relcore.formats._classify import classify
+from relcore.formats._part_classes import CLASSES, UNKNOWN, class_named
 from relcore.formats._rates import rate_column
 from relcore.formats._sheet import TOTAL, Row, Sheet, find_columns, heading_key, read_sheet
 
@@ -45,6 +47,12 @@ class RateTable:
         """The table's own spelling of a part type, ignoring case, spaces and punctuation."""
         return part_type if part_type in self.rates else self._spellings.get(_key(part_type))
 
+    def covering(self, part_number: str) -> str | None:
+        """The row of that name, or else the longest with a wildcard that fits, as `TPS54*` may."""
+        text = part_number.casefold()
+        fitting = (name for pattern, name in self._wildcards if pattern.match(text))
+        return self.find(part_number) or next(fitting, None)
+
     def rate(self, part_type: str) -> float:
         """Failures per hour."""
         if (found := self.find(part_type)) is None:
@@ -55,10 +63,15 @@ class RateTable:
     def _spellings(self) -> dict[str, str]:
         return {_key(name): name for name in self.rates}
 
+    @functools.cached_property
+    def _wildcards(self) -> list[tuple[re.Pattern[str], str]]:
+        names = sorted((name for name in self.rates if "*" in name), key=len, reverse=True)
+        return [(re.compile(fnmatch.translate(name.casefold())), name) for name in names]
+
 
 def _key(part_type: str) -> str:
     # The point in a value matters: 4.7k is not 47k.
-    return heading_key(_POINT.sub("point", part_type))
+    return heading_key(_POINT.sub("point", part_type).replace("*", "wildcard"))
 
 
 def rate_table(source: str | os.PathLike[str] = DEFAULT_TABLE) -> RateTable:
@@ -125,7 +138,7 @@ def _class_of(part: str, stated: str, has_column: bool) -> str | None:
     text = stated or ("" if has_column else part)
     if kind := class_named(stated or part) or class_named(re.split("[,(]", text)[0]):
         return kind
-    if (kind := classify("", text.lower())) != UNKNOWN:
+    if (kind := classify("", [("description", text)]).part_class) != UNKNOWN:
         return kind
     if stated and difflib.get_close_matches(stated.lower(), CLASSES, cutoff=0.8):
         raise RelcoreError(unknown("class", stated, CLASSES))

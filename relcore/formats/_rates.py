@@ -3,6 +3,7 @@ mark, or a mean time between failures."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,9 +16,20 @@ from relcore.model._units import Hours, PerHour
 FIT = 1e-9
 
 _HEADING = re.compile(
-    r"(?:(?:base|part|unit|generic) )?"
-    r"(?:(?P<mean>mtbf|mttf)|(?:failures? ?)?rate|lambda|λ|fr|(?=fits?\b|fpmh\b))"
-    r"(?: in\b)?(?P<unit>.*?)(?: rate)?"
+    r"(?:(?:base|part|unit|generic|predicted|component) )?"
+    r"(?:(?P<mean>mtbf|mttf)|(?:fail(?:ures?|\.)? ?)?rate|(?:lambda|λ)(?: ?[pg]\b)?|fr|"
+    r"(?=fits?\b|fpmh\b))"
+    r"(?: in\b)?(?P<unit>.*?)(?: rate| value)?"
+)
+_CONDITION = re.compile(r"(?:@| at )\s*(?:t[aj]? ?=? ?)?[-+]?\d+ ?(?:°|º|deg)? ?[ck]\b")
+_EACH = re.compile(r" (?:each|per (?:part|unit|piece))\b")
+_SPELLINGS = (
+    (re.compile(r"^(?:1|f|fails?|failures?)\s*(?=/|per)"), ""),
+    (re.compile(r"^[x\u00d7*]\s*"), ""),
+    (re.compile(r"10\s*(?:\^|\*\*)\s*|10e(?=-?[69]\b)|\b10(?=-?[69]\b)|^e(?=-\d)"), "1e"),
+    (re.compile(r"^(fits?) (?:1e-9 ?/|(?:f ?)?/ ?1e9) ?h(?:rs?|ours?)?$"), r"\1"),
+    (re.compile(r"^k ?(?=h(?:rs?|ours?)?$)"), "1e3 "),
+    (re.compile(r"(?<![a-z])m(?=h(?:rs?|ours?)?$)"), "1e6 "),
 )
 
 
@@ -27,6 +39,8 @@ class RateColumn:
     unit: str
     """From the heading; empty if it names none."""
     mean_time: bool
+    condition: str = ""
+    """The temperature at which the heading says that its figures hold."""
 
     def read(self, sheet: Sheet, rows: Sequence[Row]) -> list[float]:
         """The rate per hour in each of `rows`."""
@@ -53,28 +67,36 @@ class RateColumn:
 
 
 def rate_column(cells: Sequence[str]) -> RateColumn | None:
-    """The first column whose heading names a rate, or failing that a mean time."""
+    return next(iter(rate_columns(cells)), None)
+
+
+def rate_columns(cells: Sequence[str]) -> list[RateColumn]:
+    """The columns whose headings name a rate, and then those that name a mean time."""
     found = []
     for index, cell in enumerate(cells):
-        words = " ".join(re.sub(r"[_()\[\],:]", " ", cell[:80].casefold()).split())
+        plain = unicodedata.normalize("NFKC", cell[:80]).casefold().replace("\u2212", "-")
+        words = " ".join(re.sub(r"[_()\[\],:]", " ", plain).split())
+        condition = _CONDITION.search(words)
+        words = " ".join(_EACH.sub("", _CONDITION.sub("", words)).split())
         if match := _HEADING.fullmatch(words):
-            column = RateColumn(index, match["unit"].strip(), bool(match["mean"]))
+            unit, mean_time = match["unit"].strip(), bool(match["mean"])
             try:
-                if column.unit:
-                    _size(column.unit, column.mean_time)
+                if unit:
+                    _size(unit, mean_time)
             except RelcoreError:
                 continue  # such as "rate source"
-            found.append(column)
-    return min(found, key=lambda column: column.mean_time, default=None)
+            found.append(RateColumn(index, unit, mean_time, condition[0] if condition else ""))
+    return sorted(found, key=lambda column: column.mean_time)
 
 
 def _size(unit: str, mean_time: bool) -> float:
     if not unit:
         example = "mtbf (h)" if mean_time else "rate_fit"
         raise RelcoreError(f"this number has no unit; add one, or head the column {example!r}")
-    unit = re.sub(
-        r"10\s*\^\s*|10e(?=[69]\b)", "1e", re.sub(r"^(1|f|failures?)\s*(?=/|per)", "", unit)
-    )
+    unit = unit.casefold()
+    for spelling, plain in _SPELLINGS:
+        unit = spelling.sub(plain, unit)
+    amount = unit if unit.startswith("1e") else f"1 {unit}"
     if mean_time:
-        return parse_quantity(f"1 {unit}", Hours, "a mean time")
-    return parse_quantity(f"1 {unit}", PerHour, "a rate")
+        return parse_quantity(amount, Hours, "a mean time")
+    return parse_quantity(amount, PerHour, "a rate")

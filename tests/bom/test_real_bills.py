@@ -37,7 +37,7 @@ def test_counts(row):
     [
         ("spacelab_obdh2.csv", {"resistor": 59, "ic": 10}),
         ("spacelab_obdh2.xlsx", {"resistor": 63, "ic": 11}),
-        ("pycubed_mainboard_v05.csv", {"resistor": 83, "ic": 11, "relay": 1}),
+        ("pycubed_mainboard_v05.csv", {"resistor": 83, "ic": 10, "relay": 1, "module": 1}),
         ("oresat_c3_practicum.csv", {"resistor": 21, "ic": 7, "crystal": 1}),
     ],
 )
@@ -49,5 +49,5 @@ def test_descriptions_correct_designators(name, expected):
 def test_the_command():
     found = run_json("bom", FOLDER / "pycubed_mainboard_v05.csv")
     assert (found["fitted"], found["not_fitted"], found["by_class"]["resistor"]) == (176, 0, 83)
-    assert [row["designators"] for row in found["unmapped"]] == [["SW1"]]
+    assert [row["designators"] for row in found["unmapped"]] == [["U23"], ["SW1"]]
     assert found["rate_fit"] == sum(x["count"] * (x["each_fit"] or 0) for x in found["lines"])

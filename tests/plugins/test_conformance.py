@@ -20,7 +20,7 @@ def any_parts(tmp_path):
 def a_bill(tmp_path):
     bill = tmp_path / "bill.csv"
     bill.write_text("Reference,Quantity,Value\nR1 R2,2,10k\nC1,1,100n\n", encoding="utf-8")
-    return {"file": bill}
+    return {"file": bill, "environments": {}}
 
 
 def some_lives(tmp_path):

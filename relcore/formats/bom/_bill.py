@@ -2,14 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from relcore._results import Cell, Table
 from relcore.formats._part_classes import CLASSES
 from relcore.formats._rates import FIT
+from relcore.formats.bom._by_handbook import HandbookRater
 from relcore.formats.bom._designators import abridge
+from relcore.formats.bom._handbook import ListedPart, Rating
+from relcore.model._conditions import Conditions
+from relcore.model._lines import Factor
+from relcore.model._units import ZERO_CELSIUS, Value
+
+_WORTH_FILLING_IN = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +35,28 @@ class BillLine:
     """Where the rate comes from, or why there is none."""
     override: str | None = None
     """What the override that gave the rate matches, if one did."""
+    doubt: str | None = None
+    """Why the class may be wrong, where the evidence conflicts or is thin."""
+    part: ListedPart | None = field(default=None, compare=False, repr=False)
+    """All that the bill says of a fitted part."""
+    rating: Rating | None = field(default=None, compare=False, repr=False)
+    rerate: Callable[[Conditions], Rating | None] | None = field(
+        default=None, compare=False, repr=False
+    )
+    """For a rate that follows the conditions."""
+
+    @property
+    def part_type(self) -> str | None:
+        return self.rating.part_type if self.rating else None
+
+    @property
+    def factors(self) -> Sequence[Factor]:
+        return self.rating.factors if self.rating else ()
+
+    @property
+    def assumed(self) -> Sequence[str]:
+        """The inputs of its rate that the bill did not give."""
+        return self.rating.assumed if self.rating else ()
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -39,7 +68,21 @@ class BillLine:
             "fitted": self.fitted,
             "each_fit": None if self.rate is None else _in_fit(self.rate),
             "basis": self.basis,
+            "doubt": self.doubt,
+            "part_type": self.part_type,
+            "factors": [
+                {"name": f.name, "value": f.value, "source": f.source, "assumed": f.assumed}
+                for f in self.factors
+            ],
+            "assumed": self.assumed,
+            "warnings": self.rating.warnings if self.rating else (),
         }
+
+
+def _working(line: BillLine) -> str:
+    return ", ".join(
+        f"{each.name} {each.value:.3g}{'*' * each.assumed} [{each.source}]" for each in line.factors
+    )
 
 
 def _in_fit(rate: float) -> float:
@@ -57,13 +100,16 @@ class Bill:
     file: str
     sha256: str
     table: str
-    """The name of the rate table."""
+    """The name of the rate table, or failing that of the handbook."""
     lines: Sequence[BillLine]
     skipped: Sequence[int]
     """The lines below the header that were taken for headings, totals or notes."""
     assumptions: Sequence[str]
     doubts: Sequence[str]
     """Rows that could be read in two ways, and the way that was taken."""
+    _handbook: HandbookRater | None = field(default=None, compare=False, repr=False)
+    conditions: Conditions = field(default_factory=Conditions)
+    """Those under which the lines have their rates."""
 
     @property
     def warnings(self) -> list[str]:
@@ -98,6 +144,38 @@ class Bill:
         """Failures per hour of the mapped parts in series."""
         return total_rate(self.lines)
 
+    @property
+    def assumed_share(self) -> float:
+        """The share of the rate that comes from lines with an assumed input."""
+        whole = self.rate
+        return total_rate([line for line in self.lines if line.assumed]) / whole if whole else 0.0
+
+    @property
+    def worth_filling_in(self) -> list[BillLine]:
+        """The few lines with assumed inputs that add most to the rate."""
+        assumed = (line for line in self.lines if line.assumed and line.rate)
+        return sorted(assumed, key=lambda x: -x.count * (x.rate or 0))[:_WORTH_FILLING_IN]
+
+    def rates(self, conditions: Sequence[Conditions]) -> Iterator[Sequence[Value]]:
+        """For each line, one part's rate under each of `conditions`, or a single rate if they
+        make no difference. It is NaN where there is none."""
+        conditions = [self._checked(each) for each in conditions]
+        for line in self.lines:
+            if line.rating and line.rating.rates:
+                yield line.rating.rates(conditions)
+            elif line.rerate:
+                ratings = map(line.rerate, conditions)
+                yield [r.rate if r and r.rate is not None else math.nan for r in ratings]
+            else:
+                yield [math.nan if line.rate is None else line.rate]
+
+    def rating(self, line: BillLine, conditions: Conditions) -> Rating | None:
+        """A line's rate and working under other conditions."""
+        return line.rerate(self._checked(conditions)) if line.rerate else line.rating
+
+    def _checked(self, conditions: Conditions) -> Conditions:
+        return self._handbook.checked(conditions) if self._handbook else conditions
+
     def as_json(self) -> dict[str, Any]:
         return {
             "fitted": self.fitted,
@@ -112,6 +190,18 @@ class Bill:
             "skipped": self.skipped,
             "assumptions": self.assumptions,
             "warnings": self.warnings,
+            **self._handbook_json(),
+        }
+
+    def _handbook_json(self) -> dict[str, Any]:
+        if not self._handbook:
+            return {}
+        return {
+            "handbook": self._handbook.name,
+            "method": self._handbook.method,
+            "environment": self.conditions.environment,
+            "assumed_share": self.assumed_share,
+            "worth_filling_in": [line.as_json() for line in self.worth_filling_in],
         }
 
     def as_tables(self) -> list[Table]:
@@ -134,7 +224,27 @@ class Bill:
             ]
             if rows:
                 tables.append(Table(title, ["line", "designators", "parts", "what", reason], rows))
-        return tables
+        return [*tables, self._assumed()] if self.worth_filling_in else tables
+
+    def _assumed(self) -> Table:
+        whole = self.rate
+        rows: list[list[Cell]] = [
+            [
+                each.line or None,
+                abridge(each.designators, 4),
+                each.part_type,
+                round(100 * total_rate([each]) / whole, 1),
+                ", ".join(each.assumed),
+            ]
+            for each in self.worth_filling_in
+        ]
+        shares: Counter[str] = Counter()
+        for line in self.lines:
+            shares.update(dict.fromkeys(line.assumed, line.count * (line.rate or 0) / whole))
+        by_input = ", ".join(f"{name} {share:.0%}" for name, share in shares.most_common(6))
+        note = f"{self.assumed_share:.0%} of the rate rests on assumed inputs: {by_input}"
+        columns = ["line", "designators", "part type", "% of rate", "assumed"]
+        return Table("Worth filling in", columns, rows, [note.replace("%", " %")])
 
     def line_table(self, abridged: bool = False) -> Table:
         """Every line with its class, its rate and where that comes from."""
@@ -152,7 +262,21 @@ class Bill:
             ]
             for each in self.lines
         ]
-        return Table("Lines", columns, rows)
+        notes = []
+        if any(line.factors for line in self.lines):
+            columns += ["factors [section]", "assumed"]
+            notes.append("* rests on an assumed input")
+            for row, line in zip(rows, self.lines, strict=True):
+                row += [_working(line), ", ".join(line.assumed)]
+        remarks = [
+            "; ".join(filter(None, (line.doubt, *(line.rating.warnings if line.rating else ()))))
+            for line in self.lines
+        ]
+        if any(remarks):
+            columns.append("doubt")
+            for row, remark in zip(rows, remarks, strict=True):
+                row.append(remark)
+        return Table("Lines", columns, rows, notes)
 
     def _summary(self) -> Table:
         rows: list[list[Cell]] = []
@@ -169,4 +293,9 @@ class Bill:
             lines_skipped = abridge(tuple(map(str, self.skipped)), 12)
             notes.insert(0, f"taken for headings or notes: line {lines_skipped}")
         title = f"{self.file}: {self.fitted} parts fitted, {self.not_fitted} not fitted"
+        if self._handbook:
+            kelvin = self.conditions.temperature
+            heat = "" if kelvin is None else f" at {kelvin - ZERO_CELSIUS:g} C"
+            place = f" in {self.conditions.environment}" if self.conditions.environment else ""
+            title += f"; {self._handbook.name}{place}{heat}"
         return Table(title, ["class", "parts", "FIT", "% of rate"], rows, notes)

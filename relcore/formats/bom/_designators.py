@@ -72,3 +72,7 @@ def prefix(name: str) -> str:
 def abridge(names: tuple[str, ...], most: int = 8) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def parts(count: int) -> str:
+    return f"{count} part{'s' * (count != 1)}"

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from relcore._errors import Location, RelcoreError
-from relcore.formats._part_classes import is_known
+from relcore.formats._classify import is_known
 from relcore.formats._sheet import TOTAL, Row, Sheet
 from relcore.formats.bom import _marks
 from relcore.formats.bom._designators import abridge, expand, is_usual, prefix
 from relcore.formats.bom._layout import Layout, layout_of, score
+from relcore.formats.bom._levels import tree_of
+from relcore.formats.bom._own_rates import stated_column
 
 MAX_DESIGNATORS = 1_000_000
 _WARNINGS_OF_A_KIND = 10
@@ -38,6 +40,8 @@ class Entry:
     stated: int | None
     absent: dict[str, str] = field(default_factory=dict)
     """The mark on each designator that is not fitted; under "" if it is on the whole row."""
+    copies: int = 1
+    """Of the sub-assembly that it is in."""
 
     @property
     def count(self) -> int:
@@ -50,6 +54,7 @@ class Listing:
         self.sheet = sheet
         self.entries: list[Entry] = []
         self.skipped: list[Row] = []
+        self.notes: list[str] = []
         self._warnings: dict[str, list[str]] = {}
         self._designators = 0
         self._section = ""
@@ -58,13 +63,20 @@ class Listing:
         self._layout = layout_of(sheet.header, sheet.rows)
         if not self._layout.columns.keys() & {"designators", "quantity"}:
             raise sheet.error(sheet.header, "found no column of designators or of quantities")
+        self._first_layout = self._layout
+        self._tree = tree_of(self._layout, sheet.rows)
         for index, row in enumerate(sheet.rows):
             try:
-                self._take(row, index)
+                if row.line in self._tree.assemblies:
+                    self._last_line = row.line
+                else:
+                    self._take(row, index)
             except RelcoreError as error:
                 raise sheet.error(row, error.cause) from None
         if not self.entries:
             raise sheet.error(sheet.header, "found no parts below this header")
+        self._strike_out_relisted()
+        self._multiply_through()
         listed = self._review_counts()
         self._apply_marks(listed)
         self._review_skipped(listed)
@@ -78,7 +90,7 @@ class Listing:
                 found.append(f"{self.sheet.file}: and {more} more rows {kind}")
         return found
 
-    def _warn(self, row: Row, kind: str, text: str) -> None:
+    def warn(self, row: Row, kind: str, text: str) -> None:
         self._warnings.setdefault(kind, []).append(f"{Location(self.sheet.file, row.line)}: {text}")
 
     def _take(self, row: Row, index: int) -> None:
@@ -166,7 +178,7 @@ class Listing:
         if self.entries and _NOTES_BEGIN.match(row.text):
             self._in_notes = True
         if sum(map(bool, row.cells)) == 1:
-            absent = _marks.SECTION.fullmatch(row.text)
+            absent = _marks.heads_absent_parts(row.text)
             self._section = f"under {row.text!r} on line {row.line}" if absent else ""
         self.skipped.append(row)
 
@@ -182,6 +194,55 @@ class Listing:
         if unread and not any(_marks.Marks(entry.layout).cells(row, entry.names)):
             raise RelcoreError(f"the quantity must be a whole number, not {quantity[:40]!r}")
 
+    def _strike_out_relisted(self) -> None:
+        """A list of parts not to fit may name those that the rows above have counted."""
+        seen: dict[str, Entry] = {}
+        kept = []
+        for entry in self.entries:
+            again = [name for name in entry.names if name in seen] if "" in entry.absent else []
+            if again and entry.absent[""].startswith("under "):
+                for name in again:
+                    seen[name].absent[name] = entry.absent[""]
+                entry.names = [name for name in entry.names if name not in seen]
+                entry.stated = None
+                if not entry.names:
+                    continue
+            seen.update(dict.fromkeys(entry.names, entry))
+            kept.append(entry)
+        self.entries = kept
+
+    def _multiply_through(self) -> None:
+        if self._tree.doubt:
+            self.warn(self._tree.doubt[0], "of levels", self._tree.doubt[1])
+        layout = self._first_layout
+        marks = _marks.Marks(layout)
+        assemblies: dict[int, tuple[int, str]] = {}
+        for row in self.sheet.rows if self._tree.assemblies else ():
+            if row.line in self._tree.assemblies:
+                parent = self._tree.parents.get(row.line)
+                copies, mark = assemblies[parent.line] if parent else (1, "")
+                quantity = row(layout.columns.get("quantity"))
+                stated = _whole_number(quantity)
+                if stated == 0 or any(marks.cells(row, ())):
+                    mark, stated = f"its assembly, on line {row.line}, is not fitted", stated or 1
+                if stated is None and not _NO_QUANTITY.fullmatch(quantity):
+                    cause = f"the quantity must be a whole number, not {quantity[:40]!r}"
+                    raise self.sheet.error(row, cause)
+                listed = len(expand(row(layout.columns.get("designators"))))
+                copies *= stated or listed or 1
+                if copies > MAX_DESIGNATORS:
+                    cause = f"this makes over the limit of {MAX_DESIGNATORS:,} sub-assemblies"
+                    raise self.sheet.error(row, cause)
+                assemblies[row.line] = copies, mark
+                self.notes.append(f"line {row.line} is a sub-assembly: its parts count x {copies}")
+        for entry in self.entries if assemblies else ():
+            if parent := self._tree.parents.get(entry.row.line):
+                entry.copies, mark = assemblies[parent.line]
+                if entry.names and entry.stated == len(entry.names) * entry.copies:
+                    entry.stated = len(entry.names)  # the bill has multiplied already
+                if mark:
+                    entry.absent[""] = mark
+
     def _review_counts(self) -> dict[str, Row]:
         listed: dict[str, Row] = {}
         for entry in self.entries:
@@ -191,19 +252,25 @@ class Listing:
                 whole = list(dict.fromkeys(re.sub(r"(?<=\d)[A-H]$", "", name) for name in names))
                 entry.names = names = whole if len(whole) == entry.stated else names
             if entry.stated and names and entry.stated != len(names):
-                self._warn(
+                self.warn(
                     row,
                     "whose quantity and designators disagree",
                     f"the quantity is {entry.stated} but the row lists {len(names)} "
                     f"({abridge(tuple(names))}); counted as {entry.count}",
                 )
             again = []
+            assembly = self._tree.parents.get(row.line)
             for name in names:
-                if name in listed and name[-1] not in "?*":
+                first = listed.get(name)
+                if (
+                    first
+                    and name[-1] not in "?*"
+                    and self._tree.parents.get(first.line) is assembly
+                ):
                     again.append(name)
                 listed.setdefault(name, row)
             if again:
-                self._warn(
+                self.warn(
                     row,
                     "that repeat a designator",
                     f"{abridge(tuple(again))} already listed on line {listed[again[0]].line}; "
@@ -215,23 +282,28 @@ class Listing:
         finders: dict[int, tuple[_marks.Marks, list[Row]]] = {}
         for entry in self.entries:
             if (header := entry.layout.header.line) not in finders:
-                finders[header] = _marks.Marks(entry.layout), []
+                rows = [each.row for each in self.entries if each.layout is entry.layout]
+                rates = stated_column(entry.layout.header, rows)
+                finders[header] = _marks.Marks(entry.layout, rates.index if rates else None), []
             marks, fitted = finders[header]
             for cell in marks.cells(entry.row, entry.names):
                 named = _marks.named_in(cell, listed)
                 own = named.intersection(entry.names)
                 if named and not own:
                     text = f"{cell!r} speaks of other parts, so this row is counted as fitted"
-                    self._warn(entry.row, "with a mark that speaks of other parts", text)
+                    self.warn(entry.row, "with a mark that speaks of other parts", text)
                 elif len(own) < len(entry.names) and own:
                     entry.absent |= dict.fromkeys(own, cell)
                 else:
                     entry.absent.setdefault("", cell)
+            if not entry.absent and (value := marks.not_applicable(entry.row, entry.names)):
+                entry.absent[""] = value
+                self.warn(entry.row, "in doubt", f"the value {value!r} is taken to mean not fitted")
             if not entry.absent:
                 fitted.append(entry.row)
         for marks, fitted in finders.values():
             for row, what in marks.doubts(fitted):
-                self._warn(row, "in doubt", f"{what} is taken to mean fitted")
+                self.warn(row, "in doubt", f"{what} is taken to mean fitted")
 
     def _review_skipped(self, listed: dict[str, Row]) -> None:
         last, absent = self.entries[-1].row.line, dict[str, str]()
@@ -241,11 +313,11 @@ class Listing:
                 if _marks.says_only(row.text, named):
                     absent |= dict.fromkeys(named, f"the note on line {row.line}")
                 else:
-                    self._warn(row, "of notes", f"the note {text!r} is not applied; mark the rows")
+                    self.warn(row, "of notes", f"the note {text!r} is not applied; mark the rows")
             elif sum(map(bool, row.cells)) > 1 and not any(map(TOTAL.fullmatch, row.cells)):
                 described = row.texts(self._layout.describing)
                 if row.line < last or (described and not self._in_notes):
-                    self._warn(row, "not read as parts", f"not read as a part: {text!r}")
+                    self.warn(row, "not read as parts", f"not read as a part: {text!r}")
         for entry in self.entries if absent else ():
             entry.absent |= {name: absent[name] for name in entry.names if name in absent}
 

@@ -1,9 +1,10 @@
 """Which column of a bill holds what."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from relcore.formats._part_classes import is_known
+from relcore.formats._classify import is_known
 from relcore.formats._sheet import Row, find_columns, heading_key
 from relcore.formats.bom._designators import is_usual, prefix
 
@@ -33,6 +34,12 @@ _EITHER = ["parts", "part", "name", "partname", "component", "components", "desi
 _EITHER += ["bezeichnung", "bauteil"]
 _PERHAPS_DESIGNATORS = [*_EITHER, "customerreference", "location", "locations", "position", "id"]
 _DESCRIBING = ("description", "value", "symbol", "footprint", "number", "class")
+_NOTES = re.compile(r"note|remark|comment|function|purpose|usage|alt|sheet|variant|bemerk")
+_SAYS_NOTHING = re.compile(
+    r"manufacturer(?:name)?\d*$|mf[gr]?$|manu$|maker|supplier|vendor|distributor|price|cost|stock|"
+    r"qty|quantity|url|link|datasheet|rohs|status|lead|date|^(?:no|item|line|row|id|level)$|"
+    r"applied|rated|stress|^temp|^quality|handbook|digikey|mouser|lcsc|farnell|newark|sku|spice"
+)
 _SAMPLE = 200
 
 
@@ -45,6 +52,8 @@ class Layout:
     """The columns that say what a part is, the most telling first."""
     naming: list[int]
     """Those that may name it exactly: part numbers and the value."""
+    evidence: list[tuple[str, int]]
+    """Every column that may hint at a part's class, with its role."""
 
 
 def score(cells: Sequence[str]) -> int:
@@ -68,11 +77,22 @@ def layout_of(header: Row, rows: Sequence[Row]) -> Layout:
     others = [i for i, key in enumerate(keys) if key in _EITHER and i not in columns.values()]
     if others and "value" not in columns:
         columns["value"] = others.pop(0)
+    if "comment" in keys and keys.index("comment") not in columns.values():
+        # Altium's comment is the part's name, even beside a value.
+        others.insert(0, keys.index("comment"))
     numbers = _HEADINGS["number"].split()
     naming = [i for i, key in enumerate(keys) if key in numbers or i == columns.get("value")]
     describing = [columns[role] for role in _DESCRIBING if role in columns]
+    if "description" not in columns and "comment" in keys:
+        describing = list(dict.fromkeys((keys.index("comment"), *describing)))
     describing += [i for i in (*others, *naming) if i not in describing]
-    return Layout(header, keys, columns, describing, naming + others)
+    roles = {index: role for role, index in columns.items()}
+    roles |= {i: "number" if keys[i] in numbers else "value" for i in describing if i not in roles}
+    for index, key in enumerate(keys):
+        if index not in roles and not _SAYS_NOTHING.search(key):
+            roles[index] = "note" if _NOTES.search(key) else "other"
+    evidence = [(role, i) for i, role in roles.items() if role not in ("designators", "quantity")]
+    return Layout(header, keys, columns, describing, naming + others, evidence)
 
 
 def _holds_designators(rows: Sequence[Row], column: int) -> bool:

@@ -14,13 +14,15 @@ _GAP = r"[ _-]?"
 _WORDS = (
     rf"dn[pif]|d\.n\.[pif]\.?|(?:do{_GAP}not|don['\u2019]?t|not?){_GAP}{_VERB}|"
     rf"(?:not|non|un){_GAP}{_DONE}|not to be {_DONE}|excluded from board|"
+    r"leave (?:off|unpopulated|empty)|exclude from bom|ne pas (?:monter|poser|c[aâ]bler)|no montar|"
     r"nicht best(?:ü|ue)ck(?:t|en)|unbest(?:ü|ue)ckt|non mont[ée]|不贴"
 )
 MARK = re.compile(rf"(?<![a-z0-9])(?:{_WORDS})(?![a-z0-9])", re.IGNORECASE)
-SECTION = re.compile(
+_SECTION = re.compile(
     rf"\W*(?:optional components.*)?(?:{_WORDS})(?: parts| components| items| list)?\W*",
     re.IGNORECASE,
 )
+_POINTS_DOWN = re.compile(r"\b(?:below|following|these|hereafter)\b", re.IGNORECASE)
 _DENIED = re.compile(
     r"\b(?:not|no|non|was|formerly|previously|removed?|no longer)[ -]dn[pif]\b|"
     r"\bdn[pif]\W+(?:no|false|removed)\W*$|://|"
@@ -36,8 +38,10 @@ _QUALIFIED = re.compile(
     re.IGNORECASE,
 )
 # These also mean "normally closed", "non-polar" or a maker, so they count only as a value or note.
-_SHORT = re.compile(r"N[./]?[PFMIC]\.?|DN[MSL]|n\.[bmf]\.|(?i:omit|omitted)")
+_SHORT = re.compile(r"(?!nF)(?i:n[./]?[pfmicl]\.?|dn[msl]|n\.b\.|omit|omitted|not used|unused)")
 _SHORT_BESIDE_VALUE = re.compile(r"^N[CM][/_]|\S[/_(]N[CM]\)?$|\s\(N[CM]\)$|\bDN[MS]\)?$")
+_NOT_APPLICABLE = re.compile(r"N/?A(?: ?[(/_].*)?|.*[(/_]N/?A\)?|open", re.IGNORECASE)
+_PASSIVE = re.compile(r"(?:[RCL]|FB)\d")
 _CONTACTS = re.compile(r"(?:SW?|K|RLY?|RY)\d")
 _NOTES = re.compile(r"note|remark|comment|status|variant|config|option|assembl|popul|fit|dn[pif]")
 
@@ -49,6 +53,16 @@ _MEANS_PRESENT = re.compile(
 )
 _ON = YES | {"✓", "✔", "☑"}
 _NOTHING = ("", "na", "none")
+
+
+def heads_absent_parts(text: str) -> bool:
+    """Whether a row of one cell says that those below it are not fitted."""
+    if _SECTION.fullmatch(text):
+        return True
+    plain = not (
+        _DENIED.search(text) or re.search(r"\d|\b(?:if|unless|marked|when)\b|=", text, re.I)
+    )
+    return plain and bool(MARK.search(text) and _POINTS_DOWN.search(text))
 
 
 def beside_marks(cell: str) -> tuple[str, list[str]]:
@@ -72,9 +86,10 @@ def beside_marks(cell: str) -> tuple[str, list[str]]:
 class Marks:
     """Finds the marks in the rows under one header."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, rates: int | None = None) -> None:
+        """`rates` is a column of failure rates, where 0 under `FIT` does not mean no."""
         self.layout = layout
-        keys = list(enumerate(layout.keys))
+        keys = [(index, key) for index, key in enumerate(layout.keys) if index != rates]
         self.absent = [i for i, key in keys if _MEANS_ABSENT.fullmatch(key)]
         self.present = [i for i, key in keys if _MEANS_PRESENT.fullmatch(key)]
         roles = [layout.columns.get(role) for role in ("value", "quantity", "description")]
@@ -91,7 +106,7 @@ class Marks:
         for index in self.short:
             cell = row(index)
             found = _SHORT.fullmatch(cell) or _SHORT_BESIDE_VALUE.search(cell)
-            if found and not ("C" in found[0] and names and _CONTACTS.match(names[0])):
+            if found and not ("C" in found[0].upper() and names and _CONTACTS.match(names[0])):
                 yield cell
         for columns, answers in ((self.absent, _ON), (self.present, NO)):
             for index in columns:
@@ -100,6 +115,14 @@ class Marks:
         for index in self.absent:
             if names and not set(names).isdisjoint(mentioned(row(index))):
                 yield row(index)
+
+    def not_applicable(self, row: Row, names: Sequence[str]) -> str | None:
+        """`NA` as the value of a part that must have one, and that no part number stands in for."""
+        value = row(self.layout.columns.get("value"))
+        if names and _NOT_APPLICABLE.fullmatch(value) and all(map(_PASSIVE.match, names)):
+            number = row(self.layout.columns.get("number"))
+            return None if re.search(r"\d", number) else value
+        return None
 
     def doubts(self, fitted: Sequence[Row]) -> Iterator[tuple[Row, str]]:
         """Cells that say neither yes nor no, in rows that were counted as fitted."""

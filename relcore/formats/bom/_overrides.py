@@ -3,12 +3,13 @@
 import fnmatch
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore.formats._part_classes import CLASSES, class_named
-from relcore.formats._rate_table import NO, YES, RateTable, entries
+from relcore.formats._rate_table import NO, YES, entries
 from relcore.formats._rates import rate_column
 from relcore.formats._sheet import find_columns, heading_key, read_sheet
 from relcore.formats.bom._designators import expand, is_usual
@@ -24,6 +25,13 @@ _HEADINGS = {
 }
 
 
+class PartTypes(NamedTuple):
+    """Those that the rate table or the handbook knows."""
+
+    names: Sequence[str]
+    find: Callable[[str], str | None]
+
+
 @dataclass(frozen=True, eq=False)
 class Override:
     match: str
@@ -34,10 +42,10 @@ class Override:
     fitted: bool | None = None
 
 
-def typed(overrides: Mapping[str, str], table: RateTable) -> Iterator[Override]:
-    """Each value is a rate, a class, a part type of the table, `DNP` or `fitted`."""
+def typed(overrides: Mapping[str, str], types: PartTypes) -> Iterator[Override]:
+    """Each value is a rate, a class, a part type, `DNP` or `fitted`."""
     for match, text in overrides.items():
-        if part_type := table.find(text):
+        if part_type := types.find(text):
             yield Override(match, part_type=part_type)
         elif part_class := class_named(text):
             yield Override(match, part_class=part_class)
@@ -46,7 +54,7 @@ def typed(overrides: Mapping[str, str], table: RateTable) -> Iterator[Override]:
         elif re.match(r"[-+.\d]", text):
             yield Override(match, rate=parse_quantity(text, PerHour, f"the rate of {match}"))
         else:
-            raise RelcoreError(unknown("class or part type", text, [*CLASSES, *table.rates]))
+            raise RelcoreError(unknown("class or part type", text, [*CLASSES, *types.names]))
 
 
 def _score(cells: Sequence[str]) -> int:
@@ -55,7 +63,7 @@ def _score(cells: Sequence[str]) -> int:
     return points if "match" in columns and points > 1 else 0
 
 
-def from_file(path: str | os.PathLike[str], table: RateTable) -> Iterator[Override]:
+def from_file(path: str | os.PathLike[str], types: PartTypes) -> Iterator[Override]:
     needs = "a column 'match', and one of 'class', 'part', 'rate_fit' and 'fitted'"
     sheet = read_sheet(path, _score, needs)
     columns, column = find_columns(sheet.header.cells, _HEADINGS), rate_column(sheet.header.cells)
@@ -69,14 +77,14 @@ def from_file(path: str | os.PathLike[str], table: RateTable) -> Iterator[Overri
             raise sheet.error(row, "an override needs something to match and something to change")
         if kind and not class_named(kind):
             raise sheet.error(row, unknown("class", kind, CLASSES))
-        if part and not table.find(part):
-            raise sheet.error(row, unknown("part type", part, table.rates))
+        if part and not types.find(part):
+            raise sheet.error(row, unknown("part type", part, types.names))
         answer = "no" if MARK.fullmatch(fitted) else heading_key(fitted)
         if answer and answer not in YES | NO | {"fitted"}:
             raise sheet.error(row, f"fitted must be yes, no or empty, not {fitted!r}")
         where, rate = Location(sheet.file, row.line), rates.get(row.line)
         present = answer not in NO if answer else None
-        yield Override(match, where, class_named(kind), table.find(part), rate, present)
+        yield Override(match, where, class_named(kind), types.find(part), rate, present)
 
 
 class Matcher:

@@ -1,0 +1,188 @@
+"""The handbook as relcore's hook asks for it."""
+
+import functools
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import relcore
+from relcore_mil217 import _models, _tables
+from relcore_mil217._identify import Identity, chip_rating, described_inputs, identify
+from relcore_mil217._worksheet import Worksheet, quality_levels
+
+_CLASSES = {
+    "ic": "ic vlsi optocoupler",
+    "diode": "diode",
+    "transistor": "bjt fet thyristor",
+    "sensor": "photodetector",
+    "led": "led",
+    "inductor": "coil",
+    "relay": "relay ssr",
+    "switch": "switch breaker",
+    "connector": "connector socket",
+    "mechanical": "pth smt connection",
+}
+_CLASS_OF = {name: kind for kind, names in _CLASSES.items() for name in names.split()}
+
+# One word for a whole bill: the first of its levels that a part's family has.
+_GRADES = {
+    "commercial": ("commercial", "plastic"),
+    "plastic": ("plastic", "commercial"),
+    "mil": ("mil", "M", "JANTX", "B"),
+    "space": ("S", "JANTXV", "R", "ER", "mil"),
+}
+_STRESS = {
+    **dict.fromkeys(("capacitor", "diode", "bjt", "thyristor"), "voltage_stress"),
+    **dict.fromkeys(("relay", "switch"), "current_stress"),
+    "resistor": "power_stress",
+}
+_PAIR = re.compile(r"\s*(\w+)\s*=\s*([^;\s]+)\s*(?:;|$)")
+_COUNT_IGNORES = (
+    "the count method takes no account of the temperatures and stresses given; "
+    "the method `stress` does"
+)
+_POWER_FET = (
+    "the row for FETs is of a small-signal part; the method `stress` rates a power FET higher"
+)
+
+
+class MilHdbk217F:
+    """MIL-HDBK-217F Notice 2: parts count (Appendix A) and part stress, in 14 environments.
+
+    Its tables are model-transcribed. Check them against the handbook before contractual use.
+    """
+
+    title = "MIL-HDBK-217F Notice 2"
+    environments = _tables.ENVIRONMENTS
+    methods = ("count", "stress")
+    notes = (
+        "The handbook's tables are model-transcribed, and must be checked against the handbook "
+        "before contractual use. They date from 1995, and leave out radiation and wear-out.",
+    )
+
+    @functools.cached_property
+    def part_types(self) -> Mapping[str, str]:
+        return {
+            name: _CLASS_OF.get(name) or _CLASS_OF.get(row["model"], row["model"])
+            for name, row in _models.part_types().items()
+        }
+
+    def rate(
+        self,
+        part: "relcore.ListedPart",
+        conditions: "relcore.Conditions",
+        method: str,
+        quality: str | None,
+    ) -> "relcore.Rating":
+        identity = Identity(part.part_type) if part.part_type else identify(part)
+        if (part_type := identity.part_type) is None:
+            why = f"the handbook has no model for this {part.part_class}; give it a rate"
+            return relcore.Rating(None, None, basis=why)
+        row = _models.part_types()[part_type]
+        model, typed = row["model"], _typed_inputs(part.columns)
+        given: dict[str, Any] = {}
+        defaults = dict(_models.defaults(part_type))
+        warnings = [identity.warning] if identity.warning else []
+        if part.part_type and part.part_class == "ic" and (beyond := identify(part).warning):
+            warnings.append(f"{beyond.partition(';')[0]}; rated as its part type says")
+        if (family := row["pi_q_family"]) != "none":
+            level = _level(family, method, part.quality, quality)
+            (given if level else defaults)["q"] = level or _level(
+                family, method, None, "commercial"
+            )
+            if quality and not level:
+                warnings.append(f"its family has no quality {quality!r}; rated as commercial")
+        if method == "count":
+            if "section" not in row:
+                raise ValueError(f"{part_type} has no row in Appendix A; use the method `stress`")
+            sheet = Worksheet(given | typed, defaults)
+            terms = _models.count_terms(sheet, part_type)
+            stressed = part.temperature or part.voltage_stress or part.power_stress
+            if stressed or conditions.temperature is not None or typed.keys() - sheet.used.keys():
+                sheet.notes.append(_COUNT_IGNORES)
+            if (
+                model == "fet"
+                and (part.rated_power or described_inputs(model, part.text).get("rated_w", 0)) >= 2
+            ):
+                warnings.append(_POWER_FET)
+            equation = _models.Equation(sheet, terms, None)
+        else:
+            given |= {
+                name: defaults[name] for name in ("type", "style", "size") if name in defaults
+            }
+            given |= dict(identity.inputs) | described_inputs(model, part.text)
+            _add_stresses(part, model, given, defaults)
+            sheet = Worksheet(given | typed, defaults)
+            equation = _models.Equation(sheet, _models.MODELS[model](sheet), part.temperature_rise)
+            _models.require_used(sheet, typed, part_type)
+        assumed = ["part type"] if identity.guessed else []
+        return _models.rating(part_type, sheet, equation, conditions, assumed, warnings)
+
+
+def _add_stresses(
+    part: "relcore.ListedPart", model: str, given: dict[str, Any], defaults: dict[str, Any]
+) -> None:
+    if part.temperature is not None:
+        given["t"] = part.temperature - _models.ZERO_CELSIUS
+    if model in _STRESS and (stress := getattr(part, _STRESS[model])) is not None:
+        given["s"] = stress
+    if model in ("bjt", "fet") and part.rated_power is not None:
+        given["rated_w"] = part.rated_power
+    if model == "thyristor" and part.rated_current is not None:
+        given["rated_a"] = part.rated_current
+    if model == "connector" and part.applied_current is not None:
+        given["amps"] = part.applied_current
+    if model == "resistor":
+        rating = part.rated_power or chip_rating(part.text)
+        if part.applied_power is not None:
+            given["watts"] = part.applied_power
+            defaults["s"] = part.applied_power / rating if rating else defaults["s"]
+        elif rating:
+            known = "s" in given and part.rated_power
+            (given if known else defaults)["watts"] = rating * given.get("s", float(defaults["s"]))
+
+
+@functools.cache
+def _level(family: str, method: str, own: str | None, overall: str | None) -> str | None:
+    """The family's name for a line's own quality, or else for the whole bill's."""
+    levels = {name.casefold(): name for name in quality_levels(family, method)}
+    wanted = (own or overall or "").casefold()
+    names = (name.casefold() for name in _GRADES.get(wanted, (wanted,)))
+    found = next((levels[name] for name in names if name in levels), None)
+    if found is None and method == "count" and "er" in levels:
+        # Appendix A has one factor for all the levels of established reliability.
+        stress_levels = {name.casefold() for name in quality_levels(family, "stress")}
+        found = "ER" if wanted in stress_levels else None
+    if found is None and own:
+        known = ", ".join(dict.fromkeys((*levels.values(), "commercial", "mil", "space")))
+        raise ValueError(f"unknown quality {own[:40]!r} for this part; expected one of: {known}")
+    anywhere = {row["level"].casefold() for row in _tables.rows("pi-q")}
+    if found is None and wanted and wanted not in anywhere:
+        raise relcore.RelcoreError(
+            f"unknown quality {overall!r}; expected commercial, mil, space, or a level such as JAN"
+        )
+    return found
+
+
+def _typed_inputs(columns: Mapping[str, str]) -> dict[str, str]:
+    """The column `Handbook inputs`: `pins=24; package=glass_dip`."""
+    heading = _inputs_heading(tuple(columns))
+    if not heading or not (cell := columns[heading]):
+        return {}
+    if _PAIR.sub("", cell):
+        raise ValueError(f"{heading}: write them as in `pins=24; package=can`, not {cell[:60]!r}")
+    return dict(_PAIR.findall(cell))
+
+
+@functools.lru_cache(maxsize=16)
+def _inputs_heading(headings: tuple[str, ...]) -> str | None:
+    return next((h for h in headings if re.sub(r"[\W_]", "", h).lower() == "handbookinputs"), None)
+
+
+def part_type_of(part: "relcore.ListedPart") -> str | None:
+    """The part type that a bill states or that its text names, and never a guess."""
+    stated = (cell for heading, cell in part.columns.items() if heading.lower() == "part type")
+    if found := part.part_type or next((c for c in stated if c in _models.part_types()), None):
+        return found
+    identity = identify(part)
+    return None if identity.guessed else identity.part_type

@@ -1,0 +1,93 @@
+"""Commands that start from a bill of materials."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+import relcore
+from relcore.cli._options import assignments, json_option, table_output_option
+from relcore.cli._output import Written, show
+
+rates_option = click.option(
+    "--rates", metavar="TABLE", help="A rate table's name or file, such as voyager-1965."
+)
+
+
+@dataclass(frozen=True)
+class _WithLines:
+    bill: "relcore.Bill"
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.bill.warnings
+
+    def as_json(self) -> dict[str, Any]:
+        return self.bill.as_json()
+
+    def as_tables(self) -> list[relcore.Table]:
+        return [self.bill.line_table(abridged=True), *self.bill.as_tables()]
+
+
+@click.command()
+@click.argument("file")
+@click.option("--handbook", metavar="NAME", help="Rate the parts by one, such as mil-hdbk-217f.")
+@click.option("--environment", metavar="NAME", help="The handbook's, such as SF for space flight.")
+@click.option("--method", metavar="NAME", help="count or stress.  [default: count]")
+@click.option(
+    "--quality",
+    metavar="LEVEL",
+    help="For parts that state none: commercial, mil or space.  [default: commercial]",
+)
+@click.option("--temperature", metavar="TEMPERATURE", help="Around the parts, such as '45 C'.")
+@click.option("--board", metavar="KIND", help="Add the bare board and its joints: smt or pth.")
+@rates_option
+@click.option(
+    "--override",
+    "overrides",
+    multiple=True,
+    metavar="MATCH=VALUE",
+    callback=assignments,
+    help="Give a designator, part number or value a rate, class or part type, or mark it DNP or "
+    "fitted. May repeat.",
+)
+@click.option("--overrides", "overrides_file", metavar="FILE", help="A table of overrides.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option("--lines", is_flag=True, help="Show every line with its class and rate.")
+@table_output_option
+@json_option
+def bom(file: str, lines: bool, output: str | None, as_json: bool, **options: Any) -> None:
+    """Count, classify and rate the parts in a bill of materials.
+
+    \b
+    Example:
+      relcore bom board.csv --handbook mil-hdbk-217f --environment SF --lines
+    """
+    bill = relcore.read_bom(file, **options)
+    if output:
+        relcore.write_table(output, [bill.line_table(), *bill.as_tables()])
+    show(_WithLines(bill) if lines else bill, as_json)
+
+
+@click.command()
+@click.argument("bills", metavar="[BILL]...", nargs=-1)
+@click.option("-o", "--output", metavar="FILE", default="model.yaml", show_default=True)
+@rates_option
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@json_option
+def init(
+    bills: tuple[str, ...], output: str, rates: str | None, force: bool, as_json: bool
+) -> None:
+    """Write a commented model to start from, with a part for each bill of materials.
+
+    Bills are rated by MIL-HDBK-217F, unless --rates names a table.
+    """
+    for bill in bills:
+        if Path(bill).suffix.lower() in (".yaml", ".yml"):
+            raise click.UsageError(f"BILL is a bill of materials; to name the model: -o {bill}")
+    relcore.write_starter(output, bills, rates=rates, overwrite=force)
+    show(Written(output, "; solve it with `relcore predict`"), as_json)
+
+
+COMMANDS = {str(command.name): command for command in (bom, init)}

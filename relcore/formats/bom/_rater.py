@@ -1,0 +1,203 @@
+"""Gives each part of a bill a class and a rate."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from relcore._errors import unknown
+from relcore.formats._classify import Verdict, classify, named_by
+from relcore.formats._part_classes import MECHANICAL, UNKNOWN, class_named, traits
+from relcore.formats._sheet import Row
+from relcore.formats.bom._bill import BillLine
+from relcore.formats.bom._by_handbook import HandbookRater
+from relcore.formats.bom._by_table import TableRater
+from relcore.formats.bom._designators import prefix
+from relcore.formats.bom._entries import Entry, Listing
+from relcore.formats.bom._handbook import ListedPart, Rating
+from relcore.formats.bom._overrides import Matcher
+from relcore.formats.bom._own_rates import own_rates
+from relcore.formats.bom._stresses import Stresses, overstress
+from relcore.model._conditions import Conditions
+
+Ahead = Callable[[ListedPart, Conditions], Rating | None]
+
+_LONGEST_CELL = 300
+_HARDWARE = Rating(None, 0.0, basis="holes, test points and hardware have no rate")
+
+
+class _Kind(NamedTuple):
+    """What parts of one row must share to stay on one line."""
+
+    verdict: Verdict
+    mark: str
+    overrides: tuple[int, ...]
+
+
+class Rater:
+    """Rates the rows under one header."""
+
+    def __init__(
+        self,
+        listing: Listing,
+        entries: Sequence[Entry],
+        matcher: Matcher,
+        table: TableRater | None,
+        handbook: HandbookRater | None,
+        ahead: Ahead | None,
+        conditions: Conditions,
+    ) -> None:
+        self.listing, self.matcher, self.conditions = listing, matcher, conditions
+        self.table, self.handbook, self.ahead = table, handbook, ahead
+        self.layout = layout = entries[0].layout
+        rows = [entry.row for entry in entries]
+        self.own = own_rates(listing.sheet, layout.header, rows)
+        self.stresses = Stresses(layout.header.cells)
+        for text in self.stresses.unread:
+            listing.warn(layout.header, "of headings", text)
+        if handbook and (row := self.stresses.holds_ranges(rows)):
+            text = "here and below, a range of temperature is taken for a rating, and is not used"
+            listing.warn(row, "with a range", text)
+        self._types = layout.keys.index("parttype") if "parttype" in layout.keys else None
+        if not (handbook and handbook.names_part_types(row(self._types) for row in rows)):
+            self._types = None
+        self._headings = [(i, cell) for i, cell in enumerate(layout.header.cells) if cell][::-1]
+        self._elsewhere = [index for role, index in layout.evidence if role == "other"]
+
+    def lines(self, entry: Entry) -> Iterator[BillLine]:
+        row, layout = entry.row, self.layout
+        cells = [cell[:_LONGEST_CELL] for cell in row.texts(layout.describing)]
+        evidence = [(role, t[:_LONGEST_CELL]) for role, i in layout.evidence if (t := row(i))]
+        stated = class_named(text) if len(text := row(layout.columns.get("class"))) > 1 else None
+        exact = row.texts(layout.naming)
+        changes = self.matcher.overrides
+        of_row = self.matcher.matching(*exact, *cells[:1])
+        verdicts: dict[str, Verdict] = {}
+        kinds: dict[_Kind, list[str]] = {}
+        for name in entry.names or [""]:
+            if (letters := prefix(name)) not in verdicts:
+                verdicts[letters] = Verdict(stated) if stated else classify(letters, evidence)
+            kind = _Kind(
+                verdicts[letters],
+                entry.absent.get(name) or entry.absent.get("", ""),
+                tuple(sorted(of_row | self.matcher.matching(name))) if changes else (),
+            )
+            kinds.setdefault(kind, []).extend([name] if name else [])
+        unnamed = max(entry.count - len(entry.names), not entry.names and entry.stated is None)
+        for kind, names in sorted(kinds.items(), key=lambda item: bool(item[0].mark)):
+            count, unnamed = (len(names) + unnamed) * entry.copies, 0
+            # A column with no heading that we know may still be the description.
+            more = [t for t in row.texts(self._elsewhere) if named_by(t) == kind.verdict.part_class]
+            try:
+                yield self._line(row, kind, tuple(names), count, [*cells, *more], exact)
+            except ValueError as error:
+                raise self.listing.sheet.error(row, str(error)) from None
+
+    def _line(
+        self,
+        row: Row,
+        kind: _Kind,
+        names: tuple[str, ...],
+        count: int,
+        cells: Sequence[str],
+        exact: Sequence[str],
+    ) -> BillLine:
+        (part_class, doubt, thing), mark = kind.verdict, kind.mark
+        of_table = self.table.named(exact) if self.table else None
+        part_type = self._stated_type(row)
+        rate, override = self.own.rates.get(row.line), None
+        refusal = self.own.refused.get(row.line)
+        if part_type and self.handbook:
+            part_class, doubt = self.handbook.handbook.part_types[part_type], ""
+        for change in (self.matcher.overrides[index] for index in kind.overrides):
+            if change.fitted is not None:
+                mark = "" if change.fitted else f"override of {change.match}"
+            if name := change.part_type:
+                rate, override, refusal, doubt = None, None, None, ""
+                if self.table and name in self.table.table.rates:
+                    of_table, part_class = name, self.table.table.classes.get(name, part_class)
+                elif self.handbook:
+                    of_table, part_type = None, name
+                    part_class = self.handbook.handbook.part_types[name]
+            if change.rate is not None:
+                rate, override = change.rate, change.match
+            if change.part_class:
+                part_class, doubt = change.part_class, ""
+        if self.table and of_table and part_class == UNKNOWN:
+            part_class = self.table.table.classes.get(of_table, UNKNOWN)
+        value = row(self.layout.columns.get("value"))[:_LONGEST_CELL]
+        what = cells[0] if cells else ""
+        what = what if value.lower() in what.lower() else f"{value}, {what}"
+        if mark:
+            return BillLine(row.line, names, count, what, part_class, False, None, mark)
+        part = self._part(row, part_class, part_type, cells, exact)
+        rerate = None
+        if rate is not None:
+            basis = f"override of {override}" if override else "stated in the bill"
+            rating = Rating(part_type, rate, basis=basis)
+        elif refusal:
+            self.listing.warn(row, "with a rate that cannot be read", f"{refusal}; left unmapped")
+            rating = Rating(None, None, basis=refusal)
+        else:
+            rating, rerate = self._look_up(part, of_table, count, thing)
+        return BillLine(
+            *(row.line, names, count, what, part_class, True, rating.rate),
+            rating.basis or rating.part_type or "",
+            *(override, doubt or None, part, rating, rerate),
+        )
+
+    def _stated_type(self, row: Row) -> str | None:
+        if not (self.handbook and (cell := row(self._types))):
+            return None
+        if not (found := self.handbook.find(cell)) and not class_named(cell):
+            raise ValueError(unknown("part type", cell, self.handbook.handbook.part_types))
+        return found
+
+    def _part(
+        self,
+        row: Row,
+        part_class: str,
+        part_type: str | None,
+        cells: Sequence[str],
+        exact: Sequence[str],
+    ) -> ListedPart:
+        text = "\n".join(cells).lower()
+        found: dict[str, Any]
+        found, faults = self.stresses.read(row, part_class, text)
+        if self.handbook and (fault := faults[0] if faults else overstress(found)):
+            raise ValueError(fault)
+        for fault in faults:
+            self.listing.warn(row, "with a cell that cannot be read", f"{fault}; it is not used")
+        for name, role in (
+            ("part_number", "number"),
+            ("value", "value"),
+            ("footprint", "footprint"),
+        ):
+            found[name] = row(self.layout.columns.get(role)) or None
+        columns = {heading: row(index) for index, heading in self._headings}
+        return ListedPart(
+            part_class, text, exact, traits(text), part_type, columns=columns, **found
+        )
+
+    def _look_up(
+        self, part: ListedPart, of_table: str | None, count: int, thing: str
+    ) -> tuple[Rating, Callable[[Conditions], Rating | None] | None]:
+        """The rating, and the way to one under other conditions if they make a difference."""
+        if self.ahead and (rating := self.ahead(part, self.conditions)):
+            return rating, functools.partial(self.ahead, part)
+        rerate = None
+        if self.table and (of_table or not self.handbook):
+            rating = self.table.rate(part, of_table, count)
+        elif self.handbook and (part.part_class != MECHANICAL or part.part_type):
+            rerate = functools.partial(self.handbook.rate, part)
+            rating = rerate(self.conditions)
+        else:
+            return _HARDWARE, None
+        if rating.rate is None and not rating.part_type:
+            if part.part_class == MECHANICAL:
+                return _HARDWARE, None
+            if part.part_class == UNKNOWN:
+                why = "neither its designator nor its description gives a class"
+                return Rating(
+                    None, None, basis=f"no class covers a {thing}" if thing else why
+                ), None
+        return rating, rerate

@@ -1,0 +1,140 @@
+"""A bill's columns of temperature, quality, and applied and rated stress."""
+
+import functools
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from relcore._errors import RelcoreError
+from relcore.formats._sheet import Row, heading_key
+from relcore.model._formula import parse_quantity
+from relcore.model._units import Temperature, TemperatureRise
+
+_UNITS = {"voltage": "v", "power": "w", "current": "a"}
+_HEADINGS = {
+    "quality": "quality qualitylevel",
+    "temperature": "temperature temp parttemperature junctiontemperature",
+    "temperature_rise": "temperaturerise temprise",
+    **{f"applied_{kind}": f"applied{kind} {kind}applied" for kind in _UNITS},
+    **{f"rated_{kind}": f"rated{kind} {kind}rating {kind}rated" for kind in _UNITS},
+    **{f"{kind}_stress": f"{kind}stress {kind}ratio" for kind in _UNITS},
+}
+_ROLES = {key: role for role, keys in _HEADINGS.items() for key in keys.split()}
+_UNIT_IN_HEADING = re.compile(
+    r"(.*?)(?:\s*[(\[](.*)[)\]]|[\s,_/]+(?:in )?([°º]? ?[CK]|deg ?C|[mkµu]?[VWA]|%))", re.IGNORECASE
+)
+_BLANK = re.compile(r"[-\u2013\u2014~?]*|n/?a|tb[dc]", re.IGNORECASE)
+_RANGE = re.compile(r"\d.{0,6}(?:~|\.\.|\bto\b|[-\u2013/\u2026])\s*\+?\d")
+_NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)(?:/([1-9]\d*))?\s*(.*)")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "K": 1e3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6}
+_ELECTRICAL = re.compile(r"([mkKuµμ]?)(?i:(v)(?:olts?| ?dc)?|(w)(?:atts?)?|(a)(?:mps?)?)")
+_IN_TEXT = {
+    "capacitor": ("voltage", re.compile(r"(?<![a-z\d.,])(\d+(?:\.\d+)? ?k?v)(?: ?dc)?(?![a-z\d])")),
+    "resistor": ("power", re.compile(r"(?<![a-z\d.,])((?:1/\d+|\d*\.?\d+) ?m?w)(?![a-z\d])")),
+}
+
+
+class _Column(NamedTuple):
+    role: str
+    place: int
+    heading: str
+    unit: str
+
+
+class Stresses:
+    """Reads them from the rows under one header."""
+
+    def __init__(self, header: Sequence[str]) -> None:
+        self.columns: list[_Column] = []
+        self.unread: list[str] = []
+        """What to say of headings that repeat another's meaning."""
+        for index, cell in enumerate(header):
+            match = _UNIT_IN_HEADING.fullmatch(cell)
+            name, unit = (match[1], match[2] or match[3] or "") if match else (cell, "")
+            if role := _ROLES.get(heading_key(name)):
+                if first := next((c for c in self.columns if c.role == role), None):
+                    self.unread.append(f"the column {cell!r} is not read, but {first.heading!r}")
+                else:
+                    self.columns.append(_Column(role, index, cell, unit.strip()))
+
+    def read(self, row: Row, part_class: str, text: str) -> tuple[dict[str, Any], list[str]]:
+        """The fields of a `ListedPart`, and what is wrong with any cell."""
+        found: dict[str, Any] = {}
+        faults: dict[str, str] = {}
+        for role, index, heading, unit in self.columns:
+            if (cell := row(index)) and not _BLANK.fullmatch(cell):
+                try:
+                    if (value := _value(role, cell, unit)) is not None:
+                        found[role] = value
+                except RelcoreError as error:
+                    faults[role] = f"{heading}: {error.cause}"
+        if part_class in _IN_TEXT:
+            kind, pattern = _IN_TEXT[part_class]
+            if f"rated_{kind}" not in found and f"rated_{kind}" not in faults:
+                ratings = {_value(f"rated_{kind}", each, "") for each in pattern.findall(text)}
+                if len(ratings) == 1 and all(ratings):
+                    found[f"rated_{kind}"] = ratings.pop()
+        for kind in _UNITS if self.columns else ():
+            applied, rated = found.get(f"applied_{kind}"), found.get(f"rated_{kind}")
+            if applied is None:
+                faults.pop(f"rated_{kind}", None)  # a distributor's column, which nothing uses
+            elif rated == 0:
+                faults[kind] = f"the rated {kind} is 0"
+            elif rated is not None:
+                stress = float(f"{applied / rated:.12g}")  # 2.1 V of 3 V is 0.7, not a hair over
+                if abs(found.setdefault(f"{kind}_stress", stress) - stress) > 0.01:
+                    faults[kind] = (
+                        f"the {kind} stress is not the applied over the rated, {stress:.3g}"
+                    )
+        return found, list(faults.values())
+
+    def holds_ranges(self, rows: Sequence[Row]) -> Row | None:
+        """The first row whose temperature is a range, and so a rating and not a condition."""
+        index = next((c.place for c in self.columns if c.role == "temperature"), None)
+        return None if index is None else next((r for r in rows if _RANGE.search(r(index))), None)
+
+
+def overstress(found: dict[str, Any]) -> str | None:
+    for kind, unit in _UNITS.items():
+        if (stress := found.get(f"{kind}_stress", 0)) > 1:
+            if {f"applied_{kind}", f"rated_{kind}"} <= found.keys():
+                applied, rated = (
+                    f"{found[f'{x}_{kind}']:g} {unit.upper()}" for x in ("applied", "rated")
+                )
+                return f"the applied {kind}, {applied}, is above the rating of {rated}"
+            return f"the {kind} stress, {stress:g}, is above the rating of 1"
+    return None
+
+
+@functools.lru_cache(maxsize=4096)
+def _value(role: str, cell: str, heading_unit: str) -> Any:
+    if role == "quality":
+        return cell
+    if role == "temperature" and _RANGE.search(cell):
+        return None
+    match = _NUMBER.fullmatch(re.sub(r"^(\d+)[vV](\d)$", r"\1.\2 V", cell))
+    if not match:
+        raise RelcoreError(f"expected a number and its unit, not {cell[:40]!r}")
+    digits, below, unit = match[1], match[2], match[3] or heading_unit
+    if _THOUSANDS.fullmatch(digits):
+        whole = digits.replace(",", "")
+        raise RelcoreError(f"{digits} may be {whole} or a fraction; write {whole} or {digits}0")
+    number = float(digits.replace(",", ".")) / int(below or 1)
+    if role.startswith("temperature"):
+        if not unit:
+            raise RelcoreError(f"the temperature {cell} has no unit; write {cell} C or {cell} K")
+        kind = Temperature if role == "temperature" else TemperatureRise
+        return parse_quantity(f"{number!r} {unit.replace(' ', '')}", kind, "it")
+    if number < 0 and "voltage" not in role:
+        raise RelcoreError(f"{cell[:40]!r} is negative")
+    if role.endswith("_stress"):
+        if unit not in ("", "%"):
+            raise RelcoreError(f"a stress is a ratio or a percentage, not {cell[:40]!r}")
+        return abs(number) / (100 if unit else 1)
+    wanted = _UNITS[role.partition("_")[2]]
+    found = _ELECTRICAL.fullmatch(unit)
+    if not found or found[found.lastindex or 0].lower() != wanted:
+        given = f"is not in {wanted.upper()}" if unit else "has no unit"
+        raise RelcoreError(f"{cell[:40]!r} {given}; write it as in 2.5 {wanted.upper()}")
+    return abs(number) * _PREFIXES[found[1]]
