@@ -6,7 +6,7 @@ import heapq
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from relcore._errors import RelcoreError
@@ -28,7 +28,8 @@ _MOST_COUNTED = 10**4000
 class CutSet:
     events: tuple[str, ...]
     probability: float
-    """That all of its events happen; within a standby group, when no other part of it fails."""
+    """That all of its events happen; within a standby group, when no other part of it fails.
+    NaN if one of them has no probability."""
 
 
 @dataclass(frozen=True)
@@ -72,17 +73,22 @@ class CutSets:
         tables: list[Table] = []
         for name, found in self.objectives.items():
             rows: list[list[Cell]] = [
-                [each.probability, len(each.events), ", ".join(each.events) or "(no event)"]
+                [_known(each.probability), len(each.events), ", ".join(each.events) or "(no event)"]
                 for each in found.cut_sets
             ]
             notes = [found.summary()]
             if 0 < len(rows) < found.count:
                 notes.append(f"shown: the {len(rows):,} likeliest")
             title = f"{name}: fails with probability {cell_text(found.unreliability)}"
+            title = name if math.isnan(found.unreliability) else title
             if len(tables) == len(self.objectives) - 1:
                 notes += assumption_notes(self.assumptions)
             tables.append(Table(title, ["probability", "order", "events"], rows, notes))
         return tables
+
+
+def _known(chance: float) -> float | None:
+    return None if math.isnan(chance) else chance
 
 
 def _printable(count: int) -> float:
@@ -157,16 +163,32 @@ def cut_sets(
     if not 0 <= limit <= MAX_LIMIT:
         raise RelcoreError(f"the limit must be from 0 to {MAX_LIMIT:,}, not {limit}")
     found, warnings = {}, list(model.warnings)
+    quantified = replace(model, parts={**model.parts, **model.stand_ins})
     for each in model.selected(objective):
-        tree = NamedEvents(model, each, at, with_members=True)
+        tree = NamedEvents(quantified, each, at, with_members=True)
         with about(each):
             found[each.name] = _of_objective(tree, limit, at)
+        if unknown := [name for name in tree.names if name in model.stand_ins]:
+            found[each.name] = _without_chances(found[each.name], set(unknown))
+            more = f" and {len(unknown) - 5:,} more" if unknown[5:] else ""
+            tree.notes.append(
+                f"no probability is given for {', '.join(unknown[:5])}{more}, so their cut sets "
+                f"have none, and are ranked as if each such event had the chance 0.5"
+            )
         if 0 in found[each.name].by_order:
             tree.notes.append("it is lost when nothing has failed, so its one cut set is empty")
         if each.given:
             tree.notes.append("cut sets also meet `given`, and their chances are not conditional")
         warnings += [f"{each.name}: {note}" for note in tree.notes]
     return CutSets(model.name, found, model.assumptions, tuple(warnings))
+
+
+def _without_chances(found: ObjectiveCutSets, unknown: set[str]) -> ObjectiveCutSets:
+    listed = tuple(
+        each if unknown.isdisjoint(each.events) else replace(each, probability=math.nan)
+        for each in found.cut_sets
+    )
+    return replace(found, cut_sets=listed, unreliability=math.nan)
 
 
 def _of_objective(tree: NamedEvents, limit: int, at: str | float | None) -> ObjectiveCutSets:

@@ -131,7 +131,9 @@ class Facts:
     def common_causes(self) -> dict[str, Fields]:
         return {
             cause.name: {
-                "members": ", ".join(map(spell, cause.members)),
+                "members": ", ".join(
+                    [f"every {part}" for part in cause.every] or map(spell, cause.members)
+                ),
                 cause.method: ", ".join(map(self.number, cause.factors)),
             }
             for cause in self.model.common_causes
@@ -293,6 +295,7 @@ def _claim(claim: Claim) -> Fields:
     return {
         "objective": claim.objective,
         "at_least": "" if claim.at_least is None else f"{claim.at_least:.12g}",
+        "percentile": "" if claim.percentile is None else f"{claim.percentile:.12g}",
         "tolerates": "" if claim.tolerates is None else str(claim.tolerates),
         "waive": ", ".join(claim.waived),
         "better_than": " ".join([Path(rival.source or "").name, rival.objective, *settings]).strip()

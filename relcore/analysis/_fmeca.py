@@ -181,7 +181,8 @@ def _families(model: Model, sources: Mapping[str, Source]) -> list[list[Source]]
     for label, source in sources.items():
         key: tuple[object, ...] = (len(order), label)
         if isinstance(source, Hardware):
-            pattern = _COPY.sub("[]", label) if source.level == 1 else label
+            copied = label if source.level == 1 else label.partition("(")[0]
+            pattern = _COPY.sub("[]", copied) + label.removeprefix(copied)
             key = (order[source.part.name], pattern, source.cause, source.level)
         families.setdefault(key, []).append(source)
     return [families[key] for key in sorted(families, key=lambda key: key[:2])]

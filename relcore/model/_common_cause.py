@@ -22,6 +22,10 @@ class CommonCause:
     method: str
     factors: tuple[Formula, ...]
     where: Location
+    every: tuple[str, ...] = ()
+    """The parts of which it holds every copy, if it was written so."""
+    copied_with: frozenset[str] = frozenset()
+    """The blocks of which each copy has a group of its own, with `members` named from within."""
 
     def levels(self) -> list[int]:
         """How many members one event can fail."""

@@ -21,6 +21,8 @@ from relcore.model._units import (
     DOSE_PER_HOUR,
     ENERGY,
     KELVIN,
+    MISREAD,
+    PARAMETER_FIRST,
     PLAIN,
     RATE,
     TIME,
@@ -188,6 +190,8 @@ class Arithmetic:
             program.append(node.text)
             return self.parameters[node.text].dimension
         if node.kind == "unit":
+            if node.text in MISREAD:
+                raise RelcoreError(f"{node.text!r} {MISREAD[node.text]}", where)
             size, dimension = ALL_UNITS[node.text]
             program.append(size)
             return dimension
@@ -223,7 +227,7 @@ class Arithmetic:
         number, divisor = node.children
         name = divisor.text
         per = (node.kind, number.kind, divisor.kind) == ("/", "number", "name")
-        if per and name in self.parameters and name.lower() in UNITS:
+        if per and name in self.parameters and name.lower() in UNITS.keys() - PARAMETER_FIRST:
             cause = f"in {number.text} /{name}, {name!r} could be the unit or the parameter"
             raise RelcoreError(f"{cause}; rename the parameter", where)
 
@@ -238,7 +242,7 @@ class Arithmetic:
 
     def _as_unit(self, node: Syntax) -> Syntax:
         if node.kind == "name" and node.text not in self.parameters and node.text.lower() in UNITS:
-            return Syntax("unit", node.text.lower())
+            return Syntax("unit", node.text if node.text in MISREAD else node.text.lower())
         return node
 
 

@@ -57,6 +57,8 @@ class Objective:
     where: Location
     given: Logic | None = None
     description: str = ""
+    is_availability: bool = False
+    """It rests on events that are repaired, so its chance is that of being met at one moment."""
     severity: int | None = None
     """Of losing it: a key of `SEVERITIES`."""
 
@@ -100,6 +102,8 @@ class Claim:
     better_than: Rival | None = None
     recipe: Recipe | None = None
     """A plugin's kind of claim."""
+    percentile: float | None = None
+    """The point of reliability, over uncertain inputs, that `at_least` tests; else the mean."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,6 +134,8 @@ class Model:
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     document: Document = field(default_factory=Document)
+    stand_ins: Mapping[str, Part] = field(default_factory=dict)
+    """For each part that has no probability, one that has, so that cut sets can be found."""
 
     def __repr__(self) -> str:
         return f"<relcore.Model {self.name!r}>"

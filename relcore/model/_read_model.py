@@ -11,13 +11,13 @@ from relcore.model._document import read_document
 from relcore.model._fields import FieldReader
 from relcore.model._logic import Item, Logic, Step
 from relcore.model._model import SEVERITIES, Model, Objective, Option, Overrides, Part
+from relcore.model._read_causes import CauseReader
 from relcore.model._read_logic import LogicReader
 from relcore.model._read_parameters import ParameterReader
 from relcore.model._read_parts import PartReader, description_in
 from relcore.model._read_sections import (
     one_of,
     read_claim,
-    read_common_cause,
     read_mission,
     read_outcomes,
 )
@@ -132,7 +132,11 @@ class _ModelReader:
             for rule in read_profile(name, profile, sections["profiles"].where, self.fields)
         ]
         rules += [read_rule(node, self.fields) for node in sections["rules"].sequence("rules")]
-        causes = [read_common_cause(n, v, logic) for n, v in self._entries("common_causes").items()]
+        contents = {name: [logic] for name, logic in blocks.items()}
+        contents |= {name: [o.needs for o in options.values()] for name, options in choices.items()}
+        roots = [x for o in objectives.values() for x in (*o.needs.values(), o.given) if x]
+        cause_reader = CauseReader(logic, contents, roots, self.places)
+        causes = cause_reader.read(self._entries("common_causes"))
         claims = [
             read_claim(node, objectives, self.fields)
             for node in sections["claims"].sequence("claims")
@@ -162,13 +166,14 @@ class _ModelReader:
             description=description_in(self.given),
             document=read_document(sections["document"]),
             assumptions=tuple(dict.fromkeys(assumptions)),
+            warnings=tuple(cause_reader.warnings),
         )
 
     def review(self, model: Model) -> Model:
         review = Review(model, self.places)
         review.refuse_mistakes(self.logic.descents)
         warnings = [text for profile in self.profiles.values() for text in profile.warnings]
-        warnings += self.part_reader.warnings
+        warnings += [*self.part_reader.warnings, *model.warnings]
         warnings += [
             f"{node.where}: the parameter {name!r} is unused"
             for name, node in self._entries("parameters").items()

@@ -6,19 +6,17 @@ from pathlib import Path
 
 from relcore._errors import unknown
 from relcore._plugins import lookup, provided
-from relcore.model._common_cause import MAX_MEMBERS, CommonCause
-from relcore.model._components import Recipe, probabilities_of, require_whole
+from relcore.model._components import Recipe, probabilities_of
 from relcore.model._conditions import Phase
 from relcore.model._fields import FieldReader, Several
 from relcore.model._formula import Arithmetic
-from relcore.model._logic import ItemPath, spell
 from relcore.model._model import Claim, OutcomeSet, Rival
-from relcore.model._read_logic import LogicReader
 from relcore.model._scope import Formula
 from relcore.model._units import (
     COUNT,
     DOSE_RATE,
     DURATION,
+    FACTOR,
     PROBABILITY,
     TEMPERATURE,
     Quantity,
@@ -28,7 +26,6 @@ from relcore.model._yaml import Node
 
 MAX_PHASES = 1000
 PHASE_KEYS = ("environment", "temperature", "dose_rate", "facts", "description")
-COMMON_CAUSE_METHODS = ("beta_factor", "mgl", "alpha_factor")
 CLAIM_KINDS = ("at_least", "tolerates", "better_than")
 
 
@@ -93,45 +90,13 @@ def read_outcomes(name: str, node: Node, fields: FieldReader) -> OutcomeSet:
     return OutcomeSet(tuple(probabilities_of(recipe, fields.arithmetic.nominal)), recipe)
 
 
-def read_common_cause(name: str, node: Node, logic: LogicReader) -> CommonCause:
-    what = f"the common cause {name!r}"
-    fields = node.fields(what, ["members"], [*COMMON_CAUSE_METHODS, "description"])
-    method = one_of(fields, COMMON_CAUSE_METHODS, what, node)
-    members: list[ItemPath] = []
-    for entry in _one_or_more(fields["members"]):
-        for item in logic.items(entry, f"the members of {what}"):
-            if item.name not in logic.parts:
-                raise entry.error(f"{item.name!r} is a block; the members of {what} are parts")
-            path = item.path[-1:] if logic.parts[item.name].shared else item.path
-            if path in members:
-                raise entry.error(f"{spell(path)} is in {what} twice")
-            members.append(path)
-    if len(members) < 2:
-        raise node.error(f"{what} needs at least two members")
-    if method != "beta_factor" and len(members) > MAX_MEMBERS:
-        raise node.error(f"{method} is limited to {MAX_MEMBERS} members; use beta_factor")
-    factors = tuple(
-        logic.arithmetic.formula(
-            entry.text(method), PROBABILITY, f"{method} of {what}", entry.where
-        )
-        for entry in _one_or_more(fields[method])
-    )
-    most = {"beta_factor": 1, "mgl": len(members) - 1, "alpha_factor": len(members)}[method]
-    if not 1 <= len(factors) <= most:
-        raise fields[method].error(f"{method} of {what} takes 1 to {most} factors")
-    if method == "alpha_factor":
-        values = {str(k): a.evaluate(logic.arithmetic.nominal) for k, a in enumerate(factors)}
-        require_whole(values, f"the alpha factors of {name!r}", fields[method].where)
-    return CommonCause(name, tuple(members), method, factors, node.where)
-
-
 def read_claim(node: Node, objectives: Collection[str], reader: FieldReader) -> Claim:
     arithmetic, folder, offered = reader.arithmetic, reader.folder, provided("claims")
     recipe = None
     if kind := next((key for key in node.mapping("a claim") if key in offered), None):
         recipe = reader.recipe(kind, offered[kind], node, "a claim", ["objective", "name"])
         recipe.build(arithmetic.nominal)
-    others = recipe.arguments if recipe else [*CLAIM_KINDS, *offered, "waive"]
+    others = recipe.arguments if recipe else [*CLAIM_KINDS, *offered, "waive", "percentile"]
     fields = node.fields("a claim", ["objective"], [*others, "name"])
     name = fields["name"].text("a claim's name") if "name" in fields else ""
     objective = _objective(fields["objective"], objectives)
@@ -140,6 +105,8 @@ def read_claim(node: Node, objectives: Collection[str], reader: FieldReader) -> 
     kind = one_of(fields, [*CLAIM_KINDS, *offered], "a claim", node)
     if "waive" in fields and kind != "tolerates":
         raise fields["waive"].error("`waive` goes with `tolerates`")
+    if "percentile" in fields and kind != "at_least":
+        raise fields["percentile"].error("`percentile` goes with `at_least`")
     entry = fields[kind]
     if kind == "better_than":
         rival = _rival(entry, objective, objectives, folder)
@@ -147,9 +114,23 @@ def read_claim(node: Node, objectives: Collection[str], reader: FieldReader) -> 
     quantity = PROBABILITY if kind == "at_least" else COUNT
     value = arithmetic.constant(entry.text(kind), quantity, kind, entry.where)
     if kind == "at_least":
-        return Claim(name, objective, node.where, at_least=value)
+        share = _percentile(fields["percentile"], reader) if "percentile" in fields else None
+        return Claim(name, objective, node.where, at_least=value, percentile=share)
     waived = fields["waive"].texts("waive") if "waive" in fields else ()
     return Claim(name, objective, node.where, tolerates=int(value), waived=waived)
+
+
+def _percentile(node: Node, reader: FieldReader) -> float:
+    text = node.text("percentile")
+    value = reader.arithmetic.constant(text, FACTOR, "percentile", node.where)
+    marked = "%" in text or "percent" in text
+    value *= 100 if marked else 1
+    if not (0.1 if marked else 1) <= value <= 50:
+        raise node.error(
+            "`percentile` is a low point of reliability, from 0.1 % to 50 %: for 95 % confidence "
+            "write `percentile: 5`"
+        )
+    return value
 
 
 def _rival(node: Node, own: str, objectives: Collection[str], folder: Path) -> Rival:
@@ -179,7 +160,3 @@ def one_of(fields: Mapping[str, Node], keys: Collection[str], what: str, node: N
     if len(given) != 1:
         raise node.error(f"{what} needs exactly one of: {', '.join(keys)}")
     return given[0]
-
-
-def _one_or_more(node: Node) -> list[Node]:
-    return node.value if isinstance(node.value, list) else [node]

@@ -53,12 +53,17 @@ class Review:
     def _refuse_stray_members(self) -> None:
         written = {*self.top, *(step for steps in self.mentions.values() for step in steps)}
         owners: dict[ItemPath, str] = {}
+        written.update(
+            step for c in self.model.common_causes if c.every for p in c.members for step in p
+        )
         for cause in self.model.common_causes:
             for path in cause.members:
                 member = f"{spell(path)}, a member of the common cause {cause.name!r},"
                 if owners.setdefault(path, cause.name) != cause.name:
                     raise RelcoreError(f"{member} is also in {owners[path]!r}", cause.where)
-                if not written.issuperset(path) or not self._is_reached(path):
+                if not written.issuperset(path) or not (
+                    cause.copied_with or self._is_reached(path)
+                ):
                     hint = "a copy is named in full, as in pump[1] or chain[1].pump"
                     raise RelcoreError(f"{member} is in no objective; {hint}", cause.where)
 

@@ -12,10 +12,10 @@ from relcore.model._document import DOCUMENT_KEYS, Approval
 from relcore.model._fields import FieldReader, describe_field
 from relcore.model._mode_notes import NOTE_KEYS
 from relcore.model._part_modes import ENTRY_KEYS
+from relcore.model._read_causes import COMMON_CAUSE_METHODS, MEMBER_KEYS
 from relcore.model._read_model import FORMAT_VERSION, REQUIRED_SECTIONS
 from relcore.model._read_parameters import DISTRIBUTIONS
 from relcore.model._read_parts import IMPLIED_MODELS
-from relcore.model._read_sections import COMMON_CAUSE_METHODS
 from relcore.rules import COMPARISONS, declared_facts
 
 Schema = dict[str, Any]
@@ -140,10 +140,10 @@ def model_schema() -> Schema:
     block = _either(_LOGIC, _keys({"needs": _LOGIC, "fails_when": _LOGIC, **described}))
     option = _named(_NUMBER) | {"properties": {"needs": _LOGIC, "reliability": _NUMBER}}
     factors = dict.fromkeys(COMMON_CAUSE_METHODS, _one_or_more(_NUMBER))
-    cause = {"members": _one_or_more(_TEXT), **factors, **described}
+    cause = {**dict.fromkeys(MEMBER_KEYS, _one_or_more(_TEXT)), **factors, **described}
     rival = _either(_TEXT, _keys({"objective": _TEXT, "model": _TEXT, "set": _named(_NUMBER)}))
     claim = {"name": _TEXT, "objective": _TEXT, "at_least": _NUMBER, "tolerates": _NUMBER}
-    claim |= {"waive": _one_or_more(_TEXT), "better_than": rival}
+    claim |= {"waive": _one_or_more(_TEXT), "better_than": rival, "percentile": _NUMBER}
     for kind, factory in provided("claims").items():
         claim |= _fields(kind, factory)
     sections = {
@@ -160,7 +160,7 @@ def model_schema() -> Schema:
         "blocks": _named(block, "Named combinations of parts and blocks."),
         "outcomes": _named(_modelled("outcome_models", {}, _named(_NUMBER)), "Exclusive results."),
         "choices": _named(_named(option), "Blocks with options and their costs."),
-        "common_causes": _named(_keys(cause, ["members"]), "Like parts that can fail together."),
+        "common_causes": _named(_keys(cause), "Like parts that can fail together."),
         "objectives": _named(_keys(objective), "What the mission must achieve."),
         "claims": _list(_keys(claim, ["objective"]), "What `relcore check` decides."),
     }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._nesting import Nested, unwind
-from relcore.model._units import ALL_UNITS, UNITS
+from relcore.model._units import ALL_UNITS, MISREAD, UNITS
 
 MAX_NESTING = 10_000
 
@@ -132,6 +132,8 @@ class _Parser:
         return node
 
     def unit(self, depth: int) -> Nested[Syntax]:
+        if self.text in MISREAD:
+            raise self.error(f"{self.text!r} {MISREAD[self.text]}")
         if self.text.lower() not in ALL_UNITS:
             raise self.error(unknown("unit", self.text, ALL_UNITS))
         unit = Syntax("unit", self.advance().lower())

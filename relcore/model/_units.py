@@ -44,8 +44,10 @@ _SPELLINGS = {
     "s sec secs second seconds": (1 / 3600, 1),
     "min mins minute minutes": (1 / 60, 1),
     "h hr hrs hour hours": (1.0, 1),
+    "kh khr khrs": (1e3, 1),
     "d day days": (24.0, 1),
     "wk week weeks": (168.0, 1),
+    "mo month months": (HOURS_PER_YEAR / 12, 1),
     "y yr yrs year years": (HOURS_PER_YEAR, 1),
     "fit fits": (1e-9, -1),
     "fpmh": (1e-6, -1),
@@ -61,6 +63,10 @@ UNITS = {
     for name in names.split()
 }
 """These may also stand alone, as in `/h`."""
+PARAMETER_FIRST = ("kh", "khr", "khrs", "mo", "month", "months")
+"""After `/`, a parameter of such a name is meant, as in models from before they were units."""
+MISREAD = {"Ms": "could be megaseconds or milliseconds; write `e6 s` or `ms`"}
+"""Spellings whose case changes their meaning. In all others it is ignored."""
 
 _SUFFIXES = {
     "c \u00b0c \u00bac \u2103 degc celsius": (1.0, CELSIUS),

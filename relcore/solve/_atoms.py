@@ -133,8 +133,8 @@ class Expansion:
         path = item.path[-1:] if part.shared else outer + item.path
         if path not in self._hardware:
             self._require_room(len(self._hardware))
-            if path in self._causes:
-                self._split_by_cause(self._causes[path])
+            if self._causes and (group := self._group_of(path)):
+                self._split_by_cause(*group)
             else:
                 self._hardware[path] = [Hardware(spell(path), part)]
         sources = self._hardware[path]
@@ -142,14 +142,34 @@ class Expansion:
             return self.atom(sources[0], mode, phase)
         return self.graph.any(self.atom(source, mode, phase) for source in sources)
 
-    def _split_by_cause(self, cause: CommonCause) -> None:
+    def _group_of(self, path: ItemPath) -> tuple[CommonCause, ItemPath] | None:
+        """The common cause that holds a part, and the copies in which that group lies."""
+        found = [
+            (cause, path[:depth])
+            for depth in range(len(path))
+            if (cause := self._causes.get(path[depth:]))
+            and (not depth or path[depth - 1].name in cause.copied_with)
+        ]
+        if len(found) > 1:
+            (outer, _), (inner, _) = found[:2]
+            member = f"{spell(path)}, a member of the common cause {outer.name!r},"
+            raise RelcoreError(f"{member} is also in its copy of {inner.name!r}", outer.where)
+        return found[0] if found else None
+
+    def _split_by_cause(self, cause: CommonCause, outer: ItemPath) -> None:
+        for member in cause.members:
+            self._group_of(outer + member)
         for level in cause.levels():
             for members in combinations(cause.members, level):
                 names = ", ".join(map(spell, members))
-                label = names if level == 1 else f"{cause.name}({names})"
+                if cause.every and level == len(cause.members):
+                    names = ", ".join(f"every {part}" for part in cause.every)
+                label = ".".join(
+                    [*map(str, outer), names if level == 1 else f"{cause.name}({names})"]
+                )
                 source = Hardware(label, self.model.parts[members[0][-1].name], cause, level)
                 for member in members:
-                    self._hardware.setdefault(member, []).append(source)
+                    self._hardware.setdefault(outer + member, []).append(source)
 
     def _outcome(self, outcome: Outcome, phase: int | None) -> int:
         name = outcome.group

@@ -154,7 +154,7 @@ class Definitions:
 
 
 def _is_private(element: Element, inherited: bool) -> bool:
-    role = element.attributes.get("role", "private" if inherited else "public").strip()
+    role = element.attributes.get("role", "private" if inherited else "public")
     if role not in ("private", "public"):
         raise element.error(unknown("role", role, ("private", "public")))
     return role == "private"

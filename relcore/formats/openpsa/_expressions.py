@@ -1,7 +1,7 @@
 """Open-PSA expressions, as programs in reverse Polish order."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -56,6 +56,20 @@ class Program:
     steps: tuple[Step, ...]
 
     def evaluate(self, scope: Scope) -> Value:
+        return self._stack(scope)[0]
+
+    def is_repaired(self, scope: Scope, parameters: Collection[str]) -> bool:
+        """Whether it uses a law under which what fails is put right, or one of these parameters."""
+        for index, step in enumerate(self.steps):
+            if isinstance(step, Call) and step.tag == "GLM":
+                *_, repair, _ = Program(self.steps[:index])._stack(scope)
+                if repair > 0:
+                    return True
+            elif step.tag == "periodic-test" if isinstance(step, Call) else step in parameters:
+                return True
+        return False
+
+    def _stack(self, scope: Scope) -> list[Value]:
         def leaf(step: float | str) -> Value:
             # As numpy's numbers, they divide by zero without an exception.
             return np.asarray(scope.values[step] if isinstance(step, str) else step, float)[()]
@@ -72,7 +86,7 @@ class Program:
             return np.asarray(scope.draw(step.draw, found) if step.draw else found, float)[()]
 
         with np.errstate(all="ignore"):
-            return fold(self.steps, leaf, call)[0]
+            return fold(self.steps, leaf, call)
 
 
 _LAWS = ("exponential", "GLM", "Weibull", "periodic-test")
@@ -89,6 +103,7 @@ class ExpressionReader:
     def __init__(self, parameters: Names) -> None:
         self.parameters = parameters
         self.used: set[str] = set()
+        self.histograms: list[Element] = []
         self._draws: dict[str, int] = {}
 
     def read(self, root: Element, owner: Definition) -> Program:
@@ -103,6 +118,7 @@ class ExpressionReader:
             elif item.tag in _OPERATORS:
                 item.allow()
                 arguments = _arguments(item)
+                self.histograms += [item] * (item.tag == "histogram")
                 draw = self._draw_name(owner) if item.tag in DEVIATES else ""
                 pending += [Call(item.tag, len(arguments), item.where, draw), *reversed(arguments)]
             else:

@@ -1,7 +1,7 @@
 """Open-PSA files as a model: basic events are parts, gates are blocks, top gates are objectives."""
 
 import functools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,6 +32,11 @@ _METHODS = {
 _DIMENSIONS = {"hours": TIME, "hours-1": RATE}
 _UNCONVERTED = ("years", "years-1", "fit")
 _UNITS = ("bool", "int", "float", "demands", *_DIMENSIONS, *_UNCONVERTED)
+HISTOGRAM_WARNING = (
+    "a histogram's bins are read as SCRAM reads them: an upper bound of the value, and a weight. "
+    "The Open-PSA specification takes a bin's second number as the value itself, so a file "
+    "written to it gives a wrong figure here"
+)
 
 
 def read_openpsa(paths: Sequence[Path], overrides: Overrides) -> Model:
@@ -53,6 +58,10 @@ class _Missing:
         raise self.event.element.error(f"{self.event} has no probability")
 
 
+def _chance_of(part: Part) -> Formula:
+    return part.components[0].recipe.arguments["probability"]
+
+
 class _Reader:
     def __init__(self, definitions: Definitions, overrides: Overrides) -> None:
         self.definitions = definitions
@@ -62,6 +71,7 @@ class _Reader:
         self.expressions = ExpressionReader(definitions.parameters)
         self.gates = GateReader(definitions.events)
         self.warnings: list[str] = []
+        self._gate_order: list[str] = []
         settable = [*definitions.parameters.all, *self.houses]
         for name in overrides:
             if name not in settable:
@@ -69,6 +79,11 @@ class _Reader:
                 raise RelcoreError(cause, Location(definitions.sources[0]))
         self.parameters = self._parameters()
         self.nominal = Scope(self.parameters)
+        self.repairing: set[str] = set()
+        """The parameters that hold the chance of a repaired event."""
+        for name, parameter in self.parameters.items():
+            if self._is_repaired(parameter.formula):
+                self.repairing.add(name)
 
     def model(self) -> Model:
         definitions = self.definitions
@@ -83,7 +98,9 @@ class _Reader:
             for name, event in self.events.items()
             if event.kind == "basic-event"
         }
-        objectives = self._objectives()
+        objectives = self._objectives(self._repaired(parts))
+        for element in self.expressions.histograms[:1]:
+            self.warnings.append(f"{element.where}: {HISTOGRAM_WARNING}")
         used = {name for names in self.gates.uses.values() for name in names}
         self._warn_unused("event", self.events.values(), {*used, *self.gates.uses})
         self._warn_unused("parameter", definitions.parameters.all.values(), self.expressions.used)
@@ -102,7 +119,24 @@ class _Reader:
             common_causes=tuple(causes),
             description=definitions.label,
             warnings=(*self.gates.warnings, *self.warnings),
+            stand_ins={
+                name: self._with_chance(self.events[name], Constant(0.5))
+                for name, part in parts.items()
+                if isinstance(_chance_of(part), _Missing)
+            },
         )
+
+    def _is_repaired(self, formula: Formula) -> bool:
+        program = formula.formula if isinstance(formula, Checked) else formula
+        return isinstance(program, Program) and program.is_repaired(self.nominal, self.repairing)
+
+    def _repaired(self, parts: Mapping[str, Part]) -> dict[str, str]:
+        """For each event or gate that rests on repair, a basic event that is repaired."""
+        found = {name: name for name, part in parts.items() if self._is_repaired(_chance_of(part))}
+        for gate in self._gate_order if found else ():
+            if event := next((found[name] for name in self.gates.uses[gate] if name in found), ""):
+                found[gate] = event
+        return found
 
     def _parameters(self) -> dict[str, Parameter]:
         defined = self.definitions.parameters.all
@@ -151,7 +185,9 @@ class _Reader:
                 self.gates.read(event)
         uses = self.gates.uses
         needs = {gate: [name for name in names if name in uses] for gate, names in uses.items()}
-        in_dependency_order(needs, "gate", lambda name: self.events[name].element.where)
+        self._gate_order = list(
+            in_dependency_order(needs, "gate", lambda name: self.events[name].element.where)
+        )
         return blocks | self.gates.blocks
 
     def _house(self, event: Definition) -> bool:
@@ -165,7 +201,7 @@ class _Reader:
             return truth_of(text, event.name, where)
         return state
 
-    def _objectives(self) -> dict[str, Objective]:
+    def _objectives(self, repaired: Mapping[str, str]) -> dict[str, Objective]:
         """The gates that no gate of their own fault tree uses."""
         trees = {name: self.events[name].scope.partition(".")[0] for name in self.gates.uses}
         inner = {
@@ -178,8 +214,21 @@ class _Reader:
             cause = "no gate is defined; if the fault tree is in another file, give that too"
             raise RelcoreError(cause, Location(self.definitions.sources[0]))
         elements = {name: self.events[name].element for name in trees if name not in inner}
+        self.warnings += [
+            f"{name}: its figure is an availability, since {repaired[name]!r} is repaired: it is "
+            f"the chance of being up at the time asked, and says nothing of outages before"
+            for name in elements
+            if name in repaired
+        ]
         return {
-            name: Objective(name, {0: Item((Step(name),))}, element.where, None, element.label)
+            name: Objective(
+                name,
+                {0: Item((Step(name),))},
+                element.where,
+                None,
+                element.label,
+                is_availability=name in repaired,
+            )
             for name, element in elements.items()
         }
 
@@ -195,8 +244,13 @@ class _Reader:
         element = event.element
         for child in element.expect(0, 0 if chance else 1):
             chance = self._formula(child, event, "the probability")
+        return self._with_chance(event, chance or _Missing(event))
+
+    @staticmethod
+    def _with_chance(event: Definition, chance: Formula) -> Part:
+        element = event.element
         law = lookup("component_models", "on_demand")
-        recipe = Recipe("on_demand", law, {"probability": chance or _Missing(event)}, element.where)
+        recipe = Recipe("on_demand", law, {"probability": chance}, element.where)
         return Part(event.name, (Component(recipe),), element.where, description=element.label)
 
     def _common_cause(

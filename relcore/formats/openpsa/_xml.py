@@ -37,7 +37,7 @@ class Element:
                 raise self.error(f"in <{self.tag}>: {unknown('attribute', key, keys)}")
 
     def get(self, key: str) -> str:
-        if text := self.attributes.get(key, "").strip():
+        if text := self.attributes.get(key):
             return text
         raise self.error(f"<{self.tag}> needs the attribute {key!r}")
 
@@ -82,7 +82,7 @@ def parse_xml(data: bytes, file: str) -> Element:
         return Location(file, parser.CurrentLineNumber)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, here())
+        element = Element(tag, {key: value.strip() for key, value in attributes.items()}, here())
         if len(path) == 1 and tag != "opsa-mef":
             raise element.error(f"not an Open-PSA model: it opens with <{tag}>, not <opsa-mef>")
         if tag not in _ANNOTATIONS:
