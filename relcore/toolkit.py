@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 from relcore._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from relcore._cores import cores
     from relcore._errors import unknown
     from relcore._files import MAX_BYTES, read_text, refuse_to_replace, replacing, write_text
+    from relcore._kernels._kernel import Instruction, kernel
     from relcore._plugins import lookup, provided
     from relcore._results import JSON_VERSION, Cell, assumption_notes, cell_text
     from relcore.model._yaml import Node, parse_yaml
@@ -17,9 +19,12 @@ __all__ = [
     "JSON_VERSION",
     "MAX_BYTES",
     "Cell",
+    "Instruction",
     "Node",
     "assumption_notes",
     "cell_text",
+    "cores",
+    "kernel",
     "lazy_exports",
     "lookup",
     "parse_yaml",

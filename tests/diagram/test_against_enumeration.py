@@ -22,7 +22,6 @@ def path(request, monkeypatch):
         monkeypatch.setattr(_jit, "PATIENCE", -1)
     else:
         monkeypatch.setattr(_jit, "PATIENCE", np.inf)
-        monkeypatch.setattr(_jit, "_twins", {})
         monkeypatch.setattr(_jit, "_interpreted", 0)
     if request.param == "polished and raced":
         monkeypatch.setattr(_forest, "build_easy", lambda *_: None)

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from relcore import Location, RelcoreError
-from relcore.toolkit import MAX_BYTES, write_text
+from relcore.toolkit import MAX_BYTES, cores, write_text
 
 CHECKPOINT_VERSION = 1
 
@@ -104,10 +104,6 @@ def _even_size(total: int, largest: int, shares: int) -> int:
 
 
 _Pool = tuple[Callable[[range], _Pending], int]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

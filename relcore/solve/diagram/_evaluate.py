@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._forest import Circuit
-from relcore.solve.diagram._jit import CORES, Floats, in_threads, run
+from relcore.solve.diagram._jit import Floats, in_threads, run, thread_count
 
 _FEW = 8
 _WIDTH = 64
@@ -62,7 +62,7 @@ def chances_of(circuit: Circuit, edges: Sequence[int], p: Floats, q: Floats) -> 
             run(_sums.evaluate_many, len(circuit.rows) * width // 3, steps, chances.ravel(), width)
             found[:, block] = chances[places, :used]
 
-    threads = CORES if work > _THREADED_WORK else 1
+    threads = thread_count() if work > _THREADED_WORK else 1
     in_threads(evaluate, [range(n * width, samples, threads * width) for n in range(threads)])
     return found
 

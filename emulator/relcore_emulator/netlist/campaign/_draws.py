@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore_emulator.netlist.circuit._jit import compiled
+from relcore.toolkit import kernel
 from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
 from relcore_emulator.netlist.circuit._screen import Indexes
 
@@ -42,7 +42,6 @@ class Bias(NamedTuple):
     """For each class, the cumulative chance of each byte of `state_table`, given a failure."""
 
 
-@compiled
 def _mixed(x: np.uint64) -> np.uint64:
     """The output function of SplitMix64."""
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -50,19 +49,17 @@ def _mixed(x: np.uint64) -> np.uint64:
     return x ^ (x >> np.uint64(31))
 
 
-@compiled
 def _stream(seed: np.uint64, mission: int) -> np.uint64:
     return _mixed(_mixed(seed + _GOLDEN) + np.uint64(mission) * _GOLDEN)
 
 
-@compiled
 def _uniform(stream: np.uint64) -> tuple[np.uint64, float]:
     """The stream one step on, and a number strictly between 0 and 1."""
     stream += _GOLDEN
     return stream, (float(np.int64(_mixed(stream) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@compiled
+@kernel
 def _draw(
     seed: np.uint64, first: int, sites: int, hazard: float, shares: Floats, out: Failures
 ) -> bool:
@@ -88,7 +85,7 @@ def _draw(
     return True
 
 
-@compiled
+@kernel
 def _draw_biased(
     seed: np.uint64, first: int, hazard: float, bias: Bias, out: Failures, counts: Ints
 ) -> bool:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore.toolkit import kernel
 from relcore_emulator.netlist.campaign._draws import Failures, Floats
-from relcore_emulator.netlist.circuit._jit import compiled
 from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
 from relcore_emulator.netlist.circuit._screen import FaultSets, Flags, Indexes, screen
 from relcore_emulator.netlist.circuit._switches import Form, State, state_table
@@ -67,7 +67,7 @@ def changes_of(wiring: Wiring, failures: Failures) -> Changes:
     return changes
 
 
-@compiled
+@kernel
 def _find_changes(wiring: Wiring, failures: Failures, out: Changes) -> None:
     starts, site, mode, life = failures
     used = 0
@@ -94,13 +94,12 @@ def _find_changes(wiring: Wiring, failures: Failures, out: Changes) -> None:
         out.starts[mission + 1] = used
 
 
-@compiled
+@kernel
 def _present(
-    changes: Changes, group: Ints, relevant: Flags, ages: Floats, missions: Indexes
-) -> tuple[Indexes, Ints]:
+    changes: Changes, group: Ints, relevant: Flags, ages: Floats, missions: Indexes, out: FaultSets
+) -> int:
     """The forces at work in each of these missions now, but for those that cannot matter."""
-    starts = np.zeros(len(missions) + 1, np.int64)
-    forces, used = np.empty(changes.starts[-1], np.int32), 0
+    (starts, forces), used = out, 0
     for row in range(len(missions)):
         mission, previous = missions[row], -1
         for index in range(changes.starts[mission], changes.starts[mission + 1]):
@@ -109,15 +108,20 @@ def _present(
                 used += switch != previous
                 forces[used - 1], previous = force, switch
         starts[row + 1] = used
-    return starts, forces[:used]
+    return used
 
 
-@compiled
+@kernel
 def _advance(
-    changes: Changes, group: Ints, relevant: Flags, ages: Floats, missions: Indexes, pace: Floats
-) -> Flags:
-    """Age each mission to its next change that can matter. False where it ends first."""
-    going = np.zeros(len(missions), np.bool_)
+    changes: Changes,
+    group: Ints,
+    relevant: Flags,
+    ages: Floats,
+    missions: Indexes,
+    pace: Floats,
+    going: Flags,
+) -> None:
+    """Age each mission to its next change that can matter. Those that end first are not `going`."""
     for row in range(len(missions)):
         mission = missions[row]
         wait, soonest = 1 - ages[mission, _ALWAYS_ON], -1
@@ -131,7 +135,6 @@ def _advance(
                 ages[mission, own] += wait * pace[own]
             ages[mission, group[changes.switch[soonest]]] = changes.life[soonest]
             going[row] = True
-    return going
 
 
 def fly(design: Design, wiring: Wiring, changes: Changes, objective: str, dormant: float) -> Flags:
@@ -139,7 +142,7 @@ def fly(design: Design, wiring: Wiring, changes: Changes, objective: str, dorman
     count, groups = len(changes.starts) - 1, len(design.units) + 1
     in_order = flown_in_order(design, dormant)
     ages = np.full((count, groups), 0.0 if in_order else 1.0)
-    missions = np.arange(count)
+    missions, forces = np.arange(count), np.empty(changes.starts[-1], np.int32)
     for number, unit in enumerate(design.units, 1):
         checks = design.checks(objective, unit)
         relevant = np.any([check.relevant for check in checks], axis=0)
@@ -148,12 +151,16 @@ def fly(design: Design, wiring: Wiring, changes: Changes, objective: str, dorman
         given_up = [missions[:0]]
         while len(missions):
             now = changes, wiring.group, relevant, ages
-            failing = screen(checks, FaultSets(*_present(*now, missions)))
+            starts = np.zeros(len(missions) + 1, np.int64)
+            used = _present(*now, missions, FaultSets(starts, forces))
+            failing = screen(checks, FaultSets(starts, forces[:used]))
             given_up.append(missions[failing])
             if not in_order:
                 break
             missions = missions[~failing]
-            missions = missions[_advance(*now, missions, pace)]
+            going = np.zeros(len(missions), np.bool_)
+            _advance(*now, missions, pace, going)
+            missions = missions[going]
         missions = np.concatenate(given_up)
     lost = np.zeros(count, np.bool_)
     lost[missions] = True

@@ -10,8 +10,8 @@ import numpy as np
 from relcore import RelcoreError, Table
 from relcore.toolkit import Cell, assumption_notes, unknown
 from relcore_emulator.netlist.campaign._flight import wiring_of
-from relcore_emulator.netlist.circuit._jit import LANES
 from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
+from relcore_emulator.netlist.circuit._lanes import LANES
 from relcore_emulator.netlist.circuit._netlist import OUTPUT, Kind
 from relcore_emulator.netlist.circuit._screen import FaultSets, Flags, screen
 from relcore_emulator.netlist.circuit._switches import MODES

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore_emulator.netlist.circuit._jit import LANES, WORDS, compiled, select
+from relcore.toolkit import kernel
+from relcore_emulator.netlist.circuit._lanes import LANES, WORDS, select
 
 DRIVEN = 2
 """The level of an input bit that the stimulus changes from cycle to cycle."""
@@ -41,12 +42,45 @@ class Circuit(NamedTuple):
     """1 for each flip-flop that seldom changes. Only the speed depends on this being true."""
 
 
-@compiled
-def _fold(circuit: Circuit, forces: Ints) -> Ints:
+class _Workspace(NamedTuple):
+    """All the room that a run needs, since a kernel allocates none."""
+
+    same: Ints
+    needed: Bytes
+    restless: Bytes
+    slot: Ints
+    stack: Ints
+    steps: NDArray[np.uint32]
+    """The gates, then the restless flip-flops' loads, then the steady ones'."""
+    packed: NDArray[np.uint64]
+    """The same memory, two words to a step."""
+    ports: NDArray[np.uint32]
+    """The slots of the driven bits, then of the watched."""
+    values: NDArray[np.uint64]
+
+
+def _workspace(circuit: Circuit) -> _Workspace:
+    states, muxes = len(circuit.next_state), len(circuit.muxes)
+    nodes = 2 + len(circuit.levels) + states + 3 * circuit.points + muxes
+    packed = np.empty(2 * (muxes + 3 * states), np.uint64)
+    memory = np.empty(_SEEN + (_SEEN_SLOTS + nodes + states + 1) * WORDS, np.uint64)
+    return _Workspace(
+        same=np.empty(nodes, np.int32),
+        needed=np.empty(nodes, np.uint8),
+        restless=np.empty(nodes, np.uint8),
+        slot=np.empty(nodes, np.int32),
+        stack=np.empty(3 * nodes + len(circuit.watch), np.int32),
+        steps=packed.view(np.uint32).reshape(-1, 4),
+        packed=packed,
+        ports=np.empty(len(circuit.driven) + len(circuit.watch), np.uint32),
+        values=memory[(-memory.ctypes.data >> 3) % WORDS :],  # on a cache line
+    )
+
+
+def _fold(circuit: Circuit, forces: Ints, same: Ints) -> None:
     """For each node, the earliest node that is sure to equal it."""
     first_point = 2 + len(circuit.levels) + len(circuit.next_state)
     first_mux = first_point + 3 * circuit.points
-    same = np.empty(first_mux + len(circuit.muxes), np.int32)
     for node in range(first_mux):
         same[node] = node if node < first_point else 0
     for bit in range(len(circuit.levels)):
@@ -71,16 +105,16 @@ def _fold(circuit: Circuit, forces: Ints) -> Ints:
             same[first_mux + row] = chooser
         else:
             same[first_mux + row] = first_mux + row
-    return same
 
 
-@compiled
-def _needed(circuit: Circuit, same: Ints, all_state: bool) -> Bytes:
+@kernel
+def _mark_needed(circuit: Circuit, forces: Ints, all_state: bool, room: _Workspace) -> None:
     """Marks the nodes that can reach a watched net, or with `all_state` any flip-flop."""
+    same, needed, stack = room.same, room.needed, room.stack
+    _fold(circuit, forces, same)
     first_state = 2 + len(circuit.levels)
     first_mux = len(same) - len(circuit.muxes)
-    needed = np.zeros(len(same), np.uint8)
-    stack = np.empty(3 * len(same) + len(circuit.watch), np.int32)
+    needed[:] = 0
     top = 0
     for literal in circuit.watch:
         stack[top] = same[literal >> 1]
@@ -101,14 +135,12 @@ def _needed(circuit: Circuit, same: Ints, all_state: bool) -> Bytes:
         elif first_state <= node < first_state + len(circuit.next_state):
             stack[top] = same[circuit.next_state[node - first_state] >> 1]
             top += 1
-    return needed
 
 
-@compiled
-def _restless(circuit: Circuit, same: Ints, needed: Bytes) -> Bytes:
+def _mark_restless(circuit: Circuit, same: Ints, needed: Bytes, restless: Bytes) -> None:
     """Marks the nodes that can change while every steady flip-flop keeps still."""
     first_state, first_mux = 2 + len(circuit.levels), len(same) - len(circuit.muxes)
-    restless = np.zeros(len(same), np.uint8)
+    restless[:] = 0
     for bit in circuit.driven:
         restless[2 + bit] = 1
     for flipflop in range(len(circuit.steady)):
@@ -116,19 +148,18 @@ def _restless(circuit: Circuit, same: Ints, needed: Bytes) -> Bytes:
     for row in range(len(circuit.muxes)):
         for pin in range(3 if needed[first_mux + row] else 0):
             restless[first_mux + row] |= restless[same[circuit.muxes[row, pin]]]
-    return restless
 
 
-@compiled
-def _link(circuit: Circuit, same: Ints, needed: Bytes) -> tuple[Any, Any, Any, Any, Ints, int]:
-    """Steps for the gates and the flip-flops, restless and steady; each node's slot; their extent.
+def _link(circuit: Circuit, room: _Workspace) -> tuple[int, int, int, int, int]:
+    """Gives each node its slot, and writes the steps, each four slots as `select` takes them.
 
-    A step is four slots, as `select` takes them.
+    Returns where the steady gates start, where the restless ones do, how many restless flip-flops
+    and steady ones load, and the extent of the slots.
     """
+    same, needed, restless, slot = room.same, room.needed, room.restless, room.slot
     first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
     first_mux = len(same) - len(circuit.muxes)
-    restless = _restless(circuit, same, needed)
-    slot = np.empty(len(same), np.int32)
+    _mark_restless(circuit, same, needed, restless)
     extent = _SEEN + _SEEN_SLOTS * WORDS
     for node in range(len(same)):
         slot[node] = _UNUSED
@@ -144,25 +175,24 @@ def _link(circuit: Circuit, same: Ints, needed: Bytes) -> tuple[Any, Any, Any, A
                 extent += WORDS
 
     # Filled from the end, so that a slot is free again above the step that writes it.
-    gates = np.empty((len(circuit.muxes) + states, 4), np.uint32)
-    loads = np.empty((2, states, 4), np.uint32)
-    gate, loaded = len(gates), np.zeros(2, np.int64)
+    gates, first_load = room.steps, len(circuit.muxes) + states
+    gate, loads, steady_loads = first_load, 0, 0
     for flipflop in range(states):
         node, inverted = same[circuit.next_state[flipflop] >> 1], circuit.next_state[flipflop] & 1
         if not needed[first_state + flipflop] or (node == first_state + flipflop and not inverted):
             continue
-        source, kind = slot[node], circuit.steady[flipflop]
+        source, steady = slot[node], circuit.steady[flipflop] != 0
         if first_state <= node < first_state + states:  # copied before that one loads
             gate -= 1
             gates[gate, 0], gates[gate, 1] = extent, source
             gates[gate, 2], gates[gate, 3] = _ONE, _ZERO
             source = extent
             extent += WORDS
-        step = loads[kind, loaded[kind]]
+        step = room.steps[first_load + (states + steady_loads if steady else loads)]
         step[0], step[1] = slot[first_state + flipflop], source
         step[2], step[3] = _ONE * (1 - inverted), _ONE * inverted
-        loaded[kind] += 1
-    free, spare, split = np.empty(len(circuit.muxes), np.int32), 0, gate
+        loads, steady_loads = loads + (not steady), steady_loads + steady
+    free, spare, split = room.stack, 0, gate
     for tier in range(1, -1, -1):
         split = gate
         for row in range(len(circuit.muxes) - 1, -1, -1):
@@ -181,16 +211,9 @@ def _link(circuit: Circuit, same: Ints, needed: Bytes) -> tuple[Any, Any, Any, A
                         slot[node] = extent
                         extent += WORDS
                 gates[gate, 1 + pin] = slot[node]
-    restless_loads, steady_loads = loads[0, : loaded[0]], loads[1, : loaded[1]]
-    return gates[split:], gates[gate:split], restless_loads, steady_loads, slot, extent
+    return gate, split, loads, steady_loads, extent
 
 
-@compiled
-def _packed(steps: NDArray[np.uint32]) -> NDArray[np.uint64]:
-    return steps.ravel().view(np.uint64)
-
-
-@compiled
 def _would_change(values: Any, loads: NDArray[np.uint32]) -> bool:
     change = np.uint64(0)
     for load in range(len(loads)):
@@ -201,7 +224,6 @@ def _would_change(values: Any, loads: NDArray[np.uint32]) -> bool:
     return bool(change)
 
 
-@compiled
 def _run(values: Any, steps: NDArray[np.uint64]) -> None:
     """Two offsets a load, since loads are what the processor runs short of."""
     mask, low, high = np.uint64(2**32 - 1), np.uint64(_FIRST_HALF), np.uint64(32 - _FIRST_HALF)
@@ -210,12 +232,10 @@ def _run(values: Any, steps: NDArray[np.uint64]) -> None:
         select(values, a >> low & mask, a >> high & mask, b >> low & mask, b >> high & mask)
 
 
-@compiled
 def _lane(lane: int) -> np.uint64:
     return np.uint64(1) << np.uint64(lane & 63)
 
 
-@compiled
 def _hold(values: Any, slot: Ints, first_point: int, starts: Any, forces: Ints) -> None:
     """Write each lane's faults into the slots of their points. Where two disagree, 0 wins."""
     for lane in range(len(starts) - 1):
@@ -229,7 +249,6 @@ def _hold(values: Any, slot: Ints, first_point: int, starts: Any, forces: Ints) 
                     values[slot[held + 1 + level] + word] &= ~bit
 
 
-@compiled
 def _all_seen(values: Any) -> bool:
     """Also gathers what has been seen in the first of its slots."""
     for other in range(1, _SEEN_SLOTS):
@@ -240,7 +259,6 @@ def _all_seen(values: Any) -> bool:
     return bool(every == _ALL)
 
 
-@compiled
 def simulate(
     circuit: Circuit,
     stimulus: Bytes,
@@ -259,17 +277,37 @@ def simulate(
     decrease. If `record` has rows, it receives the watched bits of set 0, and `state` its last
     state. With `drop`, a batch ends as soon as all its sets have been seen.
     """
-    first_state = 2 + len(circuit.levels)
-    recording = len(record) > 0
-    seen = np.empty(len(starts) - 1, np.uint8)
+    seen, room = np.empty(len(starts) - 1, np.uint8), _workspace(circuit)
+    _simulate(circuit, stimulus, state, starts, forces, upsets, record, drop, seen, room)
+    return seen
+
+
+@kernel
+def _simulate(
+    circuit: Circuit,
+    stimulus: Bytes,
+    state: Bytes,
+    starts: NDArray[np.int64],
+    forces: Ints,
+    upsets: Ints,
+    record: Bytes,
+    drop: bool,
+    seen: Bytes,
+    room: _Workspace,
+) -> None:
+    first_state, recording = 2 + len(circuit.levels), len(record) > 0
+    same, slot, packed, values = room.same, room.slot, room.packed, room.values
+    driven, watched = room.ports[: len(circuit.driven)], room.ports[len(circuit.driven) :]
+    first_load = len(circuit.muxes) + len(state)
+    first_steady = first_load + len(state)
     for first in range(0, len(seen), LANES):
         last = min(first + LANES, len(seen))
-        same = _fold(circuit, forces[starts[first] : starts[last]])
-        linked = _link(circuit, same, _needed(circuit, same, recording))
-        steady_loads, slot, extent = linked[3], linked[4], linked[5]
-        gates, steady_gates, loads = _packed(linked[0]), _packed(linked[1]), _packed(linked[2])
-        memory = np.zeros(extent + WORDS, np.uint64)
-        values = memory[(-np.int64(memory.ctypes.data) >> 3) % WORDS :]  # on a cache line
+        _mark_needed(circuit, forces[starts[first] : starts[last]], recording, room)
+        gate, split, busy, calm, extent = _link(circuit, room)
+        steady_gates, gates = packed[2 * gate : 2 * split], packed[2 * split : 2 * first_load]
+        loads = packed[2 * first_load : 2 * (first_load + busy)]
+        steady_loads = room.steps[first_steady : first_steady + calm]
+        values[:extent] = 0
         for word in range(WORDS):
             values[_ONE + word] = _ALL
         for lane in range(last - first, LANES):
@@ -277,10 +315,8 @@ def simulate(
         for flipflop in range(len(state)):
             select(values, slot[first_state + flipflop], _ONE * state[flipflop], _ONE, _ZERO)
         _hold(values, slot, first_state + len(state), starts[first : last + 1], forces)
-        driven = np.empty(len(circuit.driven), np.uint32)
         for column in range(len(driven)):
             driven[column] = slot[2 + circuit.driven[column]]
-        watched = np.empty(len(circuit.watch), np.uint32)
         for column in range(len(watched)):
             watched[column] = slot[same[circuit.watch[column] >> 1]]
         upset, stirred = first if len(upsets) else last, True
@@ -306,7 +342,7 @@ def simulate(
             _run(values, loads)
             stirred = _would_change(values, steady_loads)
             if stirred:
-                _run(values, _packed(steady_loads))
+                _run(values, packed[2 * first_steady : 2 * (first_steady + calm)])
             if drop and cycle & 7 == 7 and _all_seen(values):
                 break
 
@@ -315,11 +351,11 @@ def simulate(
             seen[first + lane] = values[_SEEN + (lane >> 6)] & _lane(lane) != 0
         for flipflop in range(len(state) if recording else 0):
             state[flipflop] = np.int64(values[slot[first_state + flipflop]]) & 1
-    return seen
 
 
 def reachable(circuit: Circuit, forces: Ints) -> NDArray[np.bool_]:
     """For each fault point, whether any mix of these forces lets it reach a watched net."""
     first_point = 2 + len(circuit.levels) + len(circuit.next_state)
-    needed = _needed(circuit, _fold(circuit, forces), False)
-    return needed[first_point : first_point + 3 * circuit.points : 3].astype(np.bool_)
+    room = _workspace(circuit)
+    _mark_needed(circuit, forces, False, room)
+    return room.needed[first_point : first_point + 3 * circuit.points : 3].astype(np.bool_)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore_emulator.netlist.circuit._jit import LANES, compiled
+from relcore.toolkit import kernel
 from relcore_emulator.netlist.circuit._kernel import Bytes, Circuit, Ints, reachable, simulate
+from relcore_emulator.netlist.circuit._lanes import LANES
 from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._simulator import NO_UPSETS, circuit_of
 from relcore_emulator.netlist.circuit._switches import State
@@ -114,15 +115,18 @@ def _looks(cycles: int) -> list[int]:
     return looks[::-1]
 
 
-@compiled
 def _distinct(starts: Indexes, forces: Ints) -> tuple[Indexes, Indexes]:
     """The number of each set among the distinct ones, and where each of those first occurs."""
-    count, size = len(starts) - 1, 2
-    while size < 2 * count:
-        size *= 2
-    table = np.zeros(size, np.int32)
-    which, firsts, found = np.empty(count, np.int64), np.empty(count, np.int64), 0
-    for index in range(count):
+    count = len(starts) - 1
+    table = np.zeros(2 << max(count - 1, 0).bit_length(), np.int32)
+    which, firsts = np.empty(count, np.int64), np.empty(count, np.int64)
+    return which, firsts[: _number(starts, forces, table, which, firsts)]
+
+
+@kernel
+def _number(starts: Indexes, forces: Ints, table: Ints, which: Indexes, firsts: Indexes) -> int:
+    size, found = len(table), 0
+    for index in range(len(which)):
         start, length = starts[index], starts[index + 1] - starts[index]
         mixed = np.uint64(0)
         for offset in range(length):
@@ -142,4 +146,4 @@ def _distinct(starts: Indexes, forces: Ints) -> tuple[Indexes, Indexes]:
             found += 1
             table[place] = found
         which[index] = table[place] - 1
-    return which, firsts[:found]
+    return found

@@ -1,0 +1,1 @@
+"""Compiles kernels once with numba, and from then on loads their machine code without it."""
