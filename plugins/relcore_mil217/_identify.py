@@ -61,7 +61,7 @@ _TYPES = {
         ("thyristor", r"thyristor|triac|scr\b"),
         (
             "diode_suppressor",
-            r"tvs|p?esd|suppress|transient|varistor|sm[abc]j|smf\d|p6ke|usblc|tpd\de|prtr",
+            r"tvs|p?esd|suppress|transient|varistor|sm[abc]j|smf\d|p6ke|usblc|srv05|nup\d|tpd\de|prtr",
         ),
         ("diode_zener", r"zener|bz[xtv]\d|mm[sb]z|1n47\d\d|1n52\d\d"),
         ("diode_rectifier_schottky", r"schottky|1n58\d\d|b58\d\d|bat\d\d|s[sk]\d\d|mbr|pmeg"),
@@ -73,6 +73,8 @@ _TYPES = {
     "transistor": _choices(
         ("thyristor", r"thyristor|triac|scr\b"),
         ("photodetector", r"photo"),
+        ("bjt_power", r"power.*(?:npn|pnp|bipolar|bjt)|(?:npn|pnp).*(?:power|to-?220)"),
+        ("bjt_small", r"npn|pnp"),
         (
             "fet",
             r"(?:mos|hex|[jnp])?fet|[np]mos|[np][ -]?ch|field.effect|2n700\d|2s[jk]\d|bs[sh]\d|"
@@ -80,11 +82,11 @@ _TYPES = {
         ),
         (
             "bjt_power",
-            r"power.*(?:npn|pnp|bipolar|bjt)|(?:npn|pnp).*(?:power|to-?220)|tip\d\d|2n3055|mj[de]\d",
+            r"tip\d\d|2n3055|mj[de]\d",
         ),
         (
             "bjt_small",
-            r"npn|pnp|bjt|bipolar|2n\d{4}|2s[abcd]\d|bc[pxw]?\d\d|mm[bd]t|s{1,2}[89]\d{3}\b|dt[ac]1",
+            r"bjt|bipolar|2n\d{4}|2s[abcd]\d|bc[pxw]?\d\d|mm[bd]t|s{1,2}[89]\d{3}\b|dt[ac]1",
         ),
     ),
     "inductor": _choices(("coil_variable", r"variable|adjustable|tunable"), ("coil_fixed", "")),
@@ -180,13 +182,17 @@ _ICS = _choices(
         "logic",
         r"(?:sn|cd|mc)?[57]4[a-z]{1,5}\d|cd4\d{3}|nc7[sw]|gate(?!.?driv)|flip.?flop|inverter|shift.?reg|logic",
     ),
-    ("ldo", r"ldo|linear.?reg|low.?drop|(?:ams|lm|ld)1117|l[m]?7[89][lm]?\d\d|lm317|amplifier"),
+    (
+        "ldo",
+        r"ldo|linear.?reg|low.?drop|[a-z]{2,3}1117|xc62\d\d|ap21\d\d|mic5\d{3}|l[m]?7[89][lm]?\d\d|lm317|amplifier",
+    ),
     (
         "linear",
         r"regulator|buck|boost|dc.?dc|charger|driver|switch|transceiver|monitor|buffer|fuse|timer",
     ),
+    ("linear", r"tps\d{4}|bq2\d{3}|mcp738|tp40\d\d|uln2|drv\d|max232|tja1"),
     ("mixed", r"adc|dac|converter|sensor|codec|pll|synthesi|mixer|radio"),
-    ("digital", r"controller|phy\b|uart|bridge|hub|expander|rtc"),
+    ("digital", r"controller|phy\b|uart|bridge|hub|expander|rtc|ft2\d\d|ch34\d|cp210"),
 )
 _IC_TYPES = {
     "coupler": "optocoupler",

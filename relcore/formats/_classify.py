@@ -60,7 +60,8 @@ def classify(letters: str, cells: Sequence[tuple[str, str]]) -> Verdict:
 
 @functools.lru_cache(maxsize=4096)
 def _weigh(letters: str, readings: tuple[tuple[str, _Reading], ...]) -> Verdict:
-    usual, firmness, likely = vocabulary.LETTERS.get(letters, ("", 0.0, frozenset()))
+    open_to = vocabulary.AMBIGUOUS_LETTERS.get(letters, frozenset())
+    usual, firmness, likely = vocabulary.LETTERS.get(letters, ("", 0.0, open_to))
     scores: dict[str, float] = {}
     shapes: dict[str, float] = {}
     described, thing = "", ""
@@ -75,8 +76,12 @@ def _weigh(letters: str, readings: tuple[tuple[str, _Reading], ...]) -> Verdict:
             described = kind if role == "description" and not described else described
             thing = reading.word if kind == UNKNOWN else thing
             served = kind in _SERVED or (kind == UNKNOWN and usual != MECHANICAL)
-            if served and usual in _SERVING and firmness > _THIN and role != "footprint":
+            serving = usual in _SERVING and firmness > _THIN
+            lit = usual == "diode" and role == "value" and kind != "led"  # D1 may show RELAY1
+            if served and (serving or lit) and role != "footprint":
                 weight /= 2
+            elif role == "footprint" and reading.word in ("res", "cap"):
+                weight = _PACKAGE  # other chips borrow these footprints
             scores[kind] = scores.get(kind, 0) + weight
         if role != "note":
             for kind, worth in reading.shapes:
@@ -122,7 +127,8 @@ def _read(cell: str) -> _Reading:
     text = cell.lower()
     if "://" in text:
         return _Reading("", frozenset(), (), False)
-    tokens = _TOKEN.findall(text if cell.isupper() else _HUMP.sub(" ", cell).lower())
+    spaced = text if cell.isupper() else _HUMP.sub(" ", cell).lower()
+    tokens = _TOKEN.findall(spaced.replace("a ic,", "a,"))  # a collector current
     word, mentions = _subject(tokens)
     name = text.rpartition(":")[2]  # KiCad puts the library first
     found = (

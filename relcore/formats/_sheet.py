@@ -16,7 +16,7 @@ MAX_COLUMNS = 1000
 HEADER_WITHIN = 200
 """Rows of title block and comments that may stand above the header."""
 
-TOTAL = re.compile(r"(?i)(?:grand |sub.?)?(?:totals?|sum|summe|gesamt)(?: [a-z ]{1,25})?:?")
+TOTAL = re.compile(r"(?i)(?:grand |sub.?)?(?:totals?|sum|summe|gesamt)(?: [a-z ]{1,25})?\.?:?")
 
 _SEPARATORS = ",;\t|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -9,7 +9,7 @@ _LETTERS = {
     "R RN RA RP RS RSH RES POT RNET": ("resistor", 3.5, ""),
     "RV VR TR": ("resistor", 1.5, "ic transistor transformer"),
     "C CAP EC": ("capacitor", 3.5, ""),
-    "FB FER BEAD": ("inductor", 4.0, ""),
+    "FB FR FER BEAD": ("inductor", 4.0, ""),
     "L": ("inductor", 3.0, "led"),
     "XFMR": ("transformer", 3.5, ""),
     "D CR": ("diode", 2.0, "led"),
@@ -19,7 +19,7 @@ _LETTERS = {
     "Q": ("transistor", 2.5, "crystal"),
     "FET VT": ("transistor", 3.0, ""),
     "U": ("ic", 2.0, "module relay connector crystal"),
-    "IC": ("ic", 2.5, "module relay connector crystal"),
+    "IC REG VREG": ("ic", 2.5, "module relay connector crystal"),
     "Y XTAL XT OSC XO": ("crystal", 3.0, ""),
     "J P": ("connector", 3.0, f"resistor {MECHANICAL}"),
     "JP SJ": ("connector", 2.0, f"resistor {MECHANICAL}"),
@@ -31,7 +31,7 @@ _LETTERS = {
     "F FU PTC": ("fuse", 2.5, "inductor filter"),
     "FL FLT": ("filter", 3.0, ""),
     "BT BAT BATT": ("battery", 3.5, ""),
-    "RT TH NTC": ("sensor", 4.5, ""),
+    "RT TH NTC": ("sensor", 3.5, "fuse"),
     "MOD": ("module", 3.0, ""),
     "H": (MECHANICAL, 1.5, "connector led sensor"),
     "TP MH FID FD HOLE MTG LOGO NT PCB HS #PWR #FLG": (MECHANICAL, 4.5, ""),
@@ -40,6 +40,11 @@ LETTERS = {
     letters: (kind, weight, frozenset(others.split()))
     for names, (kind, weight, others) in _LETTERS.items()
     for letters in names.split()
+}
+AMBIGUOUS_LETTERS = {
+    "X": frozenset(("crystal", "connector")),
+    "T": frozenset(("transistor", "transformer")),
+    "B": frozenset(("battery",)),
 }
 
 # A word stands for a phrase too: `testpoint` is also `test point`, `Test_Point` and `TestPoint`.
@@ -57,19 +62,19 @@ _WORDS = {
     "led": "led chipled lightemittingdiode neopixel leuchtdiode rgbled",
     "transistor": """transistor trans xstr mosfet fet jfet bjt npn pnp nmos pmos nfet pfet igbt
         triac thyristor scr hexfet nmosfet pmosfet""",
-    "ic": """ic driver controller charger regulator monitor supervisor supervisory transceiver
-        amplifier amp opamp mcu microcontroller processor microprocessor fpga cpld soc memory flash
-        eeprom sram fram mram dram sdram ldo adc dac comparator buffer multiplexer mux timer
-        watchdog analogswitch loadswitch powerswitch rfswitch busswitch distributionswitch
-        integratedcircuit rtc realtimeclock converter voltagereference shiftregister flipflop
-        nandgate norgate andgate orgate xorgate inverter optocoupler optoisolator photocoupler
-        isolator expander translator levelshifter codec pmic phy electronicfuse efuse pll
-        synthesizer mixer accelerometer gyroscope magnetometer imu darlingtonarray transistorarray
-        fuelgauge gasgauge idealdiodecontroller""",
+    "ic": """ic spannungsregler vreg vref driver controller charger regulator monitor supervisor
+        supervisory transceiver amplifier amp opamp mcu microcontroller processor microprocessor
+        fpga cpld soc memory flash eeprom sram fram mram dram sdram ldo adc dac comparator buffer
+        multiplexer mux timer watchdog analogswitch loadswitch powerswitch rfswitch busswitch
+        distributionswitch integratedcircuit rtc realtimeclock converter voltagereference
+        shiftregister flipflop nandgate norgate andgate orgate xorgate inverter optocoupler
+        optoisolator photocoupler isolator expander translator levelshifter codec pmic phy
+        electronicfuse efuse pll synthesizer mixer accelerometer gyroscope magnetometer imu
+        darlingtonarray transistorarray fuelgauge gasgauge idealdiodecontroller""",
     "crystal": "crystal xtal oscillator osc resonator tcxo ocxo vcxo vctcxo quartz quarz",
-    "connector": """conn connector header hdr pinhd pinheader pinsocket pinstrip socket receptacle
-        rcpt jack plug screwterminal terminal terminalblock termblock dsub ufl jst stiftleiste
-        buchse buchsenleiste stecker conector connecteur cardholder cardslot klemme""",
+    "connector": """conn hdmi sdcard microsd connector header hdr pinhd pinheader pinsocket pinstrip
+        socket receptacle rcpt jack plug screwterminal terminal terminalblock termblock dsub ufl jst
+        stiftleiste buchse buchsenleiste stecker conector connecteur cardholder cardslot klemme""",
     "relay": "relay relais ssr",
     "switch": "switch sw button pushbutton tactile tact taster schalter dipswitch rotaryencoder",
     "fuse": "fuse polyfuse polyswitch resettablefuse fuseholder sicherung fusible",
@@ -77,11 +82,12 @@ _WORDS = {
     "battery": """battery batteries batterie coincell batterycell batteryholder cellholder
         batterypack""",
     "sensor": "thermistor ntc sensor photodiode phototransistor photoresistor ldr thermocouple rtd",
-    "module": "module modul breakout devkit display oled lcd",
-    MECHANICAL: """testpoint testpad mountinghole mounthole mountingpad mountpad hole fiducial
-        solderjumper solderbridge nettie logo standoff spacer screw bolt nut washer heatsink barepcb
-        bareboard printedcircuitboard enclosure knob label sticker shieldcan rfshield bumper
-        lightpipe mousebite""",
+    "module": "module moudle modul breakout devkit display oled lcd",
+    MECHANICAL: """passmarke bag foam rfishield emishield shieldclip topcover ledholder testpoint
+        testpad mountinghole mounthole mountingpad mountpad hole fiducial solderjumper solderbridge
+        nettie logo standoff spacer screw bolt nut washer heatsink barepcb bareboard
+        printedcircuitboard enclosure knob label sticker shieldcan rfshield bumper lightpipe
+        mousebite""",
     UNKNOWN: """heater buzzer speaker loudspeaker microphone motor fan antenna lamp solenoid
         solarcell solarpanel cable attenuator coupler""",
     "": "throughhole thruhole viahole platedhole lowesr capsense",
@@ -118,6 +124,7 @@ _PACKAGES = {
     "inductor": rf"l{_CHIP}|ind[cmp]\d|l(?:_small)?$",
     "diode": r"d_|sod-?\d{2,3}|do-?(?:35|41|2\d\d)|dio[mc]\d|(?:mini)?melf",
     "led": r"ledc\d",
+    MECHANICAL: r"sj(?:[_\d]|$)|pcb$",
 }
 # How the part numbers of common families begin, separated by spaces.
 _PART_NUMBERS = {
@@ -128,22 +135,23 @@ _PART_NUMBERS = {
     "inductor": r"""blm\d\d lq[ghmwp]\d sr[nrp]\d{4} x[af]l\d{4} ihlp mpz\d{4} mmz\d{4} cdrh\d
         swpa\d""",
     "diode": r"""1n\d{3,4} ll4148 ba[tvsw]-?\d\d bz[xtv]\d\d s[sk]\d\d[a-z]{0,2}\b sm[abc]j\d smf\d
-        p6ke p?esd\d usblc6 mbr[a-z]?\d pmeg\d mm[sb]z\d b58\d\d b\d{3}[ab]\b
+        p6ke p?esd\d usblc6 nup\d{4} mbr[a-z]?\d pmeg\d mm[sb]z\d b58\d\d b\d{3}[ab]\b
         (?:es|us|rs)[12][a-m]\b tpd\de prtr5 srv05 sp05\d\d cdsot dfls\d mb\d+[sf]\b""",
-    "led": r"ws281\d sk68\d\d apa10\d ltst- kp-\d{4} apt\d{4} sml-",
+    "led": r"""ws281\d hsm[a-z]- l[sobtgy]\s[qrm]\d{2}[\dg] sk68\d\d apa10\d ltst- kp-\d{4} apt\d{4}
+        sml-""",
     "transistor": r"""2n\d{4} 2s[abcdjk]\d{3} bc\d{3} bc[pxw]\d\d bs[sh]\d{2,3} bs170 bs250
         mm[bd]t[a\d] ir[fl][a-z]{0,2}\d ao[dn]?\d{3,4} si[23479]\d{3}(?:[a-e]?d[a-z]|\b)
         si[rsa]\d{3} dm[gnpc]\d{3,4} fd[ncsmd][a-z]?\d{3} csd\d{5} s{1,2}[89]\d{2}[0-8]\b tip\d\d
         pmv\d ntr\d bsc\d{3} zxm dt[ac]1\d\d""",
-    "crystal": r"""abm\d abs0\d ecs-\d nx\d{4}[sg] fa-\d{3} tsx-3225 hc-?49 fc-135 sit\d{4}
-        as[edv]-\d""",
+    "crystal": r"""abm\d sg-?\d{3} abs0\d ecs-\d nx\d{4}[sg] fa-\d{3} tsx-3225 hc-?49 fc-135
+        sit\d{4} as[edv]-\d""",
     "connector": r"""[bs]m?\d{1,2}b-[a-z]{2} tsw-\d ftsh- ssw-\d df\d\d[a-z(-] fh\d\d-
         usb[-_\s]?(?:[abc]\b|[abc]_|type|micro|mini) (?:micro|mini)[-_\s]?(?:usb|sd) type-?c
         rj-?(?:45|11|12) pc.?104 u\.fl db-?(?:9|15|25)\b kf\d{3}""",
     "switch": r"pts\d{3} evq-?[a-z\d] b3[fsu]- kmr\d tl3\d{3} sk[rq][a-z]{4}\d ts-1\d{3}",
-    "module": r"""esp(?:32|8266)?-?(?:[sc]\d-)?(?:wroom|wrover|mini|\d\d[a-z]?\b) rfm\d\d arduino
-        teensy raspberry nodemcu (?:neo|max|zed|sam)-[mf]?\d{1,2}[a-z] sim\d{3} xbee hc-0\d xiao
-        hlk- feather wemos""",
+    "module": r"""esp(?:32|8266)?-?(?:[sc]\d-)?(?:wroom|wrover|mini|\d\d[a-z]?\b) rfm\d\d rak\d{3,4}
+        ten\s?\d+-\d{4} arduino teensy raspberry nodemcu (?:neo|max|zed|sam)-[mf]?\d{1,2}[a-z]
+        sim\d{3} xbee hc-0\d xiao hlk- feather wemos""",
     "ic": r"""(?:sn|cd|mc)?[57]4[a-z]{0,5}\d{1,4} cd4\d{3} lm[a-z]?\d{2,5} tl[vc]?\d{3} tps\d ne55\d
         opa\d ina\d{3} ad[a-z]{0,2}\d{3,4} ltc?\d{4} max\d{3,5} mcp\d{3,5} stm(?:32|8)
         at(?:mega|tiny|sam|xmega|2[45]) pic\d\d msp430 rp2\d{3} nrf\d\d lpc\d{3} w25q ams1117
@@ -161,5 +169,5 @@ SHAPE, PACKAGE = _any_of(_SHAPES), _any_of(_PACKAGES)
 PART_NUMBER = _any_of({kind: "|".join(starts.split()) for kind, starts in _PART_NUMBERS.items()})
 IC_PACKAGE = re.compile(
     r"(?<![a-z])(?:[a-z]{0,2}(?:soic|ssop|msop|qf[pn]|bga|csp|lga|dip|dil|plcc|son|dfn|sop)|"
-    r"so-?\d|t?sot-?23-?[568]|sc-?70-?[56]|sot-?223)"
+    r"so-?\d|t?sot-?23-?[568]|sc-?70-?[56]|sot-?(?:223|563|89))"
 )

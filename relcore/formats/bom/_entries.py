@@ -63,6 +63,8 @@ class Listing:
         self._layout = layout_of(sheet.header, sheet.rows)
         if not self._layout.columns.keys() & {"designators", "quantity"}:
             raise sheet.error(sheet.header, "found no column of designators or of quantities")
+        for doubt in self._layout.doubts:
+            self.warn(sheet.header, "of headings", doubt)
         self._first_layout = self._layout
         self._tree = tree_of(self._layout, sheet.rows)
         for index, row in enumerate(sheet.rows):
@@ -316,7 +318,8 @@ class Listing:
                     self.warn(row, "of notes", f"the note {text!r} is not applied; mark the rows")
             elif sum(map(bool, row.cells)) > 1 and not any(map(TOTAL.fullmatch, row.cells)):
                 described = row.texts(self._layout.describing)
-                if row.line < last or (described and not self._in_notes):
+                labelled = next(filter(None, row.cells)).endswith(":")
+                if row.line < last or (described and not self._in_notes and not labelled):
                     self.warn(row, "not read as parts", f"not read as a part: {text!r}")
         for entry in self.entries if absent else ():
             entry.absent |= {name: absent[name] for name in entry.names if name in absent}

@@ -14,6 +14,7 @@ _GAP = r"[ _-]?"
 _WORDS = (
     rf"dn[pif]|d\.n\.[pif]\.?|(?:do{_GAP}not|don['\u2019]?t|not?){_GAP}{_VERB}|"
     rf"(?:not|non|un){_GAP}{_DONE}|not to be {_DONE}|excluded from board|"
+    r"(?-i:N[FMP]) ?(?=\([A-Z]{1,5}\d)|"
     r"leave (?:off|unpopulated|empty)|exclude from bom|ne pas (?:monter|poser|c[aâ]bler)|no montar|"
     r"nicht best(?:ü|ue)ck(?:t|en)|unbest(?:ü|ue)ckt|non mont[ée]|不贴"
 )
@@ -119,7 +120,8 @@ class Marks:
     def not_applicable(self, row: Row, names: Sequence[str]) -> str | None:
         """`NA` as the value of a part that must have one, and that no part number stands in for."""
         value = row(self.layout.columns.get("value"))
-        if names and _NOT_APPLICABLE.fullmatch(value) and all(map(_PASSIVE.match, names)):
+        passive = names and all(map(_PASSIVE.match, names))
+        if _NOT_APPLICABLE.fullmatch(value) and (passive or value.startswith("NA(")):
             number = row(self.layout.columns.get("number"))
             return None if re.search(r"\d", number) else value
         return None
