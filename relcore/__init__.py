@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from relcore.model._judgement import Judgement
     from relcore.model._lines import Factor, LineItem
     from relcore.model._logic import Item, Logic, all_of, any_of, at_least, no
+    from relcore.model._maker_fit import MakerFit, arrhenius
     from relcore.model._model import Model
     from relcore.model._schema import model_schema
     from relcore.model._units import (
@@ -100,6 +101,7 @@ __all__ = [
     "Location",
     "Logic",
     "Lognormal",
+    "MakerFit",
     "Model",
     "NonNegative",
     "Normal",
@@ -129,6 +131,7 @@ __all__ = [
     "all_of",
     "allocate",
     "any_of",
+    "arrhenius",
     "at_least",
     "check",
     "convert",

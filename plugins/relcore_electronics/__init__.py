@@ -16,9 +16,25 @@ _HERE = Path(__file__).parent
 def relcore_component_models() -> dict[str, type]:
     return {
         "bom": BillOfMaterials,
+        "maker_fit": relcore.MakerFit,
         "parts_count": PartsCount,
         "voyager_worksheet": VoyagerWorksheet,
     }
+
+
+@relcore.hookimpl
+def relcore_facts() -> dict[str, "relcore.Fact"]:
+    from relcore_electronics._derating import DERATING_CLASS
+    from relcore_electronics._stresses import FACTS
+
+    return {**FACTS, "derating_class": DERATING_CLASS}
+
+
+@relcore.hookimpl
+def relcore_profiles() -> dict[str, "relcore.Profile"]:
+    from relcore_electronics._derating import eee_inst_002
+
+    return {"eee-inst-002": eee_inst_002()}
 
 
 @relcore.hookimpl

@@ -20,6 +20,7 @@ class BillOfMaterials:
     `quality` and `board` are as for `relcore bom`. `environment` serves the phases that name none,
     and `environments` maps the model's own names to the handbook's, as in {launch: ML}.
 
+    `makers` is a table of makers' figures by part number, which go before the handbook's.
     `table` is a rate table's name or file, `overrides` a file of overrides, and `sheet` a sheet of
     a workbook. `rates` gives single parts their own rate, by designator, part number or value.
     Parts that are left without a rate are an error, unless `unmapped` gives one for each of them.
@@ -37,6 +38,7 @@ class BillOfMaterials:
     board: str | None = None
     environment: str | None = None
     environments: Mapping[str, str] = field(default_factory=dict)
+    makers: Path | None = None
 
     def terms(
         self, draw: relcore.Draw, conditions: Sequence[relcore.Conditions] = ()
@@ -101,7 +103,7 @@ class BillOfMaterials:
                 f"all on the lines of {names}"
             )
         given = [each.phase for each in phases if each.temperature is not None]
-        if self.handbook and 0 < len(given) < len(phases):
+        if 0 < len(given) < len(phases) and any(line.rerate for line in bill.lines):
             others = ", ".join(each.phase for each in phases if each.temperature is None)
             yield f"{self.file.name}: no temperature is given for {others}"
 
@@ -131,11 +133,13 @@ class BillOfMaterials:
         table: str | Path | None = self.table
         if self.table and not self.table.suffix and not self.table.exists():
             table = self.table.name
-        files = (path for path in (self.file, self.table, self.overrides) if path and path.exists())
+        files = (self.file, self.table, self.overrides, self.makers)
         versions = [
-            (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size) for path in files
+            (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size)
+            for path in files
+            if path and path.exists()
         ]
-        last = phases[-1] if self.handbook else relcore.Conditions()
+        last = phases[-1]
         if np.ndim(last.temperature) or np.ndim(last.rise):
             last = replace(last, temperature=None, rise=0.0)  # samples: `rates` takes them
         return _read(
@@ -149,6 +153,7 @@ class BillOfMaterials:
             method=self.method,
             quality=self.quality,
             board=self.board,
+            makers=self.makers,
             conditions=replace(last, dose_rate=None),
         )
 

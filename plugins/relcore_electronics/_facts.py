@@ -26,6 +26,8 @@ def facts_of(line: "relcore.BillLine", phases: Sequence[relcore.Conditions]) -> 
         facts["part_type"] = line.part_type
     elif part_type := part_type_of(part):
         facts["part_type"] = part_type
+    if part.part_type or facts.get("part_type", "?") in part.columns.values():
+        facts["stated_part_type"] = facts.get("part_type", part.part_type)
     if part.temperature is None and (rise := part.temperature_rise) is not None:
         facts["temperature"] = tuple(
             None if each.temperature is None else each.temperature + rise for each in phases

@@ -2,6 +2,7 @@
 
 import relcore
 from relcore_laws._basic import Exponential, OnDemand, Weibull
+from relcore_laws._dose import TotalDose
 from relcore_laws._fits import (
     fit_delayed_exponential,
     fit_lognormal,
@@ -28,6 +29,7 @@ __all__ = [
     "NormalWearout",
     "OnDemand",
     "Subpopulation",
+    "TotalDose",
     "Weibull",
     "fit_delayed_exponential",
     "fit_lognormal",
@@ -47,6 +49,7 @@ def relcore_component_models() -> dict[str, type]:
         "normal_wearout": NormalWearout,
         "subpopulation": Subpopulation,
         "lognormal_life": LognormalLife,
+        "total_dose": TotalDose,
         "infant_mortality": InfantMortality,
         "life_data": FittedLife,
     }

@@ -42,6 +42,7 @@ class _WithLines:
 )
 @click.option("--temperature", metavar="TEMPERATURE", help="Around the parts, such as '45 C'.")
 @click.option("--board", metavar="KIND", help="Add the bare board and its joints: smt or pth.")
+@click.option("--makers", metavar="FILE", help="A table of makers' figures, by part number.")
 @rates_option
 @click.option(
     "--override",

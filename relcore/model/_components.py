@@ -40,7 +40,7 @@ class Draw(Protocol):
 
 
 @dataclass(frozen=True)
-class _Steady:
+class SteadyRate:
     rate: Value
 
     def cumulative_hazard(self, age: Value) -> Value:
@@ -78,7 +78,7 @@ class Term:
         totals = [listed.total(phase) for phase in range(listed.phases)]
         highest = functools.reduce(np.maximum, totals)
         factors = [total / (highest + (highest == 0)) for total in totals] if totals[1:] else ()
-        return cls(_Steady(highest), clock, modes or {}, name, factors, lines=listed)
+        return cls(SteadyRate(highest), clock, modes or {}, name, factors, lines=listed)
 
     def factor(self, phase: int) -> Value:
         return self.factors[phase] if len(self.factors) else 1.0

@@ -41,6 +41,7 @@ IMPLIED_MODELS = {
     "probability": "on_demand",
     "reliability": "on_demand",
 }
+_OF_A_MAKERS_FIGURE = ("reference_temperature", "test_temperature", "activation_energy")
 
 
 class PartReader:
@@ -167,6 +168,8 @@ class PartReader:
         entries = node.mapping(what)
         if "model" in entries:
             return entries["model"].text(f"model of {what}")
+        if any(key in entries for key in _OF_A_MAKERS_FIGURE):
+            return "maker_fit"
         implied = [key for key in IMPLIED_MODELS if key in entries]
         if len(implied) > 1:
             raise node.error(f"{what} gives both {' and '.join(implied)}; for several, use `terms`")

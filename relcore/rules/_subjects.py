@@ -25,7 +25,6 @@ Rows = Any
 """An array of the indices of some lines."""
 
 _WHOLE_PART = LineItem((), 1, (1.0,))
-_RISE = Unit("K", 0.0)
 _OF_THE_PHASE = ("phase", "environment", "duration", "duty", "temperature", "dose_rate")
 
 
@@ -66,9 +65,6 @@ class Subjects:
         shared, _ = self.shared(fact, phase)
         if shared is not None:
             filled = np.atleast_2d(reading.read(shared))
-            if fact == "temperature":
-                rises, _ = self._read_lines("temperature_rise", _RISE, phase)
-                filled = filled + np.nan_to_num(rises[rows])
         elif fact in self.declared and self.declared[fact].derive:
             filled = self._derived(fact, reading, phase, rows, gaps)
         else:
@@ -203,10 +199,6 @@ class Subject:
             return _in_phase(value, self._phase), unit
         value, varies = self._all.shared(fact, self._phase)
         self._varies |= varies
-        if fact == "temperature" and value is not None:
-            rises, _ = self._all._read_lines("temperature_rise", _RISE, self._phase)
-            rise = np.nan_to_num(rises[self._row])
-            value = value + (rise if len(rise) > 1 else float(rise[0]))
         return self._derive(fact) if value is None else value, ""
 
     def _derive(self, fact: str) -> Any:

@@ -19,6 +19,7 @@ _PREFIXES |= {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _BASES = {"F": "F", "H": "H", "V": "V", "W": "W", "A": "A", "g": "g", "m": "m", "R": "ohm"}
 _BASES |= {"f": "F", "v": "V", "w": "W", "VDC": "V", "Vdc": "V", "Hz": "Hz", "hz": "Hz"}
 _BASES |= dict.fromkeys(("ohm", "ohms", "Ohm", "Ohms", "OHM", "\u03a9", "\u2126"), "ohm")
+_BASES |= dict.fromkeys(("K/W", "C/W", "\u00b0C/W", "degC/W"), "K/W")
 _OFTEN_LEFT_OUT = ("F", "H", "ohm")
 # A comma before three digits could be a thousands separator, so that is no amount.
 _AMOUNT = re.compile(

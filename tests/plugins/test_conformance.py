@@ -29,7 +29,17 @@ def some_lives(tmp_path):
     return {"file": lives, "clock": None}
 
 
-GIVEN = {"life_data": some_lives, "parts_count": any_parts, "bom": a_bill}
+def a_quoted_rate(tmp_path):
+    life_test = ("units", "hours", "failures", "test_temperature", "confidence", "mtbf")
+    return {**dict.fromkeys(life_test), "rate": st.floats(0, 1e-5), "reference_temperature": 328.15}
+
+
+GIVEN = {
+    "maker_fit": a_quoted_rate,
+    "life_data": some_lives,
+    "parts_count": any_parts,
+    "bom": a_bill,
+}
 """Values for the fields that cannot be drawn from an annotation."""
 
 

@@ -14,12 +14,11 @@ from relcore.formats.bom._by_table import TableRater
 from relcore.formats.bom._designators import prefix
 from relcore.formats.bom._entries import Entry, Listing
 from relcore.formats.bom._handbook import ListedPart, Rating
+from relcore.formats.bom._makers import Makers, own_figures
 from relcore.formats.bom._overrides import Matcher
 from relcore.formats.bom._own_rates import own_rates
 from relcore.formats.bom._stresses import Stresses, overstress
 from relcore.model._conditions import Conditions
-
-Ahead = Callable[[ListedPart, Conditions], Rating | None]
 
 _LONGEST_CELL = 300
 _HARDWARE = Rating(None, 0.0, basis="holes, test points and hardware have no rate")
@@ -43,14 +42,15 @@ class Rater:
         matcher: Matcher,
         table: TableRater | None,
         handbook: HandbookRater | None,
-        ahead: Ahead | None,
+        makers: Makers | None,
         conditions: Conditions,
     ) -> None:
         self.listing, self.matcher, self.conditions = listing, matcher, conditions
-        self.table, self.handbook, self.ahead = table, handbook, ahead
+        self.table, self.handbook, self.makers = table, handbook, makers
         self.layout = layout = entries[0].layout
         rows = [entry.row for entry in entries]
         self.own = own_rates(listing.sheet, layout.header, rows)
+        self.figures = own_figures(listing.sheet, layout.header, rows, self.own.rates)
         self.stresses = Stresses(layout.header.cells)
         for text in self.stresses.unread:
             listing.warn(layout.header, "of headings", text)
@@ -130,8 +130,13 @@ class Rater:
         if mark:
             return BillLine(row.line, names, count, what, part_class, False, None, mark)
         part = self._part(row, part_class, part_type, cells, exact)
-        rerate = None
-        if rate is not None:
+        rerate: Callable[[Conditions], Rating | None] | None = None
+        if rate is not None and not override and (figure := self.figures.get(row.line)):
+            rating, rerate = (
+                figure.rate(part, self.conditions),
+                functools.partial(figure.rate, part),
+            )
+        elif rate is not None:
             basis = f"override of {override}" if override else "stated in the bill"
             rating = Rating(part_type, rate, basis=basis)
         elif refusal:
@@ -182,8 +187,8 @@ class Rater:
         self, part: ListedPart, of_table: str | None, count: int, thing: str
     ) -> tuple[Rating, Callable[[Conditions], Rating | None] | None]:
         """The rating, and the way to one under other conditions if they make a difference."""
-        if self.ahead and (rating := self.ahead(part, self.conditions)):
-            return rating, functools.partial(self.ahead, part)
+        if self.makers and (figure := self.makers.find(part)):
+            return figure.rate(part, self.conditions), functools.partial(figure.rate, part)
         rerate = None
         if self.table and (of_table or not self.handbook):
             rating = self.table.rate(part, of_table, count)

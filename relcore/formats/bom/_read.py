@@ -17,7 +17,8 @@ from relcore.formats.bom._by_table import TableRater
 from relcore.formats.bom._designators import abridge
 from relcore.formats.bom._entries import Listing
 from relcore.formats.bom._handbook import ListedPart
-from relcore.formats.bom._rater import Ahead, Rater
+from relcore.formats.bom._makers import Makers
+from relcore.formats.bom._rater import Rater
 from relcore.formats.bom._schematics import refuse_design_file
 from relcore.model._conditions import Conditions
 from relcore.model._formula import parse_quantity
@@ -44,7 +45,7 @@ def read_bom(
     temperature: str | None = None,
     board: str | None = None,
     conditions: Conditions | None = None,
-    ahead: Ahead | None = None,
+    makers: str | os.PathLike[str] | None = None,
 ) -> Bill:
     """Read a bill of materials from a CSV, TSV, text or xlsx file, and rate its parts.
 
@@ -54,7 +55,7 @@ def read_bom(
 
     A `handbook` rates the parts in an `environment` and at a `temperature` such as `45 C`, or
     under a phase's `conditions`; `rates` then serves only the parts that it names. `board` adds
-    the bare board and its joints. `ahead` is asked for each part's rating before either.
+    the bare board and its joints. `makers` is a table of makers' figures, which go before either.
     """
     conditions = conditions or Conditions(
         environment=environment,
@@ -65,10 +66,10 @@ def read_bom(
         conditions = by_handbook.checked(conditions)
     else:
         given = {"environment": environment, "method": method, "quality": quality, "board": board}
-        given["temperature"] = None if ahead else temperature
         if idle := next((name for name, value in given.items() if value), None):
             raise RelcoreError(f"`{idle}` needs a handbook, such as {DEFAULT_HANDBOOK}")
     by_table = TableRater(rate_table(rates or DEFAULT_TABLE)) if rates or not handbook else None
+    by_maker = Makers(makers) if makers else None
     types = _part_types(by_table, by_handbook)
     changes = list(_overrides.from_file(overrides_file, types)) if overrides_file else []
     matcher = _overrides.Matcher([*changes, *_overrides.typed(overrides or {}, types)])
@@ -80,11 +81,16 @@ def read_bom(
     doubts: list[str] = []
     for _, group in itertools.groupby(listing.entries, lambda entry: entry.layout.header.line):
         entries = list(group)
-        rater = Rater(listing, entries, matcher, by_table, by_handbook, ahead, conditions)
+        rater = Rater(listing, entries, matcher, by_table, by_handbook, by_maker, conditions)
         lines += (line for entry in entries for line in rater.lines(entry))
         assumptions += (f"{name}: {note}" for note in rater.own.notes)
         doubts += rater.own.warnings
     matcher.require_all_used(source.file)
+    if temperature and not (handbook or makers or any(line.rerate for line in lines)):
+        raise RelcoreError(f"`temperature` needs a handbook, such as {DEFAULT_HANDBOOK}")
+    assumptions += [by_maker.summary(name)] if by_maker else []
+    if not by_handbook:
+        assumptions += dict.fromkeys(note for x in lines if x.rating for note in x.rating.notes)
     if by_handbook:
         lines += [_bare_board(by_handbook, board, conditions)] if board else []
         assumptions += by_handbook.assumptions(name, [x.rating for x in lines if x.rating])
