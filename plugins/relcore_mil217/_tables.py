@@ -22,7 +22,7 @@ def rows(table: str) -> list[Row]:
 
 
 @functools.cache
-def keyed(table: str, key: str, **wanted: str) -> dict[str, Row]:
+def keyed(table: str, key: str, /, **wanted: str) -> dict[str, Row]:
     """The rows that hold what is `wanted`, by their cell under `key`."""
     return {row[key]: row for row in rows(table) if wanted.items() <= row.items()}
 
