@@ -12,7 +12,7 @@ import click
 import relcore
 import relcore_emulator
 from relcore.cli import json_option, set_option, show
-from relcore_emulator.cli._designs import Load, design_options, stimulus_options
+from relcore_emulator.cli._designs import Load, design_options, more_files, stimulus_options
 from relcore_emulator.cli._ports import port_options
 
 _SECONDS_BETWEEN_LINES = 2.0
@@ -92,6 +92,7 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @click.command()
 @click.argument("design", required=False)
+@more_files
 @click.option("--model", metavar="MODEL", help="The model to test.  [default: the design's own]")
 @mission_options
 @port_options
@@ -114,6 +115,7 @@ def validate(
 
 @click.command()
 @click.argument("design", required=False)
+@more_files
 @click.option(
     "--faults",
     default="transistor",
@@ -152,6 +154,7 @@ def campaign(
 
 @click.command()
 @click.argument("design")
+@more_files
 @click.option(
     "--harden",
     "hardenings",

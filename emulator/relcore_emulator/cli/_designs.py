@@ -10,32 +10,83 @@ import relcore_emulator
 from relcore.cli import Written, assignments, deliver, json_option, show, text_output_option
 
 _Command = Callable[..., None]
-_STIMULUS = ("patterns", "cycles", "pattern_seed", "hold", "top")
 
 harden_option = click.option(
-    "--harden", metavar="METHOD[:PARTS]", help="quad, tmr or dual; parts as in 'tmr:state*,count*'."
+    "--harden",
+    metavar="METHOD[:PARTS]",
+    help="quad, tmr, tmr-feedback or dual; parts as in 'tmr:state*,count*'.",
 )
+more_files = click.argument("more_files", metavar="[FILE]...", nargs=-1)
+"""Goes after the argument DESIGN, in a command that has no other."""
+
+
+def _defines(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    pieces = (text.partition("=") for text in texts)
+    return {name: value if equals else "1" for name, equals, value in pieces}
+
+
+_REPEATED: dict[str, Any] = {"multiple": True}
+_ASSIGNED: dict[str, Any] = {"multiple": True, "callback": assignments}
+_STIMULUS: dict[str, tuple[str, str | None, str, dict[str, Any]]] = {
+    "files": ("--file", "FILE", "A further source, or a list of them. May repeat.", _REPEATED),
+    "top": ("--top", "MODULE", "The top module or entity.", {}),
+    "include": ("-I", "DIR", "A folder to include from. May repeat.", _REPEATED),
+    "defines": ("-D", "NAME[=VALUE]", "A macro. May repeat.", _REPEATED | {"callback": _defines}),
+    "parameters": ("-G", "NAME=VALUE", "A parameter or generic of the top. May repeat.", _ASSIGNED),
+    "clocks": ("--clock", "A[=B][:PERIOD]", "Inputs that are one clock. May repeat.", _REPEATED),
+    "vcd": ("--vcd", "FILE", "Replay this waveform, and check the outputs against it.", {}),
+    "scope": ("--scope", "PATH", "The design's place in the waveform, as in tb.dut.", {}),
+    "patterns": ("--patterns", "FILE", "A line of 0s and 1s for each clock cycle.", {}),
+    "cycles": ("--cycles", None, "To run.  [default: 1000, or all of a waveform]", {"type": int}),
+    "pattern_seed": ("--pattern-seed", None, "Of random patterns.  [default: 0]", {"type": int}),
+    "reset": ("--reset", "INPUT=LEVEL:CYCLES", "A pulse, as in rst_n=0:4. May repeat.", _ASSIGNED),
+    "hold": ("--hold", "INPUT=VALUE", "Keep an input at one value. May repeat.", _ASSIGNED),
+    "unknown_as_zero": (
+        "--unknown-as-zero",
+        None,
+        "Read undriven nets, and unknown inputs of a waveform, as 0.",
+        {"is_flag": True},
+    ),
+    "observe": ("--observe", "PORTS", "That must be right.  [default: all but alarms]", _REPEATED),
+    "alarm": ("--alarm", "PORTS", "Outputs by which the design reports a fault.", _REPEATED),
+    "votes": ("--vote", "A,B,C", "Outputs that count as their majority. May repeat.", _REPEATED),
+    "synthesise": (
+        "--synthesise",
+        None,
+        "The first release's import, for its site names. It may remove redundant gates.",
+        {"is_flag": True},
+    ),
+}
 
 
 def stimulus_options(command: _Command) -> _Command:
     """The options of a netlist file. The command receives them as one mapping, `stimulus`."""
 
-    @click.option("--patterns", metavar="FILE", help="A line of 0s and 1s for each clock cycle.")
-    @click.option("--cycles", type=int, help="Of random patterns.  [default: 1000]")
-    @click.option("--pattern-seed", type=int, help="Of random patterns.  [default: 0]")
-    @click.option(
-        "--hold",
-        multiple=True,
-        metavar="INPUT=VALUE",
-        callback=assignments,
-        help="Keep an input, such as a reset, at one value. May repeat.",
-    )
-    @click.option("--top", metavar="MODULE", help="The top module of a Verilog or JSON file.")
     @functools.wraps(command)
-    def run(**options: Any) -> None:
-        command(stimulus={name: options.pop(name) for name in _STIMULUS}, **options)
+    def run(more_files: tuple[str, ...] = (), **options: Any) -> None:
+        stimulus = {name: options.pop(name) for name in _STIMULUS}
+        command(stimulus=stimulus | {"files": (*more_files, *stimulus["files"])}, **options)
 
+    for name, (flag, metavar, text, settings) in reversed(_STIMULUS.items()):
+        click.option(flag, name, metavar=metavar, help=text, **settings)(run)
     return run
+
+
+def design_arguments() -> list[str]:
+    """The options that shaped this command's design, for another command to repeat."""
+    given = dict(click.get_current_context().params)
+    given["files"] = (*given.get("more_files", ()), *given["files"])
+    words = [] if given.get("harden") is None else [f"--harden={given['harden']}"]
+    for name, (flag, *_) in _STIMULUS.items():
+        value, joint = given[name], "=" * flag.startswith("--")
+        if isinstance(value, dict):
+            value = tuple(f"{key}={each}" for key, each in value.items())
+        if isinstance(value, bool):
+            words += [flag] * value
+        elif value is not None:
+            values = value if isinstance(value, tuple) else [value]
+            words += [f"{flag}{joint}{each}" for each in values]
+    return words
 
 
 def design_options(command: _Command) -> _Command:
@@ -56,6 +107,7 @@ Load = Callable[..., "relcore_emulator.Design"]
 
 @click.command()
 @click.argument("design", required=False)
+@more_files
 @click.option("--match", metavar="PATTERN", help="Name the sites of switches such as 'A.clock*'.")
 @design_options
 @json_option
@@ -66,6 +118,7 @@ def sites(design: str | None, match: str | None, load: Load, as_json: bool) -> N
 
 @click.command()
 @click.argument("design")
+@more_files
 @text_output_option
 @design_options
 @json_option

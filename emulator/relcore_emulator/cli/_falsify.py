@@ -7,12 +7,13 @@ import click
 import relcore
 import relcore_emulator
 from relcore.cli import json_option, show
-from relcore_emulator.cli._designs import Load, design_options
+from relcore_emulator.cli._designs import Load, design_arguments, design_options, more_files
 from relcore_emulator.cli._ports import port_options
 
 
 @click.command()
 @click.argument("design", required=False)
+@more_files
 @click.option("--objective", required=True, metavar="NAME", help="What must survive.")
 @click.option("--tolerates", required=True, type=int, metavar="N", help="How many faults.")
 @click.option("--unit", help="Claim it of this unit alone.  [default: any unit may serve]")
@@ -57,18 +58,10 @@ def falsify(
     )
     if result.arguments:
         named = [] if design is None else [design]
-        result = replace(result, arguments=[*named, *result.arguments, *_design_options()])
+        result = replace(result, arguments=[*named, *result.arguments, *design_arguments()])
     show(result, as_json)
     if not result.holds:
         raise SystemExit(1)
-
-
-def _design_options() -> list[str]:
-    """The options that shaped the design, which `inject` needs too."""
-    given = click.get_current_context().params
-    names = ("harden", "patterns", "cycles", "pattern_seed", "top")
-    words = [f"--{n.replace('_', '-')}={given[n]}" for n in names if given[n] is not None]
-    return words + [f"--hold={name}={value}" for name, value in given["hold"].items()]
 
 
 COMMANDS = [falsify]

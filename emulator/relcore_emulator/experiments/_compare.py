@@ -10,7 +10,7 @@ from relcore.toolkit import Cell
 from relcore_emulator.experiments._validate import Validation, validate
 from relcore_emulator.netlist.campaign._single_faults import run_campaign
 from relcore_emulator.netlist.design._block import OBJECTIVE, Block
-from relcore_emulator.netlist.design._harden import METHODS, parse_hardening
+from relcore_emulator.netlist.design._harden import parse_hardening
 from relcore_emulator.netlist.design._load import load_design
 from relcore_emulator.target._chunks import Execution
 
@@ -59,7 +59,7 @@ class Hardenings:
 
 def compare_hardenings(
     source: str | os.PathLike[str],
-    hardenings: Sequence[str] = METHODS,
+    hardenings: Sequence[str] = ("none", "quad", "tmr", "dual"),
     *,
     stimulus: Mapping[str, Any] | None = None,
     execution: Execution | None = None,

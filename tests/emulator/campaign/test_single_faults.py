@@ -3,6 +3,8 @@
 import csv
 import functools
 import operator
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,9 +22,6 @@ from relcore_emulator import (
     run_campaign,
     validate,
 )
-from relcore_emulator.netlist.design._block import block
-from relcore_emulator.netlist.design._harden import parse_hardening
-from relcore_emulator.netlist.importers._bench import read_bench
 
 JOINS = {"AND": operator.and_, "OR": operator.or_, "XOR": operator.xor}
 INVERSES = {"NAND": "AND", "NOR": "OR", "XNOR": "XOR"}
@@ -46,7 +45,10 @@ def built(circuit, harden="none"):
     lines = ["INPUT(a)", "INPUT(b)", *(f"OUTPUT({net})" for net in outputs)]
     lines += [f"{net} = {kind}({', '.join(pins)})" for net, (kind, pins) in gates.items()]
     lines += [f"{state} = DFF({net})" for state, net in loads.items()]
-    return block(read_bench("\n".join(lines), "x.bench"), parse_hardening(harden), PATTERNS, [])
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "x.bench").write_text("\n".join(lines))
+        np.savetxt(Path(folder, "rows"), PATTERNS, "%d")
+        return load_design(Path(folder, "x.bench"), harden=harden, patterns=Path(folder, "rows"))
 
 
 def simulated(circuit, stuck=None, upset=None):

@@ -97,7 +97,7 @@ def test_an_imported_design_behaves_like_its_source(tmp_path, name):
     design = load_design(f"example:{name}", cycles=3000)
     stimulus = design.patterns.copy()
     stimulus[:, 0] = np.arange(3000) % 157 == 156  # the reset
-    source = str(files("relcore_emulator") / "design" / "examples" / f"{name}.v")
+    source = str(files("relcore_emulator") / "netlist" / "design" / "examples" / f"{name}.v")
     expected = icarus(tmp_path, source, design, stimulus)
     assert np.array_equal(expected, ours(design, [], stimulus))
     assert expected.any(axis=0).all()

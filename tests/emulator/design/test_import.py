@@ -140,12 +140,13 @@ def test_random_patterns_follow_their_seed_and_held_inputs_keep_still(tmp_path):
         ("mystery m (a, y);", "mystery"),
         (
             "reg p, q; always @(posedge a) p <= b; always @(posedge c) q <= b; assign y = p ^ q;",
-            "several clocks: '[ac]' rising, '[ac]' rising",
+            "several clocks: [ac], [ac]. Say how they run",
         ),
-        ("reg q; wire g = a & c; always @(posedge g) q <= b; assign y = q;", "clock 'g' is not"),
-        ("reg q; always @* if (a) q = b; assign y = q;", "the net 'y' is driven by a latch"),
+        (
+            "reg q; wire g = a & c; always @(posedge g) q <= b; assign y = q;",
+            "the clock 'g' is made from a, c; say with --clock",
+        ),
         ("assign y = a & b; assign y = b ^ c;", "driven twice"),
-        ("assign y = a ? b : 1'bz;", "the net 'y' is driven by a high-impedance buffer"),
         ("assign y = ;", "bad.v:2: yosys: syntax error"),
     ],
 )

@@ -36,7 +36,8 @@ class Kind(StrEnum):
     BIT = "bit"
     """Bit number `value` of a word."""
     FLIPFLOP = "flipflop"
-    """Inputs: data, and optionally an enable without which it keeps its output. Starts at 0."""
+    """Inputs: data, and optionally an enable without which it keeps its output. It starts at
+    its `value`."""
 
 
 class Cell(NamedTuple):
@@ -89,9 +90,11 @@ class Netlist:
 
     cells: tuple[Cell, ...]
     switches: tuple[Switch, ...]
+    hint: str = ""
+    """Added to the error for a site that does not exist."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Netlist, (self.cells, self.switches)
+        return Netlist, (self.cells, self.switches, self.hint)
 
     @cached_property
     def by_name(self) -> Mapping[str, Cell]:
@@ -153,7 +156,7 @@ class Netlist:
             if f"{site}.q1" in self.sites and site not in self.sites:
                 raise RelcoreError(f"{site} is a quad; name a transistor, from {site}.q1 to .q4")
             if site not in self.sites:
-                raise RelcoreError(unknown("site", site, self.sites))
+                raise RelcoreError(unknown("site", site, self.sites) + self.hint)
         return parsed
 
     def failed_switches(self, faults: Iterable[Fault | str]) -> dict[Switch, State]:
@@ -177,7 +180,7 @@ class Netlist:
     def with_cells(self, cells: Iterable[Cell], switches: Iterable[Switch] = ()) -> "Netlist":
         """A copy with more cells and switches. A cell replaces the one of the same name."""
         merged = {**self.by_name, **{cell.name: cell for cell in cells}}
-        return Netlist(tuple(merged.values()), (*self.switches, *switches))
+        return Netlist(tuple(merged.values()), (*self.switches, *switches), self.hint)
 
 
 def matching(pattern: str, names: Collection[str], kind: str) -> list[str]:

@@ -40,8 +40,18 @@ _programs: WeakKeyDictionary[Netlist, Program] = WeakKeyDictionary()
 
 def program_of(netlist: Netlist) -> Program:
     if netlist not in _programs:
-        _programs[netlist] = _Lowering(netlist).program()
+        _programs[netlist] = _Lowering(netlist, netlist.points).program()
     return _programs[netlist]
+
+
+_sound_programs: WeakKeyDictionary[Netlist, Program] = WeakKeyDictionary()
+
+
+def sound_program_of(netlist: Netlist) -> Program:
+    """A smaller program, in which no gate can fail. Its flip-flops are all there."""
+    if netlist not in _sound_programs:
+        _sound_programs[netlist] = _SoundLowering(netlist, {}).program()
+    return _sound_programs[netlist]
 
 
 def _renumber(literals: NDArray[np.int32], nodes: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -49,8 +59,8 @@ def _renumber(literals: NDArray[np.int32], nodes: NDArray[np.int32]) -> NDArray[
 
 
 class _Lowering:
-    def __init__(self, netlist: Netlist) -> None:
-        self.netlist = netlist
+    def __init__(self, netlist: Netlist, points: Mapping[tuple[str, int], int]) -> None:
+        self.netlist, self.points = netlist, points
         self.input_bits: dict[str, range] = {}
         count = 0
         for cell in netlist.of_kind(Kind.INPUT):
@@ -59,7 +69,7 @@ class _Lowering:
         self.flipflops = {c.name: n for n, c in enumerate(netlist.of_kind(Kind.FLIPFLOP))}
         self.first_state = 2 + count
         self.first_point = self.first_state + len(self.flipflops)
-        self.first_mux = self.first_point + 3 * len(netlist.points)
+        self.first_mux = self.first_point + 3 * len(points)
         self.muxes: list[tuple[int, int, int]] = []
         self.depths = [0] * self.first_mux
         self.complements = {0: 1, 1: 0}
@@ -81,7 +91,7 @@ class _Lowering:
             _renumber(np.array(next_state, np.int32), renumbered),
             self.input_bits,
             self.flipflops,
-            len(self.netlist.points),
+            len(self.points),
             self.literals,
             renumbered,
         )
@@ -93,7 +103,7 @@ class _Lowering:
             case Kind.CONSTANT:
                 return [_HIGH if cell.value >> bit & 1 else _LOW for bit in range(cell.width)]
             case Kind.FLIPFLOP:
-                return [2 * (self.first_state + self.flipflops[cell.name])]
+                return [2 * (self.first_state + self.flipflops[cell.name]) + cell.value]
             case Kind.BIT:
                 return [self._pins(cell)[0][cell.value]]
         pins = [pin * cell.width if len(pin) == 1 else pin for pin in self._pins(cell)]
@@ -101,13 +111,14 @@ class _Lowering:
 
     def _next(self, cell: Cell) -> int:
         data, *enable = (pin[0] for pin in self._pins(cell))
-        return self._choose(enable[0], data, self.literals[cell.name][0]) if enable else data
+        data = self._choose(enable[0], data, self.literals[cell.name][0]) if enable else data
+        return data ^ cell.value  # one that starts at 1 is stored inverted
 
     def _pins(self, cell: Cell) -> list[list[int]]:
         return [self._forced(cell, pin, self.literals[net]) for pin, net in enumerate(cell.inputs)]
 
     def _forced(self, cell: Cell, pin: int, bits: list[int]) -> list[int]:
-        point = self.netlist.points.get((cell.name, pin))
+        point = self.points.get((cell.name, pin))
         if point is None:
             return bits
         held = self.first_point + 3 * point
@@ -149,6 +160,22 @@ class _Lowering:
         depths.append(max(depths[select], depths[one], depths[zero]) + 1)
         self.muxes.append((select, one, zero))
         return 2 * (len(depths) - 1)
+
+
+class _SoundLowering(_Lowering):
+    """Where no gate can fail, gates that compute the same may as well be one."""
+
+    def __init__(self, netlist: Netlist, points: Mapping[tuple[str, int], int]) -> None:
+        super().__init__(netlist, points)
+        self._made: dict[tuple[int, int, int], int] = {}
+
+    def _pins(self, cell: Cell) -> list[list[int]]:
+        return [self.literals[net] for net in cell.inputs]
+
+    def _mux(self, select: int, one: int, zero: int) -> int:
+        if (key := (select, one, zero)) not in self._made:
+            self._made[key] = super()._mux(select, one, zero)
+        return self._made[key]
 
 
 def _tree(join: Callable[[int, int], int], bits: list[int]) -> int:

@@ -9,7 +9,7 @@ from relcore import RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._kernel import DRIVEN, Circuit, simulate
 from relcore_emulator.netlist.circuit._netlist import Netlist
-from relcore_emulator.netlist.circuit._program import program_of
+from relcore_emulator.netlist.circuit._program import program_of, sound_program_of
 from relcore_emulator.netlist.circuit._switches import Fault
 
 NO_UPSETS = np.empty((0, 2), np.int32)
@@ -21,9 +21,14 @@ def circuit_of(
     driven: Iterable[str],
     watch: tuple[str, ...],
     steady: Collection[str],
+    *,
+    sound: bool = False,
 ) -> Circuit:
-    """The kernel's view of a netlist whose inputs are `driven`, or at `levels`, or else 0."""
-    program = program_of(netlist)
+    """The kernel's view of a netlist whose inputs are `driven`, or at `levels`, or else 0.
+
+    A `sound` one is smaller, and takes no faults but upsets.
+    """
+    program = sound_program_of(netlist) if sound else program_of(netlist)
     bits = [
         levels.get(net, 0) >> bit & 1
         for net, span in program.input_bits.items()
@@ -39,6 +44,20 @@ def circuit_of(
     return Circuit(program.muxes, program.next_state, program.points, held, columns, watched, calm)
 
 
+def healthy_run(
+    netlist: Netlist, driven: tuple[str, ...], stimulus: NDArray[np.uint8], watch: tuple[str, ...]
+) -> NDArray[np.uint8]:
+    """What `Simulator.play` gives from reset without faults, only sooner."""
+    circuit = circuit_of(netlist, {}, driven, watch, (), sound=True)
+    state = np.zeros(len(circuit.next_state), np.uint8)
+    record = np.empty((len(stimulus), len(circuit.watch)), np.uint8)
+    none = np.zeros(2, np.int64), np.empty(0, np.int32)
+    simulate(
+        circuit, np.array(stimulus, np.uint8, order="C"), state, *none, NO_UPSETS, record, False
+    )
+    return record
+
+
 class Simulator:
     """A netlist with its inputs, its faults and the state of its flip-flops.
 
@@ -52,7 +71,7 @@ class Simulator:
         self.reset()
 
     def reset(self) -> None:
-        """No faults, every input 0, every flip-flop 0."""
+        """No faults, every input 0, every flip-flop as it starts."""
         self._levels: dict[str, int] = {}
         self._circuits: dict[tuple[tuple[str, ...], ...], Circuit] = {}
         self._state = np.zeros(len(self._program.flipflops), np.uint8)

@@ -1,25 +1,29 @@
 """A user's own logic as a design: it plays patterns, and sends its outputs as telemetry."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 import relcore
 from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._screen import Check
-from relcore_emulator.netlist.circuit._simulator import Simulator
+from relcore_emulator.netlist.circuit._simulator import Simulator, healthy_run
 from relcore_emulator.netlist.design._derive import starting_model
-from relcore_emulator.netlist.design._design import Design, Interface, Source, Trial
+from relcore_emulator.netlist.design._design import Design, Interface, Provenance, Source, Trial
 from relcore_emulator.netlist.design._frame import FrameFormat
-from relcore_emulator.netlist.design._harden import SPARE, Hardening, build
-from relcore_emulator.netlist.design._patterns import Patterns
-from relcore_emulator.netlist.importers._logic import Logic, Port
+from relcore_emulator.netlist.design._harden import SPARE, Built
+from relcore_emulator.netlist.design._observation import Observation
+from relcore_emulator.netlist.design._patterns import Patterns, Stimulus
+from relcore_emulator.netlist.importers._logic import SAMPLE, STATE, Logic, Port
 from relcore_emulator.telemetry._codes import Bits
 
 OBJECTIVE = "outputs"
 _SYNC = b"\xeb\x90"
 _DATA_BITS = 240
+_ENOUGH_MOVES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +31,24 @@ class Block(Design):
     """Its one objective is that no output ever differs from the healthy run."""
 
     ports: Interface
+    """Its outputs are those that are observed."""
     patterns: Patterns
     healthy: Bits
-    """The outputs in each cycle, without faults."""
-    helpers: frozenset[str]
-    derived: str
-    """The text of the model that its structure suggests."""
+    """The outputs in each step, without faults."""
+    alarms: tuple[Port, ...]
+    quiet: Bits
+    """Likewise the alarms."""
+    cycle_starts: NDArray[np.int64]
+    logic: Logic
+    built: Built
+    method: str
+    notes: tuple[str, ...]
+
+    @property
+    def derived(self) -> str:
+        """The text of the model that its structure suggests."""
+        built = self.built._replace(outputs=self.ports.outputs, netlist=self.netlist)
+        return starting_model(self.name, built, self.method, OBJECTIVE)
 
     def start(self) -> Source:
         return _Running(self)
@@ -45,37 +61,73 @@ class Block(Design):
         return "the model derived from its structure", relcore.loads(self.derived)
 
     def stuck_at_nets(self) -> list[str]:
-        return [net for net in super().stuck_at_nets() if net not in self.helpers and net != SPARE]
+        hidden = self.built.helpers | {SPARE}
+        return [net for net in super().stuck_at_nets() if net not in hidden]
+
+    def upset_sites(self) -> dict[str, str]:
+        stored = super().upset_sites().values()
+        return {name.replace(STATE, ""): name for name in stored if name in self.built.originals}
+
+    def upset_steps(self, check: Check) -> NDArray[np.int64]:
+        return self.cycle_starts
+
+    def origin(self, net: str) -> Provenance:
+        original = self.built.originals.get(net, net).partition("~")[0]
+        register = self.logic.registers.get(original) or re.sub(r"\[\d+\]$", "", original)
+        module = self.logic.modules.get(original, original.rpartition(".")[0])
+        return Provenance(register, module, self.logic.places.get(original))
+
+    def alarm_check(self, unit: str) -> Check | None:
+        return self._watching(self.alarms, self.quiet, unit) if self.alarms else None
 
     def _check(self, trial: Trial, unit: str) -> Check:
-        driven, watched = _bits(self.ports.inputs), _bits(self.ports.outputs)
-        levels = {SPARE: 1} if unit == "B" else {}
-        return Check(
-            self.netlist, watched, levels, driven, np.hstack([self.patterns, self.healthy])
-        )
+        return self._watching(self.ports.outputs, self.healthy, unit)
+
+    def _watching(self, ports: Sequence[Port], expected: Bits, unit: str) -> Check:
+        levels, rows = {SPARE: 1} if unit == "B" else {}, np.hstack([self.patterns, expected])
+        return Check(self.netlist, _bits(ports), levels, _bits(self.ports.inputs), rows)
 
 
-def block(logic: Logic, hardening: Hardening, patterns: Patterns, warnings: Sequence[str]) -> Block:
-    built = build(logic, hardening)
-    healthy = Simulator(built.netlist).play(_bits(built.inputs), patterns, _bits(built.outputs))
+def block(stimulus: Stimulus, built: Built, method: str, judged: Observation) -> Block:
+    logic, patterns = stimulus.logic, stimulus.rows
+    netlist = built.netlist.with_cells(judged.voters) if judged.voters else built.netlist
+    watched = _bits([*judged.observed, *judged.alarms])
+    outputs = healthy_run(netlist, _bits(built.inputs), patterns, watched)
+    healthy, quiet = np.hsplit(outputs, [len(_bits(judged.observed))])
     words = _framed(healthy)
     trials = [Trial((), (), words, words)]
-    name = logic.name if hardening.method == "none" else f"{logic.name}+{hardening.method}"
+    read = healthy[patterns[:, -1] == 1] if SAMPLE in logic.passive else healthy
     return Block(
-        name=name,
-        netlist=built.netlist,
+        name=logic.name if method == "none" else f"{logic.name}+{method}",
+        netlist=netlist,
         frame=FrameFormat(sync=_SYNC, digital=words.shape[1] - len(_SYNC)),
-        units=("A", "B") if hardening.method == "dual" else ("A",),
+        units=("A", "B") if method == "dual" else ("A",),
         objectives={OBJECTIVE: trials},
         survey=trials,
         model=None,
-        warnings=tuple(warnings),
-        ports=Interface(built.inputs, built.outputs, logic.clock),
+        warnings=(*stimulus.warnings, *_too_still(read, len(stimulus.cycle_starts))),
+        ports=Interface(built.inputs, judged.observed, logic.clock),
         patterns=patterns,
         healthy=healthy,
-        helpers=built.helpers,
-        derived=starting_model(name, built, hardening.method, OBJECTIVE),
+        alarms=judged.alarms,
+        quiet=quiet,
+        cycle_starts=stimulus.cycle_starts,
+        logic=logic,
+        built=built,
+        method=method,
+        notes=tuple(stimulus.notes),
     )
+
+
+def _too_still(outputs: Bits, cycles: int) -> list[str]:
+    moves = int((outputs[1:] != outputs[:-1]).any(axis=1).sum())
+    if moves > min(cycles // 200, _ENOUGH_MOVES) or cycles == 1:
+        return []
+    how = f"change only {moves} times" if moves > 1 else ("never change", "change once")[moves]
+    return [
+        f"the healthy run's outputs hardly move: they {how} in {cycles:,} cycles, so most faults "
+        "may only look masked; does the design start? See --reset and --vcd"
+    ]
 
 
 def _bits(ports: Sequence[Port]) -> tuple[str, ...]:

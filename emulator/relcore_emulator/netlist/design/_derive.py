@@ -32,11 +32,12 @@ def starting_model(name: str, built: Built, method: str, objective: str) -> str:
     """Counts every switch with a path to an output as needed, so it errs on the safe side."""
     counts = _switch_counts(built)
     spelt_out = sum(counts.values()) <= _MOST_QUADS_SPELT_OUT
+    kind = method.partition("-")[0]
     parts, blocks = [], []
     needs: list[str] = []
     hardened: list[str] = []
     for (role, group), count in counts.items():
-        label = {"plain": group, "hardened": f"{method}_{group}", "voters": "voters"}[role]
+        label = {"plain": group, "hardened": f"{kind}_{group}", "voters": "voters"}[role]
         if role == "hardened" and method == "quad" and not spelt_out:
             parts.append(f"  {label}: {{probability: quad_fails, count: {count}}}")
         elif role == "hardened" and method == "quad":
@@ -56,7 +57,7 @@ def starting_model(name: str, built: Built, method: str, objective: str) -> str:
         blocks.append(f"  copy: all({', '.join(hardened)})")
         parameters += ["dormant"] * (method == "dual")
         needs.append(
-            "at_least(2, 3 * copy)" if method == "tmr" else "standby(2 * copy, dormant=dormant)"
+            "at_least(2, 3 * copy)" if kind == "tmr" else "standby(2 * copy, dormant=dormant)"
         )
     if not needs:
         parts, needs = ["  wires: {rate: 0 FIT}"], ["wires"]

@@ -49,6 +49,15 @@ class Interface(NamedTuple):
     clock: str = "clk"
 
 
+class Provenance(NamedTuple):
+    """Where a net comes from."""
+
+    register: str
+    """Or the wire, without the number of the bit."""
+    module: str
+    place: "relcore.Location | None"
+
+
 class Source(Protocol):
     """A design that is running, as the control port sees it."""
 
@@ -122,6 +131,21 @@ class Design(ABC):
         """The inputs, and the outputs of cells that have transistors."""
         active = {switch.cell for switch in self.netlist.switches}
         return [c.name for c in self.netlist.cells if c.kind is Kind.INPUT or c.name in active]
+
+    def upset_sites(self) -> dict[str, str]:
+        """The name of each bit that can be upset, and its flip-flop."""
+        return {cell.name: cell.name for cell in self.netlist.of_kind(Kind.FLIPFLOP)}
+
+    def upset_steps(self, check: Check) -> NDArray[np.int64]:
+        """For each cycle of a check, the step at whose start an upset strikes."""
+        return np.arange(len(check.stimulus))
+
+    def origin(self, net: str) -> Provenance:
+        return Provenance(net, net.rpartition(".")[0], None)
+
+    def alarm_check(self, unit: str) -> Check | None:
+        """The last check again, watching the outputs by which the design reports its own faults."""
+        return None
 
     def batches_within(self, seconds: float) -> int:
         """Roughly how many batches of fault sets one core takes through the survey in that time."""

@@ -90,7 +90,7 @@ def _verilog(design: Design, faults: list[Fault]) -> str:
     ports += [declared("input", port) for port in inputs]
     ports += [declared("output", port) for port in outputs]
     lines = [
-        "// Written by relcore. Flip-flops start at 0, and load on the rising edge.",
+        "// Written by relcore. Flip-flops load on the rising edge.",
         *(f"// fault: {fault}" for fault in faults),
         f"module {_escaped(_module_name(design))}(",
         ",\n".join(f"  {port}" for port in ports),
@@ -135,7 +135,10 @@ def _cell(
         case Kind.FLIPFLOP:
             value = _escaped(f"{cell.name}~state")
             data = f"{pins[1]} ? {pins[0]} : {name}" if len(pins) > 1 else pins[0]
-            lines = [f"  reg {value} = 1'b0;", f"  always @(posedge {clock}) {value} <= {data};"]
+            lines = [
+                f"  reg {value} = 1'b{cell.value};",
+                f"  always @(posedge {clock}) {value} <= {data};",
+            ]
         case _:
             value = _OPERATORS[cell.kind].join(wide)
             if cell.kind in (Kind.NAND, Kind.NOR, Kind.XNOR):

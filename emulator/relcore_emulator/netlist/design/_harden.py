@@ -10,11 +10,14 @@ from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._builder import switches_of
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind, Netlist, Switch, matching
 from relcore_emulator.netlist.circuit._switches import Form
-from relcore_emulator.netlist.importers._logic import Logic, Port
+from relcore_emulator.netlist.importers._logic import LOAD, SAMPLE, STATE, Logic, Port
 
-METHODS = ("none", "quad", "tmr", "dual")
+METHODS = ("none", "quad", "tmr", "tmr-feedback", "dual")
 SPARE = "select.B"
 """The input that puts unit B of a dual design in the place of unit A."""
+
+_THREE = ("A.{}~1", "A.{}~2", "A.{}~3")
+_COPIES = {"tmr": _THREE, "tmr-feedback": _THREE, "dual": ("A.{}", "B.{}")}
 
 
 class Hardening(NamedTuple):
@@ -39,14 +42,16 @@ class Built(NamedTuple):
     helpers: frozenset[str]
     roles: dict[str, list[str]]
     """The cells that are `plain`, `hardened` (one copy of them) or `voters`."""
+    originals: dict[str, str]
+    """For each cell that can fail, the net of the logic that it copies or votes on."""
 
 
-def build(logic: Logic, hardening: Hardening) -> Built:
+def build(logic: Logic, hardening: Hardening, hint: str = "") -> Built:
     method = hardening.method
     chosen = set() if method == "none" else _chosen(logic, hardening.parts)
-    copies = {"tmr": ("A.{}~1", "A.{}~2", "A.{}~3"), "dual": ("A.{}", "B.{}")}.get(
-        method, ("A.{}",)
-    )
+    copies = _COPIES.get(method, ("A.{}",))
+    stored = {cell.name.removesuffix(STATE) for cell in logic.cells if cell.kind is Kind.FLIPFLOP}
+    fed_back = (stored & chosen) - logic.passive if method == "tmr-feedback" else set()
     # What a dual design does not duplicate is always powered, and so belongs to neither unit.
     common = "S.{}" if method == "dual" else "A.{}"
     inputs = {cell.name for cell in logic.cells if cell.kind is Kind.INPUT}
@@ -55,13 +60,27 @@ def build(logic: Logic, hardening: Hardening) -> Built:
     roles: dict[str, list[str]] = {"plain": [], "hardened": [], "voters": []}
     helpers: set[str] = set()
     joined: dict[str, None] = {}
+    originals: dict[str, str] = {}
 
-    def add(cell: Cell, role: str | None, form: Form = Form.SINGLE) -> str:
+    def add(cell: Cell, original: str, role: str | None, form: Form = Form.SINGLE) -> str:
         cells.append(cell)
-        switches.extend(switches_of(cell, form))
+        if original not in logic.passive:
+            switches.extend(switches_of(cell, form))
+            originals[cell.name] = original
         if role:
             roles[role].append(cell.name)
         return cell.name
+
+    def vote(name: str, net: str, role: str | None) -> None:
+        pairs = enumerate(itertools.combinations([copy.format(net) for copy in copies], 2), 1)
+        votes = [add(Cell(f"{name}~vote{n}", Kind.NAND, pair), net, role) for n, pair in pairs]
+        add(Cell(name, Kind.NAND, tuple(votes)), net, role)
+
+    def inside(net: str, copy: str, reader: str) -> str:
+        """The net as a cell of this copy sees it. Without a clock edge, no vote can load."""
+        if net not in chosen:
+            return outside(net)
+        return copy.format(f"{net}~voted" if net in fed_back and reader != net + LOAD else net)
 
     def outside(net: str) -> str:
         """The net as the rest of the design sees it."""
@@ -74,30 +93,34 @@ def build(logic: Logic, hardening: Hardening) -> Built:
         if cell.name in chosen:
             made: list[str] = []
             for copy in copies:
-                pins = tuple(copy.format(n) if n in chosen else outside(n) for n in cell.inputs)
+                pins = tuple(inside(net, copy, cell.name) for net in cell.inputs)
                 twin = cell._replace(name=copy.format(cell.name), inputs=pins)
-                made.append(add(twin, None if made else "hardened", form))
+                made.append(add(twin, cell.name, None if made else "hardened", form))
+            for copy in copies if cell.name in fed_back else ():
+                role = "hardened" if copy == copies[0] else None
+                vote(copy.format(f"{cell.name}~voted"), cell.name, role)
         else:
             pins = tuple(map(outside, cell.inputs))
-            made = [add(cell._replace(name=outside(cell.name), inputs=pins), "plain")]
-        helpers.update(made if cell.name in logic.helpers else ())
+            made = [add(Cell(outside(cell.name), cell.kind, pins, *cell[3:]), cell.name, "plain")]
+        helpers.update(made if cell.name in logic.helpers or cell.name in logic.passive else ())
     outputs = tuple(Port(name, tuple(map(outside, nets))) for name, nets in logic.outputs)
 
     for net in joined:
-        name, twins = common.format(net), [copy.format(net) for copy in copies]
+        name = common.format(net)
         if method == "dual":  # perfect, like the telemeter's command link
-            cells.append(Cell(name, Kind.MUX, (SPARE, *twins)))
-            continue
-        pairs = enumerate(itertools.combinations(twins, 2), 1)
-        votes = [add(Cell(f"{name}~vote{n}", Kind.NAND, pair), "voters") for n, pair in pairs]
-        add(Cell(name, Kind.NAND, tuple(votes)), "voters")
+            cells.append(Cell(name, Kind.MUX, (SPARE, *(copy.format(net) for copy in copies))))
+        else:
+            vote(name, net, "voters")
     ports = tuple(Port(name, tuple(map(outside, nets))) for name, nets in logic.inputs)
-    return Built(Netlist(tuple(cells), tuple(switches)), ports, outputs, frozenset(helpers), roles)
+    netlist = Netlist(tuple(cells), tuple(switches), hint)
+    return Built(netlist, ports, outputs, frozenset(helpers), roles, originals)
 
 
 def _chosen(logic: Logic, parts: Sequence[str]) -> set[str]:
     """The cells that match, with the unnamed gates that feed nothing else."""
     cells = {cell.name: cell for cell in logic.cells if cell.inputs}
+    # Outputs are voted before they are sampled, so that the voters can fail.
+    cells = {name: cell for name, cell in cells.items() if SAMPLE not in cell.inputs}
     names = {path: net for net, path in logic.instances.items()} | {net: net for net in cells}
     found = (matching(part, names, "gate or flip-flop") for part in parts)
     chosen = {names[name] for matched in found for name in matched} if parts else set(cells)

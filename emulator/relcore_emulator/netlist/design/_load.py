@@ -1,21 +1,35 @@
 """Finds the design that a name or a file stands for."""
 
+import gc
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from relcore import Location, RelcoreError
-from relcore.toolkit import lookup, provided, read_text, unknown
+import numpy as np
+
+from relcore import RelcoreError
+from relcore.toolkit import lookup, provided, unknown
 from relcore_emulator.netlist.circuit._switches import Form
 from relcore_emulator.netlist.design._block import Block, block
 from relcore_emulator.netlist.design._design import Design
-from relcore_emulator.netlist.design._harden import Hardening, parse_hardening
-from relcore_emulator.netlist.design._patterns import hold_inputs, random_patterns, read_patterns
-from relcore_emulator.netlist.importers._bench import read_bench
-from relcore_emulator.netlist.importers._logic import Logic
-from relcore_emulator.netlist.importers._yosys import read_json, read_verilog
+from relcore_emulator.netlist.design._harden import Hardening, build, parse_hardening
+from relcore_emulator.netlist.design._observation import Names, listed, observation
+from relcore_emulator.netlist.design._patterns import (
+    Stimulus,
+    check_length,
+    hold_inputs,
+    pulse_resets,
+    random_patterns,
+    read_patterns,
+)
+from relcore_emulator.netlist.design._testbench import replayed
+from relcore_emulator.netlist.design._timeline import clocked
+from relcore_emulator.netlist.importers._read import Imported, read_design
+from relcore_emulator.netlist.importers.hdl._project import Project
 from relcore_emulator.telemetry._layout import Layout
 from relcore_emulator.telemetry._layout_file import YAML_SUFFIXES, read_layout
 
@@ -25,10 +39,22 @@ DesignSource = Design | str | os.PathLike[str] | None
 """None stands for the default design."""
 
 _EXAMPLE = "example:"
-_SUFFIXES = (".bench", ".json", ".v", ".sv")
 _RESET = re.compile(r"(\w*_)?[ans]?(rst|reset)(_?[nb])?(_i)?", re.IGNORECASE)
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A netlist is many small tuples and no garbage, and the collector would double the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_uncollected()
 def load_design(
     source: DesignSource = None,
     *,
@@ -38,36 +64,119 @@ def load_design(
     pattern_seed: int | None = None,
     hold: Mapping[str, str | int] | None = None,
     top: str | None = None,
+    files: Iterable[str | os.PathLike[str]] = (),
+    include: Iterable[str | os.PathLike[str]] = (),
+    defines: Mapping[str, str | int] | None = None,
+    parameters: Mapping[str, str | int] | None = None,
+    clocks: Iterable[str] = (),
+    reset: Mapping[str, str | int] | None = None,
+    vcd: str | os.PathLike[str] | None = None,
+    scope: str | None = None,
+    unknown_as_zero: bool = False,
+    observe: Names = (),
+    alarm: Names = (),
+    votes: Iterable[Names] = (),
+    synthesise: bool = False,
 ) -> Design:
-    """A registered design, or a `.bench`, Yosys `.json` or Verilog file, or `example:NAME`.
+    """A registered design, `example:NAME`, or a netlist or HDL file with any further `files`.
 
-    `harden` is `quad`, `tmr` or `dual`, and may name parts, as in `tmr:state*,count*`. A netlist
-    file plays the `patterns` of a file, or else `cycles` random ones, with the inputs in `hold`
-    kept at one value.
+    `harden` is `quad`, `tmr`, `tmr-feedback` or `dual`, and may name parts, as in
+    `tmr:state*,count*`. A file plays the waveform `vcd`, or the `patterns` of a file, or else
+    `cycles` random ones. The other arguments are spelt as on the command line, as in
+    `clocks=["a=b"]`, `reset={"rst_n": "0:4"}` and `votes=["a,b,c"]`.
     """
     hardening = parse_hardening(harden or "none")
     source = default_design() if source is None else source
+    hold, reset, clocks, votes = hold or {}, reset or {}, _several(clocks), _several(votes)
+    observe, alarm = listed(observe), listed(alarm)
+    project = Project(
+        [*map(os.fspath, _several(files))],
+        [*map(os.fspath, _several(include))],
+        {name: str(value) for name, value in (defines or {}).items()},
+        {name: str(value) for name, value in (parameters or {}).items()},
+        top,
+    )
     if isinstance(source, Design) or not _is_file(os.fspath(source)):
         design = source if isinstance(source, Design) else _registered(os.fspath(source))
-        if hold or any(given is not None for given in (patterns, cycles, pattern_seed, top)):
+        given = hold, reset, clocks, votes, observe, alarm, unknown_as_zero, synthesise
+        optional = patterns, cycles, pattern_seed, vcd, scope
+        if any(given) or project != Project() or any(each is not None for each in optional):
             raise RelcoreError(f"{design.name} has its own patterns; those options are for files")
         return _in_quads(design, hardening)
-    logic, warnings = _read(os.fspath(source), top), []
-    if patterns is None:
-        rows = random_patterns(
-            logic, DEFAULT_CYCLES if cycles is None else cycles, pattern_seed or 0
-        )
-        warnings = [
-            f"{name} looks like a reset, and random patterns assert it half the time; see --hold"
-            for name, _ in logic.inputs
-            if _RESET.fullmatch(name) and name not in (hold or {})
-        ]
-    elif cycles is None:
-        rows = read_patterns(logic, patterns)
+    _refuse_clashes(patterns, cycles, pattern_seed, vcd, scope, hold, reset)
+    project.files.insert(0, _example(os.fspath(source)))
+    imported = read_design(
+        project, clocks, [*hold, *reset], synthesise=synthesise, undriven_is_zero=unknown_as_zero
+    )
+    if vcd is None:
+        stimulus = _patterned(imported, patterns, cycles, pattern_seed, hold, reset)
     else:
+        needed = [*observe, *alarm, *(name for vote in votes for name in listed(vote))]
+        stimulus = replayed(
+            imported,
+            vcd,
+            scope,
+            cycles=cycles,
+            hold=hold,
+            outputs=needed if observe else None,
+            unknown_as_zero=unknown_as_zero,
+        )
+    stimulus = stimulus._replace(warnings=[*imported.warnings, *stimulus.warnings])
+    built = build(stimulus.logic, hardening, imported.hint)
+    judged = observation(built.outputs, observe, alarm, votes)
+    return block(stimulus, built, hardening.method, judged)
+
+
+def _several(items: Any) -> list[Any]:
+    return [items] if isinstance(items, str | os.PathLike) else list(items)
+
+
+def _refuse_clashes(
+    patterns: object,
+    cycles: int | None,
+    pattern_seed: int | None,
+    vcd: object,
+    scope: str | None,
+    hold: Mapping[str, object],
+    reset: Mapping[str, object],
+) -> None:
+    if patterns is not None and cycles is not None:
         raise RelcoreError("a pattern file sets the number of cycles; give one or the other")
-    hold_inputs(logic, rows, hold or {})
-    return block(logic, hardening, rows, warnings)
+    if vcd is not None and (patterns is not None or pattern_seed is not None or reset):
+        raise RelcoreError("a waveform sets every input; it takes no patterns, seed or --reset")
+    if vcd is None and scope is not None:
+        raise RelcoreError("--scope names a part of a waveform; give that with --vcd")
+    for name in hold.keys() & reset.keys():
+        raise RelcoreError(f"{name} cannot be both held and pulsed")
+
+
+def _patterned(
+    imported: Imported,
+    patterns: str | os.PathLike[str] | None,
+    cycles: int | None,
+    seed: int | None,
+    hold: Mapping[str, str | int],
+    reset: Mapping[str, str | int],
+) -> Stimulus:
+    logic, warnings = imported.cycled or imported.stepped, []
+    data = replace(logic, inputs=tuple(p for p in logic.inputs if p.name not in logic.passive))
+    if patterns is None:
+        rows = random_patterns(data, DEFAULT_CYCLES if cycles is None else cycles, seed or 0)
+        warnings = [
+            f"{name} looks like a reset, and random patterns assert it half the time; see --reset"
+            for name, _ in data.inputs
+            if _RESET.fullmatch(name) and name not in hold and name not in reset
+        ]
+    else:
+        rows = read_patterns(data, patterns)
+    hold_inputs(data, rows, hold)
+    pulse_resets(data, rows, reset)
+    if imported.cycled:
+        return Stimulus(logic, rows, np.arange(len(rows)), warnings)
+    settling = imported.settling()
+    check_length(logic, len(rows) * (3 * settling + 5), None, "steps")
+    steps = clocked(imported.clocks, rows, settling)
+    return Stimulus(logic, steps.rows, steps.cycle_starts, warnings)
 
 
 def default_design() -> str:
@@ -117,16 +226,10 @@ def _in_quads(design: Design, hardening: Hardening) -> Design:
     return replace(design, name=f"{design.name}+quad", netlist=netlist, model=None)
 
 
-def _read(file: str, top: str | None) -> Logic:
-    if file.startswith(_EXAMPLE):
-        examples = {path.stem: path for path in Path(__file__).with_name("examples").iterdir()}
-        if (name := file.removeprefix(_EXAMPLE)) not in examples:
-            raise RelcoreError(unknown("example design", name, sorted(examples)))
-        file = str(examples[name])
-    suffix = Path(file).suffix.lower()
-    if suffix not in _SUFFIXES:
-        raise RelcoreError(f"a netlist file ends in {', '.join(_SUFFIXES)}", Location(file))
-    if suffix == ".bench":
-        return read_bench(read_text(file), file)
-    reader = read_json if suffix == ".json" else read_verilog
-    return reader(read_text(file, limit=256 * 2**20), file, top)
+def _example(file: str) -> str:
+    if not file.startswith(_EXAMPLE):
+        return file
+    examples = {path.stem: path for path in Path(__file__).with_name("examples").iterdir()}
+    if (name := file.removeprefix(_EXAMPLE)) not in examples:
+        raise RelcoreError(unknown("example design", name, sorted(examples)))
+    return str(examples[name])

@@ -10,6 +10,15 @@ from relcore_emulator.netlist.circuit._netlist import Cell, Netlist, WiringError
 
 MAX_CELLS = 500_000
 
+SAMPLE = "~sample"
+"""In a design that takes several steps a cycle, the input that says when its outputs count."""
+STATE = "~state"
+"""After a register's name, its flip-flop, where an asynchronous reset lies between the two."""
+LOAD = "~load"
+"""After a register's name, the multiplexer by which it keeps its value between clock edges."""
+ENABLE = "~enable"
+"""After the name of a port that can float, the port that says which of its bits are driven."""
+
 # What a site's name can hold on its way through SCPI, Verilog and VCD.
 _NAME = re.compile(r"[!#-&(-~]{1,200}")
 
@@ -18,6 +27,19 @@ class Port(NamedTuple):
     name: str
     nets: tuple[str, ...]
     """The most significant first."""
+
+
+class Clock(NamedTuple):
+    nets: tuple[str, ...]
+    """The inputs that carry it."""
+    period: int | None
+    edges: frozenset[int]
+    """The levels after the edges that matter."""
+
+    @property
+    def leading(self) -> int:
+        """The level after the edge that ends a cycle."""
+        return max(self.edges)
 
 
 @dataclass(frozen=True)
@@ -34,6 +56,14 @@ class Logic:
     instances: Mapping[str, str] = field(default_factory=dict)
     """For a net, the path of the cell that drives it, such as `rx._12_`."""
     places: Mapping[str, Location] = field(default_factory=dict)
+    passive: frozenset[str] = frozenset()
+    """Cells that only make time pass. Nothing in them can fail."""
+    modules: Mapping[str, str] = field(default_factory=dict)
+    """For a net, the path of the instance that holds its driver."""
+    registers: Mapping[str, str] = field(default_factory=dict)
+    """For a stored bit, the register or the memory that it is in."""
+    removed: Mapping[str, int] = field(default_factory=dict)
+    """How much was constant, or reached no output."""
 
     def checked(self, file: str) -> "Logic":
         """Itself, if it can run. An error names the net and, where it is known, the line."""

@@ -1,14 +1,11 @@
-"""Runs Yosys, to turn Verilog or word-level JSON into gates."""
+"""The first release's import, `--synthesise`. It optimises, and so may remove redundant gates."""
 
 import re
-import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 
 from relcore import Location, RelcoreError
-
-_SECONDS = 600
+from relcore_emulator.netlist.importers.hdl._tools import yosys
 
 # Nothing here merges or recodes flip-flops, which would undo redundancy that the author wrote.
 # Gates get names before modules are flattened, so that each keeps the name of its instance.
@@ -30,10 +27,6 @@ _FATAL_WARNINGS = {
 
 def synthesise(text: str, file: str, top: str | None) -> str:
     """The JSON of one flat module of gates."""
-    yosys = shutil.which("yosys")
-    if yosys is None:
-        cause = "reading this needs the program yosys; a .bench file or a JSON of gates does not"
-        raise RelcoreError(cause, Location(file))
     if top is not None and not re.fullmatch(r"[A-Za-z_][\w$]*", top):
         raise RelcoreError(f"{top!r} cannot be the name of a module", Location(file))
     suffix = Path(file).suffix.lower()
@@ -47,12 +40,11 @@ def synthesise(text: str, file: str, top: str | None) -> str:
         if suffix != ".json" and "`include" in text:
             (folder / "beside").symlink_to(Path(file).resolve().parent)
             reader += " -Ibeside"
-        command = [yosys, "-q", "-p", f"{reader} {source}; {script}"]
         try:
-            done = subprocess.run(command, cwd=folder, capture_output=True, timeout=_SECONDS)
-        except subprocess.TimeoutExpired:
-            raise RelcoreError(f"yosys took more than {_SECONDS} s", Location(file)) from None
-        said = (done.stdout + done.stderr).decode(errors="replace")
+            done = yosys(prefer_path=True).run(["-q", "-p", f"{reader} {source}; {script}"], folder)
+        except RelcoreError as error:
+            raise RelcoreError(error.cause, Location(file)) from None
+        said = done.stdout + done.stderr
         if done.returncode:
             raise _error(said, source, file)
         for pattern, cause in _FATAL_WARNINGS.items():

@@ -1,4 +1,4 @@
-"""Reads the JSON netlists that Yosys writes."""
+"""Reads a Yosys netlist of one-clock gates, as the first release named its sites."""
 
 import json
 import re
@@ -37,15 +37,21 @@ _UNSUPPORTED = {"LATCH": "a latch", "TBUF": "a high-impedance buffer"}
 _IGNORED = ("$scopeinfo",)
 
 
+class NotPlainGates(RelcoreError):
+    """The netlist has more than this reader takes."""
+
+
 def read_verilog(text: str, file: str, top: str | None) -> Logic:
     return _read(synthesise(text, file, top), file, None, lowered=True)
 
 
-def read_json(text: str, file: str, top: str | None) -> Logic:
-    return _read(text, file, top, lowered=False)
+def read_json(text: str, file: str, top: str | None, may_synthesise: bool) -> Logic:
+    return _read(text, file, top, lowered=False, may_synthesise=may_synthesise)
 
 
-def _read(text: str, file: str, top: str | None, *, lowered: bool) -> Logic:
+def _read(
+    text: str, file: str, top: str | None, *, lowered: bool, may_synthesise: bool = False
+) -> Logic:
     try:
         modules = json.loads(text)["modules"]
         name = _top(modules, top, file)
@@ -53,6 +59,8 @@ def _read(text: str, file: str, top: str | None, *, lowered: bool) -> Logic:
         if not lowered and any(
             re.match(r"\$[a-z]", k) or k in modules for k in kinds - {*_IGNORED}
         ):
+            if not may_synthesise:
+                raise NotPlainGates("this is not one module of gates", Location(file))
             return _read(synthesise(text, file, name), file, None, lowered=True)
         return _Module(modules[name], file).logic(name).checked(file)
     except json.JSONDecodeError as error:
@@ -116,7 +124,7 @@ class _Module:
             if isinstance(bit, int):
                 self.names[bit] = f"_{bit}_~"
             elif bit == "z":
-                raise RelcoreError(
+                raise NotPlainGates(
                     "high-impedance outputs cannot be simulated", Location(self.file)
                 )
             else:
@@ -131,7 +139,7 @@ class _Module:
         ports: dict[str, list[Port]] = {"input": [], "output": []}
         for label, port in self.module["ports"].items():
             if port["direction"] not in ports:
-                raise RelcoreError(
+                raise NotPlainGates(
                     f"the port {label!r} must be an input or an output", Location(self.file)
                 )
             if port["direction"] == "output" and "x" in port["bits"]:
@@ -161,16 +169,18 @@ class _Module:
         if len(self.clocks) > 1:
             edges = {"P": "rising", "N": "falling"}
             listed = ", ".join(f"{net!r} {edges[edge]}" for net, edge in list(self.clocks)[:8])
-            raise RelcoreError(
+            raise NotPlainGates(
                 f"several clocks: {listed}; only one is supported", Location(self.file)
             )
         ((clock, _),) = self.clocks
         where = self.places.get(clock, Location(self.file))
         if not any(clock in port.nets for port in ports["input"]):
-            raise RelcoreError(f"the clock {clock!r} is not an input; use an enable instead", where)
+            raise NotPlainGates(
+                f"the clock {clock!r} is not an input; use an enable instead", where
+            )
         readers = [*(cell.inputs for cell in self.cells), *(port.nets for port in ports["output"])]
         if any(clock in nets for nets in readers):
-            raise RelcoreError(f"the clock {clock!r} is also used as data", where)
+            raise NotPlainGates(f"the clock {clock!r} is also used as data", where)
         return clock
 
     def _add(self, instance: str, kind: str, connections: Mapping[str, list[int | str]]) -> None:
@@ -187,7 +197,8 @@ class _Module:
             what = next(known, "an unknown cell")
             culprit = f"the net {net!r} is driven by" if net else f"{instance!r} is"
             where = self.places.get(net or "", Location(self.file))
-            raise RelcoreError(f"{culprit} {what}, {kind}", where)
+            error = NotPlainGates if kind.startswith("$") else RelcoreError
+            raise error(f"{culprit} {what}, {kind}", where)
         self.instances[output] = instance.replace("$flatten", "").replace("\\", "")
         self._build(formula, pins, output, [])
 

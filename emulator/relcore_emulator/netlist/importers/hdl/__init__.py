@@ -1,0 +1,1 @@
+"""Verilog, SystemVerilog and VHDL to a schematic, with every gate that was written."""
