@@ -138,7 +138,7 @@ def _rule(
 
 def _rules() -> Iterator[relcore.Rule]:
     yield relcore.Rule(
-        "a kind of part that has limits",
+        "limits for its kind",
         when={"class": _ELECTRICAL},
         require={"derating_class": _KINDS},
     )

@@ -106,17 +106,19 @@ class Explanation:
 
     def _working(self) -> list[Table]:
         """A row for each factor, and a column for each phase."""
-        values: dict[tuple[str, ...], list[Cell]] = {}
+        values: dict[tuple[str, str], list[Cell]] = {}
+        notes: dict[tuple[str, str], dict[str, None]] = {}
         for index, phase in enumerate(self.phases):
             for each in phase.contributions:
                 for factor in each.working:
-                    note = "; ".join(filter(None, [factor.source, "assumed" * factor.assumed]))
-                    key = each.term, factor.name, note
+                    key = each.term, factor.name
                     values.setdefault(key, [None] * len(self.phases))[index] = factor.value
-        several = len({term for term, _, _ in values}) > 1
+                    note = factor.source + " (assumed)" * factor.assumed
+                    notes.setdefault(key, {})[note.strip()] = None
+        several = len({term for term, _ in values}) > 1
         rows: list[list[Cell]] = [
-            [f"{term}: {name}" if several else name, *cells, note]
-            for (term, name, note), cells in values.items()
+            [": ".join(key) if several else key[1], *cells, "; ".join(filter(None, notes[key]))]
+            for key, cells in values.items()
         ]
         columns = ["factor", *(_heading(phase) for phase in self.phases), "source"]
         return [Table("Behind the rate", columns, rows)] if rows else []

@@ -114,10 +114,5 @@ def wanting(test: FactTest, subjects: Subjects, phase: int, rows: Rows) -> list[
     reasons = []
     for row, is_unknown in zip(rows.tolist(), unknown, strict=True):
         fact, unit = (test.fact, test.unit) if is_unknown else (other.fact, other.unit)
-        written = subjects.on_lines(fact)[0][row]
-        written = subjects.shared(fact, phase)[0] if written is None else written
-        if isinstance(written, str):
-            reasons.append(f"{fact} {written[:60]!r} is not {unit.describe()}")
-        else:
-            reasons.append(f"no {fact}")
+        reasons.append(subjects.why_unknown(fact, unit, phase, row))
     return reasons

@@ -194,7 +194,7 @@ class _Inspection:
             tally.violations += [
                 Violation(name, item, *found, phase, where) for item in subjects.names(row)
             ]
-        for row in np.flatnonzero(self.doubted & ~broken.all(axis=0)).tolist():
+        for row in np.flatnonzero(self.doubted & ~broken.any(axis=0)).tolist():
             reason, where = self.reasons[row], str(subjects.where(row))
             tally.unchecked += [
                 Unchecked(name, item, reason, where) for item in subjects.names(row)

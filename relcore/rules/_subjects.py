@@ -95,6 +95,18 @@ class Subjects:
             self._stated[fact, phase] = found
         return self._stated[fact, phase]
 
+    def why_unknown(self, fact: str, unit: Unit, phase: int, row: int) -> str:
+        """For a derived fact, the last thing that its derivation asked for in vain."""
+        subject = Subject(self, row, phase)
+        subject._number(fact, unit)
+        if not subject._lacks or subject._lacks == f"no {fact}":
+            return f"no {fact}"
+        return (
+            subject._lacks
+            if subject._lacks.startswith(f"{fact} ")
+            else f"no {fact}: {subject._lacks}"
+        )
+
     def supplied(self) -> set[str]:
         """The facts that the lines, the part and the phases name."""
         names = {name for heading in self._headings() for name in _names_of(heading)}
@@ -168,13 +180,14 @@ class Subject:
     In a sweep or an uncertainty analysis a number may be an array.
     """
 
-    __slots__ = ("_all", "_phase", "_row", "_varies")
+    __slots__ = ("_all", "_lacks", "_phase", "_row", "_varies")
 
     def __init__(self, subjects: Subjects, row: int, phase: int) -> None:
         self._all = subjects
         self._row = row
         self._phase = phase
         self._varies = False
+        self._lacks = ""
 
     def get(self, fact: str) -> Any:
         """A number for a fact that is declared as one; else text or a set of texts; or None."""
@@ -189,7 +202,10 @@ class Subject:
     def _number(self, fact: str, unit: Unit) -> Value:
         value, heading = self._written(fact)
         number = None if value is None else unit.read(value, heading)
-        return None if isinstance(number, float) and math.isnan(number) else number
+        if isinstance(number, float) and math.isnan(number):
+            self._lacks = f"{fact} {str(value)[:60]!r} is not {unit.describe()}"
+            return None
+        return number
 
     def _written(self, fact: str) -> tuple[Any, str]:
         values, unit, _ = self._all.on_lines(fact)
@@ -204,6 +220,7 @@ class Subject:
     def _derive(self, fact: str) -> Any:
         declared = self._all.declared.get(fact)
         if declared is None or declared.derive is None:
+            self._lacks = f"no {fact}"
             return None
         try:
             return declared.derive(self)
