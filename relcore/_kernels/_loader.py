@@ -5,6 +5,7 @@ import functools
 import hashlib
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,8 @@ def load(
 
                 entry = compile_entry(function, arguments)
                 if (code := _object_code(entry)) is None:
+                    cause = f"the kernel {function.__name__} calls into numba, so it is not kept"
+                    warnings.warn(cause, RuntimeWarning, stacklevel=1)
                     return entry.address, entry
                 _cache.write(name, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
