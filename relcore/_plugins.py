@@ -1,29 +1,36 @@
 """Finds plugins and gathers what they offer. A broken plugin is named and left out."""
 
 import functools
-import importlib.metadata
 import importlib.util
 import os
 import sys
-import traceback
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pluggy
 
+from relcore._entry_points import entry_points
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._hooks import Hooks
+from relcore._lazy import LazyOffers, imported
 
 _PREFIX = "relcore_"
 KINDS = tuple(name.removeprefix(_PREFIX) for name in vars(Hooks) if name.startswith(_PREFIX))
 
 
-@dataclass(frozen=True)
-class Offer:
+class Offer(NamedTuple):
     plugin: str
-    value: Any
+    name: str
+    among: Mapping[str, Any]
+
+    @property
+    def value(self) -> Any:
+        try:
+            return self.among[self.name]
+        except Exception as error:  # only what is offered lazily can fail
+            cause = f"plugin {self.plugin!r} failed to load {self.name!r}: {_describe(error)}"
+            raise RelcoreError(cause) from None
 
 
 class Registry:
@@ -32,16 +39,19 @@ class Registry:
         self.manager.add_hookspecs(Hooks)
         self.problems: list[str] = []
         self.files: list[Path] = []
-        self._offers: dict[str, dict[str, Offer]] = {}
+        self._ours: set[str] = set()
+        self._answers: dict[tuple[str, str], Mapping[str, Any]] = {}
+        self._offers: dict[tuple[str, str | None], dict[str, Offer]] = {}
 
     def load_installed(self) -> None:
-        points = importlib.metadata.entry_points(group="relcore")
         # Ours go first, so that in a clash of names a newcomer cannot change a model's meaning.
-        for point in sorted(points, key=lambda p: getattr(p.dist, "name", "") != "relcore"):
+        for point in sorted(entry_points(), key=lambda point: point.distribution != "relcore"):
             try:
-                self.add(point.load(), point.name)
+                self.add(imported(point.target), point.name)
             except (Exception, SystemExit) as error:
                 self.problems.append(f"plugin {point.name!r} failed to load: {_describe(error)}")
+            if point.distribution == "relcore":
+                self._ours.add(point.name)
 
     def add(self, plugin: object, name: str) -> None:
         if self.manager.has_plugin(name):
@@ -55,30 +65,35 @@ class Registry:
             raise
         self._offers.clear()
 
-    def offers(self, kind: str) -> Mapping[str, Offer]:
-        if kind not in self._offers:
+    def offers(self, kind: str, wanted: str | None = None) -> Mapping[str, Offer]:
+        """Once `wanted` is found, no more of our own plugins are asked. The others all are, so
+        that a clash is named."""
+        if (kind, wanted) not in self._offers:
             found: dict[str, Offer] = {}
             # One at a time rather than through pluggy's caller, which one exception would end.
             for hook in getattr(self.manager.hook, _PREFIX + kind).get_hookimpls():
-                self._gather(kind, hook, found)
-            self._offers[kind] = found
-        return self._offers[kind]
+                if wanted not in found or hook.plugin_name not in self._ours:
+                    self._gather(kind, hook, found)
+            self._offers[kind, wanted] = found
+        return self._offers[kind, wanted]
 
     def _gather(self, kind: str, hook: pluggy.HookImpl, found: dict[str, Offer]) -> None:
         plugin = hook.plugin_name
         try:
-            offered: Any = hook.function()
-            entries = dict(offered or {})
+            if (kind, plugin) not in self._answers:
+                offered: Any = hook.function()
+                lazy = isinstance(offered, LazyOffers)
+                self._answers[kind, plugin] = offered if lazy else dict(offered or {})
+            entries = self._answers[kind, plugin]
+            for name in entries:
+                kept = found.setdefault(name, Offer(plugin, name, entries))
+                if kept.plugin != plugin and kept.value != entries[name]:
+                    self._note(
+                        f"plugin {plugin!r} clashes with {kept.plugin!r} over the {noun(kind)} "
+                        f"{name!r}; that of {kept.plugin!r} is used"
+                    )
         except Exception as error:
             self._note(f"plugin {plugin!r} failed in {_PREFIX}{kind}: {_describe(error)}")
-            return
-        for name, value in entries.items():
-            kept = found.setdefault(name, Offer(plugin, value))
-            if kept.value != value:
-                self._note(
-                    f"plugin {plugin!r} clashes with {kept.plugin!r} over the {noun(kind)} "
-                    f"{name!r}; that of {kept.plugin!r} is used"
-                )
 
     def _note(self, problem: str) -> None:
         if problem not in self.problems:
@@ -96,13 +111,30 @@ def noun(kind: str) -> str:
     return kind.removesuffix("s").replace("_", " ")
 
 
-def provided(kind: str) -> dict[str, Any]:
+class _Provided(Mapping[str, Any]):
+    def __init__(self, offers: Mapping[str, Offer]) -> None:
+        self._offers = offers
+
+    def __getitem__(self, name: str) -> Any:
+        return self._offers[name].value
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._offers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._offers)
+
+    def __len__(self) -> int:
+        return len(self._offers)
+
+
+def provided(kind: str) -> Mapping[str, Any]:
     """All that plugins offer through the hook `relcore_<kind>`, by name."""
-    return {name: offer.value for name, offer in registry().offers(kind).items()}
+    return _Provided(registry().offers(kind))
 
 
 def lookup(kind: str, name: str, where: Location | None = None) -> Any:
-    offers = registry().offers(kind)
+    offers = registry().offers(kind, name)
     if name not in offers:
         raise RelcoreError(unknown(noun(kind), name, offers), where)
     return offers[name].value
@@ -122,6 +154,8 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
         spec.loader.exec_module(module)
         plugins.add(module, str(file) if plugins.manager.has_plugin(file.stem) else file.stem)
     except (Exception, SystemExit) as error:
+        import traceback
+
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(file)]
         where = Location(os.fspath(path), lines[-1] if lines else getattr(error, "lineno", None))

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from relcore._errors import unknown
     from relcore._files import MAX_BYTES, read_text, refuse_to_replace, replacing, write_text
     from relcore._kernels._kernel import Instruction, kernel
+    from relcore._lazy import LazyOffers
     from relcore._plugins import lookup, provided
     from relcore._results import JSON_VERSION, Cell, assumption_notes, cell_text
     from relcore.model._yaml import Node, parse_yaml
@@ -20,6 +21,7 @@ __all__ = [
     "MAX_BYTES",
     "Cell",
     "Instruction",
+    "LazyOffers",
     "Node",
     "assumption_notes",
     "cell_text",

@@ -1,11 +1,17 @@
 """Electronic units, rated by counting their parts or from a bill of materials."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import relcore
-from relcore_electronics._bill import BillOfMaterials
-from relcore_electronics._parts_count import PartsCount
-from relcore_electronics._worksheets import VoyagerWorksheet
+from relcore.toolkit import LazyOffers, lazy_exports
+
+if TYPE_CHECKING:
+    from relcore_electronics._bill import BillOfMaterials
+    from relcore_electronics._parts_count import PartsCount
+    from relcore_electronics._worksheets import VoyagerWorksheet
+else:
+    __getattr__, __dir__ = lazy_exports(globals())
 
 __all__ = ["BillOfMaterials", "PartsCount", "VoyagerWorksheet"]
 
@@ -13,13 +19,15 @@ _HERE = Path(__file__).parent
 
 
 @relcore.hookimpl
-def relcore_component_models() -> dict[str, type]:
-    return {
-        "bom": BillOfMaterials,
-        "maker_fit": relcore.MakerFit,
-        "parts_count": PartsCount,
-        "voyager_worksheet": VoyagerWorksheet,
-    }
+def relcore_component_models() -> LazyOffers:
+    return LazyOffers(
+        {
+            "bom": "relcore_electronics:BillOfMaterials",
+            "maker_fit": "relcore:MakerFit",
+            "parts_count": "relcore_electronics:PartsCount",
+            "voyager_worksheet": "relcore_electronics:VoyagerWorksheet",
+        }
+    )
 
 
 @relcore.hookimpl

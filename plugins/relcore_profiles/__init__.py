@@ -6,9 +6,14 @@ import relcore
 
 __all__: list[str] = []
 
+_EXAMPLES = (
+    *("alsep", "mariner", "mariner-printed", "voyager", "voyager-allocation"),
+    *("voyager-attitude-control", "voyager-booms", "voyager-feed"),
+)
+
 
 @relcore.hookimpl
-def relcore_profiles() -> dict[str, relcore.Profile]:
+def relcore_profiles() -> dict[str, "relcore.Profile"]:
     from relcore_profiles import _alsep, _mariner, _voyager
 
     return {**_alsep.PROFILES, **_mariner.PROFILES, **_voyager.PROFILES}
@@ -23,8 +28,4 @@ def relcore_outcome_models() -> dict[str, type]:
 
 @relcore.hookimpl
 def relcore_examples() -> dict[str, Path]:
-    from relcore_profiles import _voyager
-
-    folder = Path(__file__).with_name("examples")
-    own = {name: folder / f"{name}.yaml" for name in ("alsep", "mariner", "mariner-printed")}
-    return {**own, **_voyager.EXAMPLES}
+    return {name: Path(__file__).with_name("examples") / f"{name}.yaml" for name in _EXAMPLES}

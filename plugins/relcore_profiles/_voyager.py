@@ -1,7 +1,5 @@
 """Voyager's phase factors and examples."""
 
-from pathlib import Path
-
 import relcore
 
 
@@ -25,16 +23,5 @@ PROFILES = {
         "and 4.13.",
         parameters={"k_powered": 1000, "k_aircraft": 50, "k_ground": 8},
         assumptions=["The Voyager environment factors date from 1965."],
-    )
-}
-
-EXAMPLES = {
-    name: Path(__file__).parent / "examples" / f"{name}.yaml"
-    for name in (
-        "voyager",
-        "voyager-allocation",
-        "voyager-attitude-control",
-        "voyager-booms",
-        "voyager-feed",
     )
 }

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Mapping
 
 import click
 
@@ -18,7 +19,7 @@ class _HookedGroup(click.Group):
         return sorted(provided("commands"))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        commands: dict[str, click.Command] = provided("commands")
+        commands: Mapping[str, click.Command] = provided("commands")
         if cmd_name not in commands and not ctx.resilient_parsing:
             ctx.fail(unknown("command", cmd_name, commands))
         return commands.get(cmd_name)
@@ -77,4 +78,5 @@ def main() -> None:
     status = status_of(lambda: _relcore(prog_name="relcore", standalone_mode=False))
     for problem in registry().problems:
         tell(f"warning: {problem}")
+    gc.freeze()  # or the interpreter would sweep them all as it exits
     sys.exit(status)

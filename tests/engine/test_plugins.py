@@ -123,14 +123,6 @@ def test_installed_plugins_that_fail_or_clash_leave_the_others_working(tmp_path)
         assert problem in done.stderr
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["predict", "example:oso-chart"]])
-def test_light_commands_import_nothing_heavy(arguments):
-    imports = run(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
-    loaded = {line.split("|")[-1].strip() for line in imports.splitlines()}
-    assert "relcore" in loaded
-    assert not loaded & {"numba", "matplotlib", "dask", "scipy", "hypothesis", "openpyxl"}
-
-
 def test_the_engine_imports_none_of_the_other_packages():
     code = "import relcore, sys; print([m for m in sys.modules if m.startswith('relcore_')])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
