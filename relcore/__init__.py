@@ -11,19 +11,21 @@ if TYPE_CHECKING:
     from relcore._plugins import load_plugin
     from relcore._results import Result, Table
     from relcore.analysis._allocate import Allocation, allocate
+    from relcore.analysis._breakdown import Breakdown, breakdown
     from relcore.analysis._catalogue import examples, plugins
     from relcore.analysis._check import Check, check
     from relcore.analysis._cutsets import CutSets, cut_sets
     from relcore.analysis._diff import Difference, diff
     from relcore.analysis._explain import Explanation, explain
     from relcore.analysis._fit import Fit, fit
-    from relcore.analysis._fmeca import Fmeca, fmeca
     from relcore.analysis._importance import Importance, importance
     from relcore.analysis._junit import write_junit
     from relcore.analysis._predict import Estimate, Prediction, predict
     from relcore.analysis._starter import write_starter
     from relcore.analysis._sweep import Sweep, sweep
     from relcore.analysis._uncertainty import Uncertainty, uncertainty
+    from relcore.analysis.fmeca._fmeca import Fmeca, fmeca
+    from relcore.analysis.fmeca._workbook import write_fmeca
     from relcore.formats._rate_table import RateTable, rate_table
     from relcore.formats._tables import write_table
     from relcore.formats.bom import Bill, BillLine, Handbook, ListedPart, Rating, read_bom
@@ -72,6 +74,7 @@ __all__ = [
     "Beta",
     "Bill",
     "BillLine",
+    "Breakdown",
     "Check",
     "Conditions",
     "Conversion",
@@ -133,6 +136,7 @@ __all__ = [
     "any_of",
     "arrhenius",
     "at_least",
+    "breakdown",
     "check",
     "convert",
     "cut_sets",
@@ -158,6 +162,7 @@ __all__ = [
     "read_bom",
     "sweep",
     "uncertainty",
+    "write_fmeca",
     "write_junit",
     "write_report",
     "write_starter",

@@ -1,5 +1,7 @@
 """Commands for a design review."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
@@ -19,24 +21,64 @@ from relcore.cli._options import (
 from relcore.cli._output import Written, show
 from relcore.cli._progress import steps
 
+_level_option = click.option(
+    "--level",
+    type=click.Choice(["unit", "part"]),
+    default="unit",
+    show_default=True,
+    help="`part` opens each bill of materials into its parts.",
+)
+
 
 @click.command()
 @model_argument
 @objective_option
+@_level_option
+@click.option("--notes", metavar="FILE", help="A workbook from -o, in which people have written.")
 @at_option
 @table_output_option
 @set_option
 @json_option
 def fmeca(
     sources: Sources,
-    objective: str | None,
-    at: str | None,
+    notes: str | None,
     output: str | None,
     overrides: Overrides,
     as_json: bool,
+    **options: Any,
 ) -> None:
-    """List each failure mode's effects and criticality, and the single points of failure."""
-    result = relcore.fmeca(relcore.load(sources, overrides), objective=objective, at=at)
+    """List each failure mode's effects and criticality, and the single points of failure.
+
+    Writing to a workbook again keeps the notes that were written in it.
+
+    \b
+    Example:
+      relcore fmeca example:6u --level part -o fmeca.xlsx
+    """
+    if notes and output and output.lower().endswith(".xlsx"):
+        with suppress(OSError):
+            notes = None if Path(notes).samefile(output) else notes
+    result = relcore.fmeca(relcore.load(sources, overrides), notes=notes, **options)
+    show(relcore.write_fmeca(result, output) if output else result, as_json)
+
+
+@click.command()
+@model_argument
+@_level_option
+@at_option
+@table_output_option
+@set_option
+@json_option
+def breakdown(
+    sources: Sources, output: str | None, overrides: Overrides, as_json: bool, **options: Any
+) -> None:
+    """Give the rate, MTBF, reliability and share of each subsystem, board and part.
+
+    \b
+    Example:
+      relcore breakdown example:6u -o breakdown.xlsx
+    """
+    result = relcore.breakdown(relcore.load(sources, overrides), **options)
     if output:
         relcore.write_table(output, result.worksheets())
     show(result, as_json)
@@ -78,4 +120,4 @@ def diff(before: str, after: str, at: str | None, overrides: Overrides, as_json:
     show(relcore.diff(relcore.load(before), relcore.load(after, overrides), at=at), as_json)
 
 
-COMMANDS = {str(command.name): command for command in (fmeca, report, diff)}
+COMMANDS = {str(command.name): command for command in (fmeca, breakdown, report, diff)}

@@ -6,8 +6,9 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from relcore._errors import Location, RelcoreError, RelcoreWarning
 from relcore._files import replacing
@@ -17,6 +18,7 @@ _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _CELL_LIMIT = 32_767
 """In UTF-16 code units, which is how spreadsheets count."""
+_FIGURE = "[<0.001]0.00E+00;[<10]0.0000;#,##0.0"
 _CUT = " [cut]"
 
 
@@ -29,12 +31,32 @@ def write_table(path: str | os.PathLike[str], table: Table | Sequence[Table]) ->
         raise RelcoreError(
             "a table's file must end in .csv, .tsv or .xlsx", Location(os.fspath(path))
         )
+    if suffix == ".xlsx":
+        write_workbook(path, tables, {})
+        return
     with replacing(path) as temporary:
-        if suffix == ".xlsx":
-            temporary.write_bytes(_workbook(tables))
-        else:
-            _write_text(temporary, tables[0], _DELIMITERS[suffix])
-    _warn_of_long_cells(os.fspath(path), tables if suffix == ".xlsx" else tables[:1], suffix)
+        _write_text(temporary, tables[0], _DELIMITERS[suffix])
+    _warn_of_long_cells(os.fspath(path), tables[:1], suffix)
+
+
+class Layout(NamedTuple):
+    """How a table is set on its sheet."""
+
+    form: bool = False
+    """Ruled and wrapped, with filters, to print across a page."""
+    editable: Collection[str] = ()
+    """Columns that are shaded, and that keep whatever is typed in them as text."""
+    heading: str = ""
+    hidden: bool = False
+
+
+def write_workbook(
+    path: str | os.PathLike[str], tables: Sequence[Table], layouts: Mapping[str, Layout]
+) -> None:
+    """`layouts` go by the tables' titles."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(_workbook(tables, layouts))
+    _warn_of_long_cells(os.fspath(path), tables, ".xlsx")
 
 
 def _warn_of_long_cells(file: str, tables: Sequence[Table], suffix: str) -> None:
@@ -85,29 +107,57 @@ def _inert(cell: Cell) -> Cell:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
 
 
-def _workbook(tables: Sequence[Table]) -> bytes:
+def _workbook(tables: Sequence[Table], layouts: Mapping[str, Layout]) -> bytes:
     from xlsxwriter import Workbook
 
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
         for number, table in enumerate(tables, 1):
             title = re.sub(r"[^\w ,.()-]", " ", table.title)[:24].strip() or "table"
             taken = any(sheet.name.lower() == title.lower() for sheet in book.worksheets())
             sheet = book.add_worksheet(f"{title} {number}" if taken else title)
-            sheet.freeze_panes(1, 0)
-            for column in range(len(table.columns)):
-                widest = max(len(str(row[column])) for row in (table.columns, *table.rows[:200]))
-                sheet.set_column(column, column, min(widest, 50) + 2)
-            rows = _sheet_rows(table)
-            if len(rows) > sheet.xls_rowmax:
-                raise RelcoreError(f"a sheet holds {sheet.xls_rowmax:,} rows; write a .csv file")
-            for line, row in enumerate(rows):
-                for column, value in enumerate(row):
-                    if isinstance(value, int | float) and math.isfinite(value):
-                        sheet.write_number(line, column, value)
-                    elif value is not None:
-                        sheet.write_string(
-                            line, column, _fitted(str(value)), None if line else bold
-                        )
+            _fill(book, sheet, table, layouts.get(table.title, Layout()))
     return content.getvalue()
+
+
+def _fill(book: Any, sheet: Any, table: Table, layout: Layout) -> None:
+    rows = _sheet_rows(table)
+    if len(rows) > sheet.xls_rowmax:
+        raise RelcoreError(f"a sheet holds {sheet.xls_rowmax:,} rows; write a .csv file")
+    ruled = {"text_wrap": True, "valign": "top", "border": 1, "border_color": "#BBC3CB"}
+    ruled = ruled if layout.form else {}
+    head = book.add_format({**ruled, "bold": True, **({"bg_color": "#DDE3E9"} if ruled else {})})
+    plain = book.add_format(ruled)
+    figure = book.add_format({**ruled, "num_format": _FIGURE}) if ruled else plain
+    shaded = book.add_format({**ruled, "num_format": "@", "bg_color": "#FFFBE6"})
+    editable = [name in layout.editable for name in table.columns]
+    for column, name in enumerate(table.columns):
+        cells = [row[column] for row in table.rows[:200]]
+        width = min(max(len(str(cell)) for cell in (name, *cells)), 50)
+        if layout.form:
+            texts = [len(cell) for cell in cells if isinstance(cell, str)]
+            width = min(max(20 * editable[column], 10, *texts), 28)
+        sheet.set_column(column, column, width + 2)
+    for line, row in enumerate(rows):
+        for column, value in enumerate(row):
+            style = (
+                head if not line else shaded if editable[column : column + 1] == [True] else plain
+            )
+            if line > len(table.rows):
+                sheet.write_string(line, column, _fitted(str(value)))
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(line, column, value, figure if value % 1 else plain)
+            elif value is not None:
+                sheet.write_string(line, column, _fitted(str(value)), style)
+            elif layout.form:
+                sheet.write_blank(line, column, None, style)
+    sheet.freeze_panes(1, int(layout.form))
+    if layout.form:
+        sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        words = re.sub(r"[^\w ,.()/-]", " ", layout.heading or table.title)[:120]
+        sheet.set_header(f"&L {words}&RSheet &P of &N")
+    if layout.hidden:
+        sheet.hide()

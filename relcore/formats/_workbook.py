@@ -1,10 +1,12 @@
 """Reads the cells of an xlsx or xls workbook as text, within limits."""
 
+import html
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -15,6 +17,9 @@ MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_CELLS = 10_000_000
 """From A1 to the last row and column that hold anything: a sheet is loaded as one rectangle."""
 
+_MOST_FORMULA_COLUMNS = 1000
+
+_FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^<>]*><f(?: [^<>]*)?(?<!/)>([^<]+)</f>')
 _STRIKE = re.compile(rb'<(?:\w+:)?strike(?! val="(?:0|false)")')
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,9})(\d{1,12})"[^<>/]*><(?!/)')
 
@@ -23,6 +28,9 @@ class Workbook:
     def __init__(self, data: bytes, file: str, max_rows: int) -> None:
         self.where = Location(file)
         self.strikes_through = False
+        self.has_comments = False
+        self._data = data
+        self._max_rows = max_rows
         with self._reading():
             if data.startswith(b"PK"):
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -43,6 +51,21 @@ class Workbook:
             rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=first)
         return [[_text(value) if value != "" else "" for value in row] for row in rows]
 
+    def as_typed(self) -> dict[str, list[list[str]]]:
+        """Every sheet of an xlsx file, hidden or not, with its line breaks, and with the text of
+        a formula in place of its value."""
+        sheets = {}
+        with self._reading(), zipfile.ZipFile(io.BytesIO(self._data)) as archive:
+            for name, member in _sheet_members(archive).items():
+                values = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+                rows = sheets[name] = [[_typed(value) for value in row] for row in values]
+                for line, column, formula in _formulas(archive.read(member)):
+                    if column < _MOST_FORMULA_COLUMNS and line < self._max_rows:
+                        rows += ([] for _ in range(len(rows), line + 1))
+                        rows[line] += [""] * (column + 1 - len(rows[line]))
+                        rows[line][column] = formula
+        return sheets
+
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
@@ -61,6 +84,7 @@ class Workbook:
         if "xl/workbook.xml" not in archive.namelist():
             raise RelcoreError("this is not an .xlsx file; save it as .xlsx or .csv", self.where)
         for member in members:
+            self.has_comments |= "comment" in member.filename.lower()
             if member.filename.endswith("styles.xml"):
                 self.strikes_through |= bool(_STRIKE.search(archive.read(member)))
             elif member.filename.endswith(".xml"):
@@ -78,8 +102,36 @@ def _extent(xml: bytes, max_rows: int) -> tuple[int, int]:
     for match in _FILLED_CELL.finditer(xml):
         letters.add(match[1])
         numbers.add(match[2])
-    columns = (sum((c - 64) * 26**i for i, c in enumerate(reversed(name))) for name in letters)
-    return max(map(int, numbers), default=0), max(columns, default=0)
+    return max(map(int, numbers), default=0), max(map(_column, letters), default=0)
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where in the archive each worksheet is."""
+    relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {
+        r.get("Id"): r.get("Target", "")
+        for r in relations
+        if r.get("Type", "").endswith("/worksheet")
+    }
+    found = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        key = next(value for name, value in sheet.items() if name.endswith("}id"))
+        if target := targets.get(key):
+            found[sheet.get("name", "")] = target[1:] if target[0] == "/" else f"xl/{target}"
+    return found
+
+
+def _formulas(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    for letters, number, text in _FORMULA.findall(xml):
+        yield max(int(number) - 1, 0), _column(letters) - 1, "=" + html.unescape(text.decode())
+
+
+def _typed(value: object) -> str:
+    return value.strip() if isinstance(value, str) else _text(value)
 
 
 def _text(value: object) -> str:

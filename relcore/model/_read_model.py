@@ -204,7 +204,9 @@ class _ModelReader:
             for index, entry in sorted(by_phase.items())
         }
         given = self.logic.read(fields["given"], f"given of {what}") if "given" in fields else None
-        return Objective(name, needs, node.where, given, description_in(fields), _severity(fields))
+        return Objective(
+            name, needs, node.where, given, description_in(fields), severity=_severity(fields)
+        )
 
     def _options(self, choice: str, node: Node) -> dict[str, Option]:
         options: dict[str, Option] = {}

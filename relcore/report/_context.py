@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from relcore._errors import RelcoreError
 from relcore.analysis._facts import Facts
-from relcore.analysis._fmeca import Fmeca, fmeca_along
+from relcore.analysis.fmeca._fmeca import Fmeca, fmeca_along
 from relcore.model._model import Model
 from relcore.model._scope import Scope
 from relcore.report import _digest

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from relcore.analysis._facts import Facts, shortened, summary
-from relcore.analysis._fmeca import DEGRADED, LOST, MASKS, NONE, FailureMode, Fmeca
+from relcore.analysis.fmeca._fmeca import Fmeca
+from relcore.analysis.fmeca._rows import DEGRADED, LOST, MASKS, NONE, FailureMode
 from relcore.model._model import Model
 from relcore.rules import CheckedRule
 from relcore.solve import Timeline

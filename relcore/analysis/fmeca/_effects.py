@@ -1,21 +1,20 @@
-"""Failure modes, effects and criticality, derived from the model."""
+"""What each failure does to each objective, read off the decision diagrams."""
 
 import bisect
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._cutsets import about
-from relcore.analysis._predict import hours_of
+from relcore.analysis.fmeca._next_level import NextLevel
+from relcore.analysis.fmeca._rows import COPY, DEGRADED, LOST, MASKS, NO_EFFECT, Effect, FailureMode
+from relcore.model._mode_notes import NO_NOTES
 from relcore.model._model import Model, Objective
-from relcore.model._scope import Scope
 from relcore.model._units import Value
 from relcore.solve import (
+    CERTAIN,
     UNHARMED,
     BranchPoint,
     Chain,
@@ -29,104 +28,13 @@ from relcore.solve import (
     negate,
 )
 
-LOST, DEGRADED, NONE, MASKS = "lost", "degraded", "none", "masks"
-LEGEND = (
-    "lost: this failure alone defeats the objective, so it is a single point of failure.",
-    "degraded: it does so only together with other failures.",
-    "masks: it makes the loss less likely, by hiding another failure.",
-    "criticality: the share of the objective's unreliability that would go if the item never "
-    "failed this way in this phase. Probability and criticality are for one copy.",
-)
-_COPY = re.compile(r"\[(\d+)\]")
 _CANCELLED = 1e-9
 
 
-class Effect(NamedTuple):
-    effect: str
-    """`lost`, `degraded`, `none` or `masks`."""
-    criticality: float
-
-
-_NO_EFFECT = Effect(NONE, 0.0)
-
-
-@dataclass(frozen=True)
-class FailureMode:
-    """An item failing one way in one phase. Copies that fare alike share a row."""
-
-    item: str
-    copies: int
-    part: str | None
-    """None for the switch of a standby group."""
-    mode: str | None
-    phase: str
-    probability: float
-    effects: Mapping[str, Effect]
-    """By objective."""
-    description: str = ""
-
-    @property
-    def single_point(self) -> bool:
-        return any(each.effect == LOST for each in self.effects.values())
-
-    def as_json(self) -> dict[str, Any]:
-        effects = {name: each._asdict() for name, each in self.effects.items()}
-        return {**vars(self), "effects": effects, "single_point": self.single_point}
-
-
-@dataclass(frozen=True)
-class Fmeca:
-    name: str
-    rows: Sequence[FailureMode]
-    single_points: Mapping[str, Sequence[str]]
-    """For each objective, the items and modes that defeat it alone, in some phase."""
-    assumptions: Sequence[str]
-    warnings: Sequence[str]
-
-    def as_json(self) -> dict[str, Any]:
-        return {**vars(self), "rows": [row.as_json() for row in self.rows]}
-
-    def as_tables(self) -> list[Table]:
-        return self.worksheets(described=False)
-
-    def worksheets(self, described: bool = True) -> list[Table]:
-        """The tables for `write_table`, which have room for the parts' descriptions."""
-        columns = ["item", "copies", "mode", "phase", "probability", "single point"]
-        for name in self.single_points:
-            columns += (
-                [f"effect on {name}", f"criticality for {name}"]
-                if described
-                else [name, "criticality"]
-            )
-        rows: list[list[Cell]] = [
-            [
-                *(row.item, row.copies, row.mode or "fails", row.phase, row.probability),
-                "yes" if row.single_point else "no",
-                *(cell for effect in row.effects.values() for cell in effect),
-                *[row.description] * described,
-            ]
-            for row in self.rows
-        ]
-        columns += ["description"] * described
-        points: list[list[Cell]] = [
-            [name, event] for name, events in self.single_points.items() for event in events
-        ]
-        clear = [f"{name} has none" for name, events in self.single_points.items() if not events]
-        notes = [*LEGEND, *assumption_notes(self.assumptions)]
-        notes += [f"warning: {warning}" for warning in self.warnings] * described
-        return [
-            Table(f"FMECA of {self.name}", columns, rows, notes),
-            Table("Single points of failure", ["objective", "failure"], points, clear),
-        ]
-
-
-def fmeca(model: Model, *, objective: str | None = None, at: str | float | None = None) -> Fmeca:
-    """For each item, mode and phase: its probability, and its effect on each objective."""
-    return fmeca_along(Timeline(model, Scope(model.parameters, at=hours_of(at))), objective)
-
-
-def fmeca_along(timeline: Timeline, objective: str | None = None) -> Fmeca:
-    """A timeline remembers each part's life, which is most of the work for a large model."""
+def derive(
+    timeline: Timeline, objective: str | None
+) -> tuple[list[FailureMode], dict[str, list[str]], list[str]]:
+    """The rows, each objective's single points, and warnings."""
     model = timeline.model
     warnings = list(model.warnings)
     impacts: dict[str, _Impacts] = {}
@@ -146,6 +54,7 @@ def fmeca_along(timeline: Timeline, objective: str | None = None) -> Fmeca:
             sources[name] = Hardware(name, part)
     singles: dict[str, dict[str, None]] = {name: {} for name in impacts}
     rows: list[FailureMode] = []
+    writer = _RowWriter(timeline, {name: each.top for name, each in impacts.items()})
     for family in _families(model, sources):
         running = {(phase, mode): chance for phase, mode, chance in _failures(timeline, family[0])}
         alike: dict[tuple[Any, ...], tuple[list[str], dict[str, Effect]]] = {}
@@ -169,9 +78,9 @@ def fmeca_along(timeline: Timeline, objective: str | None = None) -> Fmeca:
         modes = [None, *family[0].modes]
         for key in sorted(alike, key=lambda key: (key[0], modes.index(key[1]))):
             labels, effects = alike[key]
-            rows.append(_row(model, family[0], labels, key[:3], effects))
+            rows.append(writer.row(family[0], labels, key[:3], effects))
     points = {name: list(events) for name, events in singles.items()}
-    return Fmeca(model.name, rows, points, model.assumptions, tuple(warnings))
+    return rows, points, warnings
 
 
 def _families(model: Model, sources: Mapping[str, Source]) -> list[list[Source]]:
@@ -182,7 +91,7 @@ def _families(model: Model, sources: Mapping[str, Source]) -> list[list[Source]]
         key: tuple[object, ...] = (len(order), label)
         if isinstance(source, Hardware):
             copied = label if source.level == 1 else label.partition("(")[0]
-            pattern = _COPY.sub("[]", copied) + label.removeprefix(copied)
+            pattern = COPY.sub("[]", copied) + label.removeprefix(copied)
             key = (order[source.part.name], pattern, source.cause, source.level)
         families.setdefault(key, []).append(source)
     return [families[key] for key in sorted(families, key=lambda key: key[:2])]
@@ -207,26 +116,66 @@ def _failures(timeline: Timeline, source: Source) -> Iterator[_Failure]:
     yield from [failure for failure in found if failure[2]] or found[:1]
 
 
-def _row(
-    model: Model, source: Source, labels: list[str], failure: _Failure, effects: dict[str, Effect]
-) -> FailureMode:
-    phase, mode, chance = failure
-    part, description = None, "the switch-over of a standby group"
-    if isinstance(source, Hardware):
-        part, description = source.part.name, source.part.description
-        if source.level > 1:
+class _RowWriter:
+    def __init__(self, timeline: Timeline, unreliabilities: Mapping[str, float]) -> None:
+        self.timeline = timeline
+        self.model = timeline.model
+        self.unreliabilities = unreliabilities
+        self.hours = float(sum(timeline.hours))
+        self.next_level = NextLevel(self.model)
+
+    def row(
+        self, source: Source, labels: list[str], failure: _Failure, effects: dict[str, Effect]
+    ) -> FailureMode:
+        phase, mode, chance = failure
+        lost = [name for name, each in effects.items() if each.effect == LOST]
+        severities = (self.model.objectives[name].severity for name in lost)
+        added = max(e.criticality * self.unreliabilities[name] for name, e in effects.items())
+        hazard = self._hazard(source, failure)
+        part = source.part if isinstance(source, Hardware) else None
+        alone = isinstance(source, Hardware) and source.level == 1
+        description = part.description if part else "the switch-over of a standby group"
+        if isinstance(source, Hardware) and not alone:
             description = f"a common cause that fails {source.level} together"
-    when = model.phases[phase].name
-    return FailureMode(
-        _together(labels), len(labels), part, mode, when, chance, effects, description
-    )
+        return FailureMode(
+            *(_together(labels), len(labels), part and part.name, mode),
+            *(self.model.phases[phase].name, chance, effects, description),
+            hazard=hazard,
+            rate_fit=1e9 * hazard / self.hours if self.hours else None,
+            severity=min(filter(None, severities), default=None),
+            beta=1.0 if lost else min(max(added / chance, 0.0), 1.0) if chance else 0.0,
+            next_effect=self.next_level.effect(part.name, labels[0], mode)
+            if part and alone
+            else None,
+            notes=part.notes_on(mode) if part and alone else NO_NOTES,
+            events=tuple(label + (f".{mode}" if mode else "") for label in labels),
+            waived_for=self._waived_for(source, labels, mode) if lost else (),
+            on_one_item=alone,
+        )
+
+    def _hazard(self, source: Source, failure: _Failure) -> float:
+        phase, mode, chance = failure
+        if not isinstance(source, Hardware):
+            return -math.log1p(-chance) if chance < 1 else math.inf
+        life = self.timeline.life(*source.kind)
+        hazard = float(sum(life.whole(2 * phase + half).get(mode, 0.0) for half in (0, 1)))
+        return hazard if hazard < CERTAIN / 1e100 else math.inf
+
+    def _waived_for(self, source: Source, labels: list[str], mode: str | None) -> tuple[str, ...]:
+        cause = source.cause if isinstance(source, Hardware) and source.level > 1 else None
+        return tuple(
+            claim.objective
+            for claim in self.model.claims
+            if (cause and cause.name in claim.waived)
+            or all(each in claim.waived or f"{each}.{mode}" in claim.waived for each in labels)
+        )
 
 
 def _together(labels: Sequence[str]) -> str:
     """`chain[1-2].receiver`, for `chain[1].receiver` and `chain[2].receiver`."""
     if len(labels) == 1:
         return labels[0]
-    indices = (map(int, _COPY.findall(label)) for label in labels)
+    indices = (map(int, COPY.findall(label)) for label in labels)
     places = [sorted(set(place)) for place in zip(*indices, strict=True)]
     if math.prod(map(len, places)) != len(labels):
         return ", ".join(labels)
@@ -236,7 +185,7 @@ def _together(labels: Sequence[str]) -> str:
         else f"[{','.join(map(str, place))}]"
         for place in places
     )
-    return _COPY.sub(lambda _: next(spans), labels[0])
+    return COPY.sub(lambda _: next(spans), labels[0])
 
 
 class _Impacts:
@@ -274,23 +223,23 @@ class _Impacts:
             return self._through_group(member, phase, mode)
         chain = self.chains.get(label)
         if chain is None:
-            return _NO_EFFECT
+            return NO_EFFECT
         event = (bisect.bisect_left(chain.cuts, phase), mode)
         if event not in chain.events:
-            return _NO_EFFECT
+            return NO_EFFECT
         variable = chain.first + chain.events.index(event)
         gain = self.gains[variable]
         criticality = chance * gain / self.top if self.top else 0.0
         if self.alone[variable] > 1 - _CANCELLED:
             return Effect(LOST, criticality)
-        return Effect(DEGRADED if gain > 0 else MASKS, criticality) if gain else _NO_EFFECT
+        return Effect(DEGRADED if gain > 0 else MASKS, criticality) if gain else NO_EFFECT
 
     def _through_group(self, member: Member, phase: int, mode: str | None) -> Effect:
         """It has a spare, so it is never a single point."""
         chain, contribution = member.chain, member.contribution
         added = contribution.added.get((phase, mode))
         if added is None:
-            return _NO_EFFECT
+            return NO_EFFECT
         gains = np.array(self.gains[chain.first : chain.first + len(chain.events)])
         gain = float(np.diff(added, prepend=0) @ gains)
         direction = gain
@@ -298,7 +247,7 @@ class _Impacts:
             # Lost in the rounding of the group's own figure, so the structure decides.
             direction = gains[bisect.bisect_left(chain.cuts, phase) :].sum() * contribution.vital
         if not direction:
-            return _NO_EFFECT
+            return NO_EFFECT
         criticality = gain / self.top if self.top and gain * direction > 0 else 0.0
         return Effect(DEGRADED if direction > 0 else MASKS, criticality)
 

@@ -1,0 +1,304 @@
+"""The rate, MTBF and reliability of each subsystem, board and part."""
+
+import functools
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from relcore._errors import Location, RelcoreError
+from relcore._nesting import Nested, unwind
+from relcore._results import Cell, Table, assumption_notes
+from relcore.analysis._line_hazards import line_hazards
+from relcore.analysis._predict import hours_of
+from relcore.analysis._title_block import title_block
+from relcore.analysis.fmeca._fmeca import require_level
+from relcore.model._logic import AtLeast, Item, ItemPath, Logic, Not, Step, walk
+from relcore.model._model import Model, Objective, Part
+from relcore.model._part_modes import parts_on
+from relcore.model._scope import Scope
+from relcore.solve import CERTAIN, Solver, Timeline
+
+MAX_CONTENTS = 3_000_000
+"""The items beneath each block, summed over the blocks."""
+TOTAL = "(all hardware)"
+LEGEND = (
+    "FIT is the mean rate over the mission of all that lies beneath one copy, with spares and "
+    "demands counted in full, and MTBF is its inverse.",
+    "Reliability is of one copy at the end of the mission, with its redundancy.",
+    "Share is of the summed rate of all the hardware, with every copy counted.",
+)
+_DEEPEST_INDENT = 12
+
+
+class Assembly(NamedTuple):
+    """A block, a part, or a designator of a bill."""
+
+    kind: str
+    quantity: float
+    """How many the model has."""
+    rate_fit: float
+    share: float
+    contents: Mapping[str, float]
+    """What it names directly, and how many of each; the greatest share first."""
+    description: str = ""
+
+    @property
+    def mtbf_hours(self) -> float:
+        return 1e9 / self.rate_fit if self.rate_fit else math.inf
+
+
+class Branch(NamedTuple):
+    """A row of the tree."""
+
+    depth: int
+    name: str
+    quantity: float
+    """In its parent."""
+    repeated: bool
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    model: Model = field(repr=False)
+    hours: float
+    items: Mapping[str, Assembly]
+    total: Assembly
+    solver: "_Reliabilities" = field(repr=False)
+    notes: Sequence[str] = ()
+
+    def reliability(self, name: str) -> float | None:
+        """Of one copy. A block is solved when it is first asked for."""
+        return self.solver.of(name, self.items[name].rate_fit * 1e-9 * self.hours)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.model.warnings, *self.notes, *self.solver.notes]
+
+    def tree(self) -> Iterator[Branch]:
+        """What has been listed once is not opened again."""
+        stack = [(0, *entry) for entry in reversed(list(self.total.contents.items()))]
+        seen: set[str] = set()
+        while stack:
+            depth, name, quantity = stack.pop()
+            yield Branch(depth, name, quantity, name in seen)
+            if name not in seen:
+                contents = list(self.items[name].contents.items())
+                stack += [(depth + 1, *entry) for entry in reversed(contents)]
+            seen.add(name)
+
+    def as_json(self) -> dict[str, Any]:
+        items = {
+            name: {
+                **each._asdict(),
+                "mtbf_hours": each.mtbf_hours,
+                "reliability": self.reliability(name),
+                "method": "sampled" if name in self.solver.sampled else "exact",
+            }
+            for name, each in self.items.items()
+        }
+        return {
+            "name": self.model.name,
+            "hours": self.hours,
+            "rate_fit": self.total.rate_fit,
+            "items": items,
+            "assumptions": self.model.assumptions,
+            "warnings": self.warnings,
+        }
+
+    def as_tables(self) -> list[Table]:
+        total = self.total
+        rows: list[list[Cell]] = [[TOTAL, None, total.rate_fit, total.mtbf_hours, None, 100.0]]
+        for depth, name, quantity, repeated in self.tree():
+            each = self.items[name]
+            label = "  " * min(depth + 1, _DEEPEST_INDENT) + name + " (as above)" * repeated
+            share = None if repeated else round(100 * each.share, 2)
+            rows.append(
+                [label, quantity, each.rate_fit, each.mtbf_hours, self.reliability(name), share]
+            )
+        columns = ["item", "quantity", "FIT", "MTBF (h)", "reliability", "share (%)"]
+        notes = [*LEGEND, *assumption_notes(self.model.assumptions)]
+        return [Table(f"Breakdown of {self.model.name}", columns, rows, notes)]
+
+    def worksheets(self) -> list[Table]:
+        """The tables for `write_table`: the tree, with columns to sort and filter by."""
+        rows: list[list[Cell]] = []
+        parents: list[str] = []
+        for depth, name, quantity, repeated in self.tree():
+            each, parents[depth:] = self.items[name], [name]
+            rows.append(
+                [
+                    *(name, depth + 1, parents[-2] if depth else None, each.kind, quantity),
+                    *(each.quantity, each.rate_fit, each.mtbf_hours, self.reliability(name)),
+                    *(None if repeated else each.share, each.description),
+                ]
+            )
+        columns = ["item", "level", "within", "kind", "quantity", "in all", "FIT", "MTBF (h)"]
+        about = title_block(self.model, "Reliability by assembly")
+        notes = [f"All the hardware: {self.total.rate_fit:.6g} FIT over {self.hours:g} h.", *LEGEND]
+        notes += [f"assumed: {text}" for text in self.model.assumptions]
+        notes += [f"warning: {text}" for text in self.warnings]
+        return [
+            Table("Breakdown", [*columns, "reliability", "share", "description"], rows),
+            Table(about.title, about.columns, about.rows, notes),
+        ]
+
+
+class _Reliabilities:
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.notes: list[str] = []
+        self.sampled: set[str] = set()
+        self._known: dict[str, float | None] = {}
+
+    def of(self, name: str, hazard: float) -> float | None:
+        model = self.timeline.model
+        if name not in self._known:
+            whole = name in model.parts or name in model.blocks
+            plain = not whole or unwind(self._in_series(Item((Step(name),))))
+            self._known[name] = math.exp(-hazard) if plain else self._solve(name)
+        return self._known[name]
+
+    @functools.cached_property
+    def _series(self) -> dict[str, bool]:
+        """Which blocks fail with any part beneath them, so that their hazard is all there is."""
+        model = self.timeline.model
+        return {path[-1].name: False for cause in model.common_causes for path in cause.members}
+
+    def _in_series(self, logic: Logic) -> Nested[bool]:
+        model = self.timeline.model
+        if isinstance(logic, Item):
+            if logic.name not in self._series:
+                block = model.blocks.get(logic.name)
+                self._series[logic.name] = block is None or (yield self._in_series(block))
+            return self._series[logic.name]
+        if not isinstance(logic, AtLeast) or logic.count != len(logic.arguments):
+            return False
+        for argument in logic.arguments:
+            if isinstance(argument, Not) or not (yield self._in_series(argument)):
+                return False
+        return True
+
+    def _solve(self, name: str) -> float | None:
+        timeline, model = self.timeline, self.timeline.model
+        needs = {len(model.phases) - 1: Item((Step(name),))}
+        try:
+            solver = Solver(model, Objective(name, needs, Location(model.sources[0])), timeline)
+            survival = solver.solve(timeline)
+        except RelcoreError as error:
+            self.notes.append(f"{name} has no reliability of its own, since {error.cause}")
+            return None
+        self.notes += [f"{name}: {note}" for note in survival.notes]
+        self.sampled |= set() if survival.exact else {name}
+        return float(survival.reliability[0])
+
+
+class _Contents:
+    """What lies beneath each block, as paths from it. A name is one thing wherever it appears."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.beneath: dict[str, set[ItemPath]] = {}
+        self._size = 0
+
+    def named(self, *roots: Logic) -> list[ItemPath]:
+        return list({item.path: None for item in walk(*roots) if isinstance(item, Item)})
+
+    def of_block(self, name: str) -> Nested[set[ItemPath]]:
+        if name not in self.beneath:
+            self.beneath[name] = yield self.of(self.named(self.model.blocks[name]))
+        return self.beneath[name]
+
+    def of(self, named: Sequence[ItemPath]) -> Nested[set[ItemPath]]:
+        found = {self._placed((), path) for path in named}
+        for path in named:
+            if path[-1].name in self.model.blocks:
+                inner = yield self.of_block(path[-1].name)
+                outer = path[:-1] if path[-1].copy is None else path
+                found.update((self._placed(outer, each) for each in inner) if outer else inner)
+                self._size += len(inner)
+            if self._size > MAX_CONTENTS:
+                cause = f"its blocks hold more than the limit of {MAX_CONTENTS:,} items in all"
+                raise RelcoreError(cause, Location(self.model.sources[0]))
+        return found
+
+    def _placed(self, outer: ItemPath, path: ItemPath) -> ItemPath:
+        part = self.model.parts.get(path[-1].name)
+        return path[-1:] if part and part.shared else outer + path
+
+
+def breakdown(model: Model, *, at: str | float | None = None, level: str = "unit") -> Breakdown:
+    """For each block and part: the summed rate of all beneath it, and its reliability.
+
+    `level="part"` opens each bill into its designators.
+    """
+    require_level(level)
+    return breakdown_along(Timeline(model, Scope(model.parameters, at=hours_of(at))), level)
+
+
+def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
+    model, hours = timeline.model, float(sum(timeline.hours))
+    if not hours:
+        raise RelcoreError("a mission of no length has no rates", Location(model.sources[0]))
+    rates = {name: 1e9 * _hazard(timeline, part) / hours for name, part in model.parts.items()}
+    contents = _Contents(model)
+    named = contents.named(*(n for o in model.objectives.values() for n in o.needs.values()))
+    everything = unwind(contents.of(named))
+    quantities = Counter(path[-1].name for path in everything)
+    total = math.fsum(rates[name] * quantities[name] for name in rates if quantities[name])
+    items: dict[str, Assembly] = {}
+
+    def add(name: str, kind: str, quantity: float, rate: float, in_all: float, about: str) -> None:
+        share = in_all / total if quantity and 0 < total < math.inf else 0.0
+        items[name] = Assembly(kind, quantity, rate, share, {}, about)
+
+    for name in model.blocks:
+        parts = [p[-1].name for p in unwind(contents.of_block(name)) if p[-1].name in rates]
+        shared = math.fsum(rates[part] for part in parts if model.parts[part].shared)
+        own = math.fsum(rates[part] for part in parts if not model.parts[part].shared)
+        add(name, "block", quantities[name], own + shared, own * quantities[name] + shared, "")
+    within: dict[str, Mapping[str, float]] = {
+        name: Counter(path[-1].name for path in contents.named(logic))
+        for name, logic in model.blocks.items()
+    }
+    for name, part in model.parts.items():
+        copies = quantities[name]
+        add(name, "part", copies, rates[name], rates[name] * copies, part.description)
+        within[name] = counts = {}
+        for label, (count, hazard, about) in _designators(timeline, part, level).items():
+            counts[label], rate = count, 1e9 * hazard / hours
+            add(label, "designator", count * copies, rate / count, rate * copies, about)
+
+    def ranked(counts: Mapping[str, float]) -> dict[str, float]:
+        return dict(sorted(counts.items(), key=lambda entry: -items[entry[0]].share))
+
+    items = {n: each._replace(contents=ranked(within.get(n, {}))) for n, each in items.items()}
+    top = Counter(path[-1].name for path in named)
+    inner = {path[-1].name for name in top for path in contents.beneath.get(name, ())}
+    roots = ranked({name: count for name, count in top.items() if name not in inner})
+    whole = Assembly("total", 1, total, 1.0, roots)
+    return Breakdown(model, hours, items, whole, _Reliabilities(timeline))
+
+
+def _hazard(timeline: Timeline, part: Part) -> float:
+    life = timeline.life(part)
+    hazard = float(sum(sum(life.whole(segment).values()) for segment in range(2 * life.phases)))
+    return math.inf if hazard > CERTAIN / 1e100 else hazard
+
+
+def _designators(timeline: Timeline, part: Part, level: str) -> dict[str, tuple[float, float, str]]:
+    """Each one's count, its hazard without what is harmless, and its description."""
+    found: dict[str, tuple[float, float, str]] = {}
+    for term in line_hazards(timeline, part) if level == "part" else ():
+        hazards = sum(by_phase.sum(axis=1) for by_phase in term.hazards.values())
+        for line, hazard in zip(term.lines, hazards.tolist(), strict=True):
+            for name, count in parts_on(line) if line.count else ():
+                label = f"{part.name}.{name}"
+                others, theirs, _ = found.get(label, (0, 0.0, ""))
+                found[label] = (
+                    others + count,
+                    theirs + hazard * count / line.count,
+                    line.description,
+                )
+    return found
