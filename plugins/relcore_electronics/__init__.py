@@ -52,4 +52,4 @@ def relcore_rate_tables() -> dict[str, Path]:
 
 @relcore.hookimpl
 def relcore_examples() -> dict[str, Path]:
-    return {"cubesat": _HERE / "examples" / "cubesat.yaml"}
+    return {"cubesat": _HERE / "examples" / "cubesat.yaml", "6u": _HERE / "examples/6u/6u.yaml"}
