@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import relcore
-import relcore_emulator
 from relcore import Location, RelcoreError
 
 _CONNECT_SECONDS = 5
@@ -25,8 +24,7 @@ _REFUSAL = "a dask worker has "
 def installed_version() -> str:
     """With a digest of the sources, since every commit between two releases has one number."""
     digest = hashlib.sha256()
-    for package in (relcore, relcore_emulator):
-        folder = Path(str(package.__file__)).parent
+    for folder in (Path(relcore.__file__).parent, Path(__file__).parents[1]):
         for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.py")):
             digest.update((folder / name).read_bytes().replace(b"\r\n", b"\n"))
     return f"relcore {importlib.metadata.version('relcore')} ({digest.hexdigest()[:8]})"
