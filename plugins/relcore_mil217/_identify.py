@@ -61,7 +61,7 @@ _TYPES = {
         ("thyristor", r"thyristor|triac|scr\b"),
         (
             "diode_suppressor",
-            r"tvs|p?esd|suppress|transient|varistor|sm[abc]j|smf\d|p6ke|usblc|srv05|nup\d|tpd\de|prtr",
+            r"tvs|p?esd|suppress|transient|varistor|sm[abc]j|smf\d|p6ke|usblc|srv05|nup\d|sp05\d\d|tpd\de|prtr",
         ),
         ("diode_zener", r"zener|bz[xtv]\d|mm[sb]z|1n47\d\d|1n52\d\d"),
         ("diode_rectifier_schottky", r"schottky|1n58\d\d|b58\d\d|bat\d\d|s[sk]\d\d|mbr|pmeg"),
@@ -154,7 +154,7 @@ _ICS = _choices(
     ("coupler", r"opto|photo.?coupler|pc8[14]7|tlp\d|6n13\d|4n[23]\d|ltv-?\d"),
     ("linear", r"supervis|watch.?dog|(?:processor|memory|ddr\d?) (?:reset|termin|power)|pmic"),
     ("fpga", r"fpga|zynq|xc[2-7][a-z]|xc[kz]u|ice40|lfe\d|lcmxo|ep\d+c|10m\d\d|a3p\d|m2[sg]l?\d"),
-    ("large", r"64.?bit|cortex.?a\d|am335|i\.?mx\d|mimx[68]|rk3\d{3}|allwinner|bcm2\d{3}|soc\b"),
+    ("large", r"64[ -]?bit|cortex.?a\d|am335|i\.?mx\d|mimx[68]|rk3\d{3}|allwinner|bcm2\d{3}|soc\b"),
     ("cpu8", r"at(?:mega|tiny|xmega)|pic1[0268]|stm8|8051|ch55\d"),
     ("cpu16", r"msp430|pic24|dspic"),
     (
@@ -207,7 +207,7 @@ _IC_TYPES = {
     "mixed": _LARGEST_LINEAR,
     "digital": _LARGEST_LOGIC,
 }
-_WORD_BITS = re.compile(r"(?<!\d)(8|16|32).?bit")
+_WORD_BITS = re.compile(r"(?<!\d)(8|16|32)[ -]?bit")
 _CAPACITY = re.compile(r"(?<![a-z\d.])(\d+) ?([kmg])(?:i?(bytes?)|i?b(?:its?)?)?(?![a-z\d])")
 
 

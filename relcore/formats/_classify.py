@@ -169,6 +169,6 @@ def _words(tokens: list[str]) -> Iterable[tuple[int, str]]:
         elif two in known and len(two) > 4:
             yield place, two
             place += 1
-        elif one in known or one in vocabulary.PURPOSES or not one.isalpha():
+        elif one in known or one in vocabulary.BREAKS or not one.isalpha():
             yield place, one
         place += 1

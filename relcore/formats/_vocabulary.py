@@ -72,9 +72,10 @@ _WORDS = {
         electronicfuse efuse pll synthesizer mixer accelerometer gyroscope magnetometer imu
         darlingtonarray transistorarray fuelgauge gasgauge idealdiodecontroller""",
     "crystal": "crystal xtal oscillator osc resonator tcxo ocxo vcxo vctcxo quartz quarz",
-    "connector": """conn hdmi sdcard microsd connector header hdr pinhd pinheader pinsocket pinstrip
-        socket receptacle rcpt jack plug screwterminal terminal terminalblock termblock dsub ufl jst
-        stiftleiste buchse buchsenleiste stecker conector connecteur cardholder cardslot klemme""",
+    "connector": """conn sockel hdmi sdcard microsd connector header hdr pinhd pinheader pinsocket
+        pinstrip socket receptacle rcpt jack plug screwterminal terminal terminalblock termblock
+        dsub ufl jst stiftleiste buchse buchsenleiste stecker conector connecteur cardholder
+        cardslot klemme""",
     "relay": "relay relais ssr",
     "switch": "switch sw button pushbutton tactile tact taster schalter dipswitch rotaryencoder",
     "fuse": "fuse polyfuse polyswitch resettablefuse fuseholder sicherung fusible",
@@ -101,8 +102,10 @@ WORDS = {
 }
 LEADERS = frozenset(("ic", "res", "cap", "conn", "trans", "diode", "ind", "xtal", "fuse"))
 """Distributors' descriptions begin with one of these, and whatever follows only qualifies it."""
-PURPOSES = frozenset(("for", "that", "with", "to", "w", "which", "on", "from", "in", "of", "fur"))
+PURPOSES = frozenset(("for", "that", "with", "w", "which", "fur"))
 """What follows one of these is some other part: `Crystal for the microcontroller`."""
+BREAKS = frozenset(("to", "on", "from", "in", "of", *PURPOSES))
+"""These end a phrase."""
 CHIP_FUNCTIONS = frozenset(("sensor", "sensors", "switch", "switches", "sw", "display", "lcd"))
 """Under an IC's designator these say what the IC does."""
 

@@ -22,7 +22,7 @@ def expand(cell: str, ranges: bool = True) -> list[str]:
     stem = ""
     for word in _BETWEEN.split(text):
         word = word.strip("()[]'\".")[:60]
-        if not word.strip("-+") or word == "and":
+        if not word.strip("-+>*•") or word == "and":
             continue
         if word.replace("-", "").isdecimal():
             word = stem + word

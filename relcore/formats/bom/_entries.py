@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from relcore._errors import Location, RelcoreError
-from relcore.formats._classify import is_known
+from relcore.formats._classify import is_known, named_by
 from relcore.formats._sheet import TOTAL, Row, Sheet
 from relcore.formats.bom import _marks
 from relcore.formats.bom._designators import abridge, expand, is_usual, prefix
@@ -115,7 +115,9 @@ class Listing:
             self._layout = layout_of(row, self.sheet.rows[index + 1 : index + 200])
             self._in_notes = False
             return
-        described = bool(row.texts(layout.describing))
+        described = bool(row.texts(layout.describing)) or (
+            stated is not None and any(named_by(row(i)) for _, i in layout.evidence)
+        )
         if sure:
             is_part = not self._in_notes or (described and is_known(prefix(names[0])))
         else:

@@ -42,8 +42,8 @@ _SAYS_NOTHING = re.compile(
 )
 # Where no heading is spelt as above.
 _LOOSELY = {
-    "designators": re.compile(r"designat(?:or|eur)|refdes|(?:board|pcb|sch\w*|comp\w*)ref|partid"),
-    "quantity": re.compile(r"^(?:order|req\w*|bom|unit)?(?:qty|quantity)|^amount$|^number$"),
+    "designators": re.compile(r"designat(?:or|eur)|refdes|(?:board|pcb|circuit|sch\w*|comp\w*)ref|partid"),
+    "quantity": re.compile(r"^(?:order|req\w*|bom|unit)?(?:qty|quantity)|^amount$|^perboard$"),
     "description": re.compile(r"^descri|description$"),
     "number": re.compile(
         r"^(?:manufact\w*|mf[gr]|manf)(?:part|pn|no|number|$)(?<!manufacturer)|mpn"
