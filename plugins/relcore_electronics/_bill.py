@@ -97,9 +97,15 @@ class BillOfMaterials:
             names = ", ".join(
                 x.designators[0] if x.designators else f"line {x.line}" for x in lines
             )
+            typed = sum(
+                x.count * np.mean(self.rates.get(x.override or "", 0))
+                for x in bill.lines
+                if x.fitted
+            )
+            share = bill.assumed_share * bill.rate / (bill.rate + typed)
             yield (
                 f"{self.file.name}: in the phase {phases[-1].phase}, "
-                f"{100 * bill.assumed_share:.0f} % of the rate rests on assumed inputs, most of "
+                f"{100 * share:.0f} % of the rate rests on assumed inputs, most of "
                 f"all on the lines of {names}"
             )
         given = [each.phase for each in phases if each.temperature is not None]
@@ -112,7 +118,7 @@ class BillOfMaterials:
         if not self.handbook and (self.environment or self.environments):
             raise ValueError("`environment` and `environments` need a `handbook`")
         phases = conditions or [relcore.Conditions()]
-        if self.environment and all(each.environment for each in phases):
+        if self.environment and {None, self.environment}.isdisjoint(x.environment for x in phases):
             raise ValueError(
                 "`environment` is for phases that name none, and each has its own; to put the "
                 "handbook's names in place of theirs, use `environments: {launch: ML}`"

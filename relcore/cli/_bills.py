@@ -27,7 +27,8 @@ class _WithLines:
         return self.bill.as_json()
 
     def as_tables(self) -> list[relcore.Table]:
-        return [self.bill.line_table(abridged=True), *self.bill.as_tables()]
+        lines, factors = self.bill.line_table(abridged=True), self.bill.factor_table()
+        return [lines, *([factors] if factors.rows else []), *self.bill.as_tables()]
 
 
 @click.command()
@@ -55,7 +56,7 @@ class _WithLines:
 )
 @click.option("--overrides", "overrides_file", metavar="FILE", help="A table of overrides.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
-@click.option("--lines", is_flag=True, help="Show every line with its class and rate.")
+@click.option("--lines", is_flag=True, help="Show every line with its class, rate and factors.")
 @table_output_option
 @json_option
 def bom(file: str, lines: bool, output: str | None, as_json: bool, **options: Any) -> None:

@@ -157,13 +157,20 @@ def test_a_model_refuses_parts_without_a_rate(tmp_path):
 def test_init_from_a_bill_in_another_folder(tmp_path):
     (tmp_path / "models").mkdir()
     write(tmp_path, BILL, "2: main #board.csv")
-    arguments = ("init", "2: main #board.csv", "-o", "models/sat.yaml")
+    arguments = ("init", "2: main #board.csv", "-o", "models/sat.yaml", "--rates", "voyager-1965")
     run(*arguments, cwd=tmp_path)
     found = run_json("predict", tmp_path / "models/sat.yaml")
     hazard = (BUILT_IN + 100) * 1e-9 * (8760 + 0.5 * 100)
     assert found["objectives"]["survives"]["reliability"] == close(math.exp(-hazard))
     assert found["warnings"] == []
     assert "--force" in run(*arguments, cwd=tmp_path, status=2).stderr
+
+
+def test_init_rates_a_bill_by_the_handbook(tmp_path):
+    relcore.write_starter(tmp_path / "model.yaml", [write(tmp_path, "Ref,Value\nR1-R4,10k")])
+    found = relcore.predict(relcore.load(tmp_path / "model.yaml"))
+    hazard = 4 * 10 * (0.5 * 0.4 + 8760 * 0.0018) * 1e-6
+    assert found.objectives["survives"].reliability == close(math.exp(-hazard))
 
 
 def test_the_plain_starter_holds_its_claim(tmp_path):

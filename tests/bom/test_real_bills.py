@@ -51,3 +51,13 @@ def test_the_command():
     assert (found["fitted"], found["not_fitted"], found["by_class"]["resistor"]) == (176, 0, 83)
     assert [row["designators"] for row in found["unmapped"]] == [["U23"], ["SW1"]]
     assert found["rate_fit"] == sum(x["count"] * (x["each_fit"] or 0) for x in found["lines"])
+
+
+@pytest.mark.parametrize("method", ["count", "stress"])
+@pytest.mark.parametrize("name", [row[0] for row in ROWS])
+def test_the_handbook_rates_nine_parts_in_ten(name, method):
+    bill = relcore.read_bom(
+        FOLDER / name, handbook="mil-hdbk-217f", environment="SF", method=method
+    )
+    assert sum(line.count for line in bill.unmapped) <= bill.fitted / 10
+    assert all(line.factors for line in bill.lines if line.rate)

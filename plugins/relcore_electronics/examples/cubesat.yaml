@@ -2,7 +2,7 @@ relcore: 1
 name: Cubesat
 description: An invented 3U imaging cubesat, with its computer taken from a bill of materials.
 assumptions:
-  - The satellite and its figures are invented, but for the computer's rate table.
+  - The satellite and its figures are invented, but for the handbook's rates for the computer.
 
 parameters:
   lifetime: 2 y
@@ -10,19 +10,23 @@ parameters:
   mcu_rate: {lognormal: {median: 500 FIT, error_factor: 5}}
 
 mission:
-  - {phase: launch, duration: 0.5 h, environment: launch}
-  - {phase: checkout, duration: 30 d}
-  - {phase: imaging, duration: lifetime}
+  - {phase: launch, duration: 0.5 h, environment: ML, temperature: 30 C}
+  - {phase: checkout, duration: 30 d, environment: SF, temperature: 10 C}
+  - {phase: imaging, duration: lifetime, environment: SF, temperature: 25 C}
 
 rules:
-  - {name: launch vibration, when: {environment: launch}, multiply: 500}
+  - name: launch vibration      # the handbook sees to the computer's
+    when: {phase: launch, part: [regulator, battery, panel, radio, wheel, camera]}
+    multiply: 500
   - {name: camera off, when: {part: camera, phase: checkout}, multiply: 0.1}
 
 parts:
   computer:
     model: bom
     file: cubesat-computer.csv
-    rates: {U1: mcu_rate, SW1: 20 FIT}
+    handbook: mil-hdbk-217f
+    method: stress
+    rates: {U1: mcu_rate, MRAM-4M: 30 FIT}
   regulator: {rate: 900 FIT}
   battery: {model: weibull, shape: 3, scale: 6 y}
   panel: {rate: 1500 FIT}

@@ -17,6 +17,7 @@ from relcore.model._lines import Factor
 from relcore.model._units import ZERO_CELSIUS, Value
 
 _WORTH_FILLING_IN = 5
+_STARRED = "* rests on an assumed input"
 
 
 @dataclass(frozen=True, slots=True)
@@ -263,9 +264,9 @@ class Bill:
             for each in self.lines
         ]
         notes = []
-        if any(line.factors for line in self.lines):
+        if not abridged and any(line.factors for line in self.lines):
             columns += ["factors [section]", "assumed"]
-            notes.append("* rests on an assumed input")
+            notes.append(_STARRED)
             for row, line in zip(rows, self.lines, strict=True):
                 row += [_working(line), ", ".join(line.assumed)]
         remarks = [
@@ -277,6 +278,16 @@ class Bill:
             for row, remark in zip(rows, remarks, strict=True):
                 row.append(remark)
         return Table("Lines", columns, rows, notes)
+
+    def factor_table(self) -> Table:
+        """The working of each line that a handbook rated."""
+        rows: list[list[Cell]] = [
+            [x.line or None, abridge(x.designators, 1), _working(x), ", ".join(x.assumed)]
+            for x in self.lines
+            if x.factors
+        ]
+        columns = ["line", "designators", "factors [section]", "assumed"]
+        return Table("Factors", columns, rows, [_STARRED])
 
     def _summary(self) -> Table:
         rows: list[list[Cell]] = []

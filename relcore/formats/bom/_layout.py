@@ -42,7 +42,9 @@ _SAYS_NOTHING = re.compile(
 )
 # Where no heading is spelt as above.
 _LOOSELY = {
-    "designators": re.compile(r"designat(?:or|eur)|refdes|(?:board|pcb|circuit|sch\w*|comp\w*)ref|partid"),
+    "designators": re.compile(
+        r"designat(?:or|eur)|refdes|(?:board|pcb|circuit|sch\w*|comp\w*)ref|partid"
+    ),
     "quantity": re.compile(r"^(?:order|req\w*|bom|unit)?(?:qty|quantity)|^amount$|^perboard$"),
     "description": re.compile(r"^descri|description$"),
     "number": re.compile(
