@@ -60,7 +60,7 @@ def test_a_command_imports_only_what_it_uses(command, unused):
 def test_a_large_tree_is_solved_in_machine_code_without_numba():
     tree = next(shared("fault-trees").rglob("das9601.xml"))
     imported_by("predict", tree)
-    assert outside(imported_by("predict", tree)) & (HEAVY | {"llvmlite"}) == {"llvmlite"}
+    assert outside(imported_by("predict", tree)) == {"click", "pluggy", "numpy", "llvmlite"}
 
 
 def test_entry_points_are_those_that_the_standard_library_finds():

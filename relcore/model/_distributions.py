@@ -3,14 +3,14 @@
 import functools
 import math
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Protocol
 
 import numpy as np
 
 from relcore.model._units import Value
 
-_Z95 = NormalDist().inv_cdf(0.95)
+Z95 = 1.6448536269514715
+"""The 95 % point of the standard normal distribution."""
 
 
 class Distribution(Protocol):
@@ -54,7 +54,7 @@ class Lognormal:
             raise ValueError("a lognormal needs one of `error_factor`, `sigma` and `cv`")
         if error_factor is not None:
             _require(error_factor >= 1, "an error factor must be at least 1")
-            sigma = np.log(error_factor) / _Z95
+            sigma = np.log(error_factor) / Z95
         elif cv is not None:
             _require(cv >= 0, "a coefficient of variation cannot be negative")
             sigma = np.sqrt(np.log1p(cv**2))

@@ -4,7 +4,6 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,6 +152,8 @@ def _lognormal(*values: Value) -> Distribution:
     mean, error_factor, level = values
     _require(error_factor >= 1, "an error factor must be at least 1")
     _require((level > 0.5) & (level < 1), "the level must be above 0.5 and below 1")
+    from statistics import NormalDist
+
     return Lognormal(mean, np.log(error_factor) / np.vectorize(NormalDist().inv_cdf)(level))
 
 

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from statistics import NormalDist
 
 import numpy as np
 
 from relcore.formats.openpsa._expressions import Call, Program, Step
+from relcore.model._distributions import Z95
 from relcore.model._formula import Checked, Constant, Expression, Random
 from relcore.model._scope import Formula
 
@@ -59,7 +59,7 @@ def _lognormal(given: dict[str, list[Step]]) -> list[Step]:
         sigma = [
             *given["error_factor"],
             Call("log", 1),
-            NormalDist().inv_cdf(LEVEL),
+            Z95,
             Call("div", 2),
         ]
     elif "cv" in given:

@@ -19,7 +19,7 @@ Floats = NDArray[np.float64]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-PATIENCE = 50_000
+PATIENCE = 30_000
 """The microseconds of interpreted work after which it pays to load machine code."""
 
 _compiled = functools.cache(Kernel)
