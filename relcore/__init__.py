@@ -65,6 +65,7 @@ if TYPE_CHECKING:
     from relcore.rules._rule import Profile, Rule
     from relcore.rules._subjects import Subject
     from relcore.scaffold import new_plugin
+    from relcore.solve import Cause, Inventory
 else:
     __getattr__, __dir__ = lazy_exports(globals())
 
@@ -75,6 +76,7 @@ __all__ = [
     "Bill",
     "BillLine",
     "Breakdown",
+    "Cause",
     "Check",
     "Conditions",
     "Conversion",
@@ -95,6 +97,7 @@ __all__ = [
     "Headline",
     "Hours",
     "Importance",
+    "Inventory",
     "Item",
     "Judgement",
     "Kilorads",

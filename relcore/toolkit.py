@@ -6,7 +6,7 @@ from relcore._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from relcore._cores import cores
-    from relcore._errors import unknown
+    from relcore._errors import RelcoreWarning, unknown
     from relcore._files import MAX_BYTES, read_text, refuse_to_replace, replacing, write_text
     from relcore._kernels._kernel import Instruction, kernel
     from relcore._lazy import LazyOffers
@@ -23,6 +23,7 @@ __all__ = [
     "Instruction",
     "LazyOffers",
     "Node",
+    "RelcoreWarning",
     "assumption_notes",
     "cell_text",
     "cores",

@@ -6,32 +6,38 @@ from relcore.toolkit import lazy_exports
 
 if TYPE_CHECKING:
     from relcore_emulator.cli.monitor._monitor import monitor
+    from relcore_emulator.device._device import Device
+    from relcore_emulator.device._driver import Driver
+    from relcore_emulator.device._file import load_device
+    from relcore_emulator.experiments._any_target import inject, probe, run_campaign, sites
     from relcore_emulator.experiments._compare import compare_hardenings
-    from relcore_emulator.experiments._falsify import Falsification, falsify
+    from relcore_emulator.experiments._device_station import DeviceStation
+    from relcore_emulator.experiments._falsification import Falsification
+    from relcore_emulator.experiments._falsify import falsify
     from relcore_emulator.experiments._station import GroundStation
-    from relcore_emulator.experiments._validate import Validation, validate
+    from relcore_emulator.experiments._validate import validate
+    from relcore_emulator.experiments._verdicts import Disagreement, Validation
     from relcore_emulator.instrument._child import emulator_process
     from relcore_emulator.instrument._client import Link, connect
     from relcore_emulator.instrument._decode import Decoding, decode
-    from relcore_emulator.instrument._probe import probe
     from relcore_emulator.instrument._record import record, replay
     from relcore_emulator.instrument._server import Ports, emulate
     from relcore_emulator.instrument.board._build import build_firmware
     from relcore_emulator.instrument.board._serve import emulate_board
-    from relcore_emulator.instrument.faults._inject import Injection, inject
+    from relcore_emulator.instrument.faults._inject import Injection
     from relcore_emulator.instrument.faults._play import ScenarioLog, play_scenario
     from relcore_emulator.netlist._spice import spice_deck
-    from relcore_emulator.netlist.campaign._single_faults import Campaign, run_campaign
+    from relcore_emulator.netlist.campaign._single_faults import Campaign
     from relcore_emulator.netlist.circuit._builder import Builder
     from relcore_emulator.netlist.circuit._netlist import Cell, Kind, Netlist, Switch
-    from relcore_emulator.netlist.circuit._switches import Fault, Form
+    from relcore_emulator.netlist.circuit._switches import Form
     from relcore_emulator.netlist.design._design import Design, Trial
     from relcore_emulator.netlist.design._export import export
     from relcore_emulator.netlist.design._frame import FrameFormat
     from relcore_emulator.netlist.design._load import derive_model, load_design, load_layout
-    from relcore_emulator.netlist.design._sites import sites
     from relcore_emulator.netlist.design._telemeter import Telemeter
     from relcore_emulator.target._chunks import Execution
+    from relcore_emulator.target._faults import Fault
     from relcore_emulator.telemetry._channel import Channel
     from relcore_emulator.telemetry._layout import Layout
     from relcore_emulator.telemetry._layout_file import write_layout
@@ -46,6 +52,10 @@ __all__ = [
     "Channel",
     "Decoding",
     "Design",
+    "Device",
+    "DeviceStation",
+    "Disagreement",
+    "Driver",
     "Execution",
     "Falsification",
     "Fault",
@@ -76,6 +86,7 @@ __all__ = [
     "falsify",
     "inject",
     "load_design",
+    "load_device",
     "load_layout",
     "monitor",
     "play_scenario",

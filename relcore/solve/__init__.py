@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from relcore.solve._binomial import clopper_pearson
     from relcore.solve._chains import Chain
     from relcore.solve._graph import TRUE, negate
+    from relcore.solve._inventory import Cause, Inventory
     from relcore.solve._life import CERTAIN, UNHARMED, Timeline
     from relcore.solve._lower import Event, Lowered
     from relcore.solve._solver import Solver, Survival
@@ -28,12 +29,14 @@ __all__ = [
     "UNHARMED",
     "VOTING_NOTE",
     "BranchPoint",
+    "Cause",
     "Chain",
     "Contribution",
     "Diagram",
     "Event",
     "Expansion",
     "Hardware",
+    "Inventory",
     "Lowered",
     "Member",
     "Solver",

@@ -2,9 +2,11 @@
 
 import functools
 import re
+import shlex
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -12,8 +14,15 @@ import click
 import relcore
 import relcore_emulator
 from relcore.cli import json_option, set_option, show
-from relcore_emulator.cli._designs import Load, design_options, more_files, stimulus_options
-from relcore_emulator.cli._ports import port_options
+from relcore_emulator.cli._designs import (
+    Load,
+    design_arguments,
+    design_options,
+    more_files,
+    names_a_device,
+    stimulus_options,
+)
+from relcore_emulator.cli._ports import budget_option, port_options
 
 _SECONDS_BETWEEN_LINES = 2.0
 
@@ -94,6 +103,8 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.argument("design", required=False)
 @more_files
 @click.option("--model", metavar="MODEL", help="The model to test.  [default: the design's own]")
+@click.option("--trials", type=_Count(), help="The most resets of a device.  [default: 1000]")
+@budget_option("for a device, no limit")
 @mission_options
 @port_options
 @design_options
@@ -104,10 +115,20 @@ def validate(
 ) -> None:
     """Fly missions with random failures, and compare their survival with a model's prediction.
 
-    The design's parameters are mttf, duration, short_share, cb_share and dormant. The exit
-    status is 1 if the model is optimistic.
+    A netlist's parameters are mttf, duration, short_share, cb_share and dormant. A device is
+    observed itself, as in: relcore validate device.yaml --control /dev/ttyUSB0 --trials 500
+
+    The exit status is 1 if the model is optimistic, if a device loses what its model survives, or
+    if a board differs from its netlist.
     """
     result = relcore_emulator.validate(load(design), model, **options)
+    if result.disagreements and not names_a_device(design):
+        start = shlex.join(["relcore", "inject", *filter(None, [design]), *design_arguments()])
+        cases = [
+            replace(case, reproduce=case.reproduce.replace("relcore inject", start, 1))
+            for case in result.disagreements
+        ]
+        result = replace(result, disagreements=cases)
     show(result, as_json)
     if not result.passed:
         raise SystemExit(1)
@@ -126,6 +147,7 @@ def validate(
 @click.option("--unit", default="A", show_default=True, help="The unit to power.")
 @click.option("-o", "--output", metavar="FILE", help="List every fault in a .csv, .tsv or .xlsx.")
 @click.option("--seed", type=int, help="Short for --pattern-seed.")
+@port_options
 @design_options
 @execution_options
 @json_option
@@ -139,7 +161,8 @@ def campaign(
 ) -> None:
     """Try every single fault, and count those that show at the outputs.
 
-    DESIGN is a registered name, example:NAME, or a .bench, Yosys .json or Verilog file.
+    DESIGN is a registered name, example:NAME, a .bench, Yosys .json or Verilog file, or a device
+    file with its ports.
     """
     if output is not None and not output.lower().endswith((".csv", ".tsv", ".xlsx")):
         raise click.BadParameter("it must end in .csv, .tsv or .xlsx", param_hint="--output")

@@ -89,14 +89,25 @@ def design_arguments() -> list[str]:
     return words
 
 
+def names_a_device(word: str | None) -> bool:
+    return word is not None and word.lower().endswith((".yaml", ".yml"))
+
+
 def design_options(command: _Command) -> _Command:
-    """Those and `--harden`. The command receives `load`, which turns DESIGN into a design."""
+    """Those and `--harden`. The command receives `load`, which turns DESIGN into a design,
+    and leaves the name of a device file as it is."""
 
     @harden_option
     @stimulus_options
     @functools.wraps(command)
     def run(harden: str | None, stimulus: dict[str, Any], **options: Any) -> None:
-        load = functools.partial(relcore_emulator.load_design, harden=harden, **stimulus)
+        def load(design: str | None, **more: Any) -> Any:
+            if not names_a_device(design):
+                return relcore_emulator.load_design(design, harden=harden, **stimulus | more)
+            if given := [*design_arguments(), *(["--seed"] if more else [])]:
+                raise click.UsageError(f"{given[0]} is for a netlist, not a device")
+            return design
+
         command(load=load, **options)
 
     return run
@@ -112,7 +123,7 @@ Load = Callable[..., "relcore_emulator.Design"]
 @design_options
 @json_option
 def sites(design: str | None, match: str | None, load: Load, as_json: bool) -> None:
-    """List the transistors that can be failed."""
+    """List the transistors that can be failed, or the sites of a device."""
     show(relcore_emulator.sites(load(design), match=match), as_json)
 
 

@@ -4,11 +4,16 @@ from dataclasses import replace
 
 import click
 
-import relcore
 import relcore_emulator
 from relcore.cli import json_option, show
-from relcore_emulator.cli._designs import Load, design_arguments, design_options, more_files
-from relcore_emulator.cli._ports import port_options
+from relcore_emulator.cli._designs import (
+    Load,
+    design_arguments,
+    design_options,
+    more_files,
+    names_a_device,
+)
+from relcore_emulator.cli._ports import budget_option, port_options
 
 
 @click.command()
@@ -21,9 +26,7 @@ from relcore_emulator.cli._ports import port_options
     "--waive", multiple=True, metavar="PATTERN", help="Switches that never fail. May repeat."
 )
 @click.option("--seed", default=0, show_default=True, help="The same seed tries the same cases.")
-@click.option(
-    "--budget", metavar="TIME", help="As in '5 min'.  [default: 20 s; on named ports, 60 s]"
-)
+@budget_option("20 s; on named ports, 60 s")
 @design_options
 @port_options
 @json_option
@@ -34,17 +37,16 @@ def falsify(
     unit: str | None,
     waive: tuple[str, ...],
     seed: int,
-    budget: str | None,
+    budget: float | None,
     load: Load,
     telemetry: str | None,
     control: str | None,
     as_json: bool,
 ) -> None:
-    """Attack a claim of fault tolerance on the running design.
+    """Attack a claim of fault tolerance on the running design or device.
 
     Exits with status 1, and prints a minimal counterexample, if the claim is false.
     """
-    hours = None if budget is None else relcore.parse_quantity(budget, relcore.Hours, "--budget")
     result = relcore_emulator.falsify(
         load(design),
         objective=objective,
@@ -52,11 +54,11 @@ def falsify(
         unit=unit,
         waive=waive,
         seed=seed,
-        budget=None if hours is None else round(hours * 3600, 6),
+        budget=budget,
         telemetry=telemetry,
         control=control,
     )
-    if result.arguments:
+    if result.arguments and not names_a_device(design):
         named = [] if design is None else [design]
         result = replace(result, arguments=[*named, *result.arguments, *design_arguments()])
     show(result, as_json)

@@ -1,11 +1,13 @@
 """The `inject` command."""
 
+from typing import Any
+
 import click
 from click.core import ParameterSource
 
 import relcore_emulator
-from relcore.cli import assignments, json_option, show
-from relcore_emulator.cli._designs import Load, design_options
+from relcore.cli import assignments, json_option, set_option, show
+from relcore_emulator.cli._designs import Load, design_options, names_a_device
 from relcore_emulator.cli._ports import port_options
 
 
@@ -24,6 +26,8 @@ from relcore_emulator.cli._ports import port_options
     "--analog", multiple=True, metavar="INPUT=VOLTS", callback=assignments, help="Likewise."
 )
 @click.option("--first", metavar="STEPS", help="Before watching, as in unit=B,code=BIPL,frames=3.")
+@click.option("--model", metavar="MODEL", help="Take a device's sites from this model.")
+@set_option
 @design_options
 @port_options
 @json_option
@@ -34,19 +38,39 @@ def inject(
     digital: dict[str, str],
     analog: dict[str, str],
     first: str | None,
+    model: str | None,
+    overrides: dict[str, str],
     load: Load,
     telemetry: str | None,
     control: str | None,
     as_json: bool,
 ) -> None:
-    """Fail transistors, and report what the telemetry shows.
+    """Fail transistors, or parts of a device, and report what the telemetry shows.
 
-    A mode is open, short or cb_short. `relcore sites` lists the sites.
+    A transistor's mode is open, short or cb_short. `relcore sites` lists the sites. A device is
+    given its faults in order, as in: relcore inject device.yaml radio:fails --control /dev/ttyUSB0
     """
-    if files := [word for word in words if word.lower().endswith((".yaml", ".yml"))]:
-        raise click.UsageError(f"to play a scenario, say --scenario {files[0]}")
+    on_device = bool(words) and names_a_device(words[0]) and bool(words[1:] or control or telemetry)
+    if files := [word for word in words[on_device:] if names_a_device(word)]:
+        raise click.UsageError(
+            f"to play a scenario, say --scenario {files[0]}; a device file needs --control PORT"
+        )
+    if on_device and scenario is not None:
+        raise click.UsageError("--scenario is for a netlist, not a device")
+    if (model or overrides) and not on_device:
+        raise click.UsageError("--model and --set are for a device")
     design, faults = _design_and_faults(words, alone=bool(scenario or digital or analog or first))
     ports = {"telemetry": telemetry, "control": control}
+    if on_device:
+        device = relcore_emulator.load_device(str(load(words[0])), model=model, overrides=overrides)
+        given: dict[str, Any] = {
+            "digital": digital,
+            "analog": analog,
+            "first": first or (),
+            **ports,
+        }
+        show(relcore_emulator.inject(words[1:], device, unit=unit, **given), as_json)
+        return
     if scenario is not None:
         source = click.get_current_context().get_parameter_source("unit")
         if faults or digital or analog or first or source is not ParameterSource.DEFAULT:

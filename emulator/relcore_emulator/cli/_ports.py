@@ -1,4 +1,4 @@
-"""The options that name ports."""
+"""The options that name ports, and the time that may be spent on them."""
 
 import functools
 import re
@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+
+import relcore
 
 Command = Callable[..., None]
 
@@ -35,6 +37,18 @@ def port_options(command: Command) -> Command:
     """`--telemetry`, `--control` and `--baud`, for a device that is already running."""
     command = baud_option(command)
     for name in ("control", "telemetry"):
-        text = f"The {name} port of a running telemeter: a device or a pyserial URL."
+        text = f"The {name} port of a running device: a path or a pyserial URL."
         command = click.option(f"--{name}", metavar="PORT", help=text)(command)
     return command
+
+
+def budget_option(default: str) -> Callable[[Command], Command]:
+    """`--budget`, which the command receives in seconds."""
+
+    def seconds(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+        if text is None:
+            return None
+        return round(3600 * float(relcore.parse_quantity(text, relcore.Hours, "--budget")), 6)
+
+    text = f"As in '5 min'.  [default: {default}]"
+    return click.option("--budget", metavar="TIME", callback=seconds, help=text)

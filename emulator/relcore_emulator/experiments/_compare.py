@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from relcore import RelcoreError, Table
 from relcore.toolkit import Cell
-from relcore_emulator.experiments._validate import Validation, validate
+from relcore_emulator.experiments._validate import validate
+from relcore_emulator.experiments._verdicts import Validation
 from relcore_emulator.netlist.campaign._single_faults import run_campaign
 from relcore_emulator.netlist.design._block import OBJECTIVE, Block
 from relcore_emulator.netlist.design._harden import parse_hardening
@@ -48,8 +49,9 @@ class Hardenings:
         variants = self.as_json()["hardenings"]
         rows: list[list[Cell]] = [[name, *(row[k] for k in keys)] for name, row in variants.items()]
         plain = self.variants["none"].validation
+        flown = asdict(plain.conditions)
         notes = [
-            f"Survival of {plain.conditions.duration:g} h at an MTTF of {plain.conditions.mttf:g} h"
+            f"Survival of {flown['duration']:g} h at an MTTF of {flown['mttf']:g} h"
             f" a transistor, in {plain.missions:,} missions each.",
             "Predictions come from structure alone, and so give no credit for harmless failures.",
         ]

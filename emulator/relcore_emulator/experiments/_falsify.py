@@ -2,22 +2,23 @@
 
 import math
 import os
-import shlex
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
-from relcore import RelcoreError, Table
-from relcore.toolkit import Cell, assumption_notes
+from relcore import RelcoreError
+from relcore_emulator.device._source import is_device
+from relcore_emulator.experiments._falsification import Falsification, counted_faults
 from relcore_emulator.experiments._hunt import Case, Hunt
 from relcore_emulator.experiments._strategies import conditions, fault_sets
 from relcore_emulator.instrument._client import connect
 from relcore_emulator.netlist.campaign._exhaust import count_fault_sets, exhaust
 from relcore_emulator.netlist.campaign._structure import chosen_switches
-from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.netlist.design._load import DesignSource, load_design
+
+if TYPE_CHECKING:
+    from relcore_emulator.device._device import Device
 
 EMULATOR_SECONDS, DEVICE_SECONDS = 20.0, 60.0
 
@@ -27,61 +28,8 @@ _UNLIMITED = 10**9
 _MOST_SWEPT = 10**6
 
 
-@dataclass(frozen=True)
-class Falsification:
-    claim: str
-    holds: bool
-    """No counterexample was found. It is a proof only if `method` is `exhaustion`."""
-    method: str
-    """`exhaustion` or `search`. With a counterexample, `exhaustion` means that none is smaller."""
-    counterexample: Sequence[Fault]
-    arguments: Sequence[str]
-    """Those of the `relcore inject` that reproduces it, if there is anything to reproduce."""
-    proved_up_to: int | None
-    """The netlist withstands every set of this many faults, under the objective's patterns."""
-    fault_sets_covered: int
-    """How many sets those are."""
-    confirmed_over_serial: int
-    """The cases that were run on the device."""
-    seed: int
-    notes: Sequence[str]
-    assumptions: Sequence[str]
-    warnings: Sequence[str]
-
-    @property
-    def verdict(self) -> str:
-        if not self.holds:
-            return "refuted"
-        return "proved" if self.method == "exhaustion" else "not_refuted"
-
-    @property
-    def reproduce(self) -> str | None:
-        return shlex.join(["relcore", "inject", *self.arguments]) if self.arguments else None
-
-    def as_json(self) -> dict[str, Any]:
-        shown = {key: value for key, value in vars(self).items() if key != "arguments"}
-        faults = list(map(str, self.counterexample))
-        more = {"counterexample": faults, "verdict": self.verdict, "reproduce": self.reproduce}
-        return shown | more
-
-    def as_tables(self) -> list[Table]:
-        headline = {
-            "refuted": "FAILS",
-            "proved": "holds, proved by exhaustion",
-            "not_refuted": "not refuted, which is no proof",
-        }[self.verdict]
-        rows: list[list[Cell]] = [["counterexample", str(fault)] for fault in self.counterexample]
-        if self.proved_up_to:
-            covered = f"{self.fault_sets_covered:,} sets of up to {_faults(self.proved_up_to)}"
-            rows.append(["in simulation", f"it withstands all {covered}"])
-        rows.append(["over serial", f"{self.confirmed_over_serial:,} cases, seed {self.seed}"])
-        notes = [*self.notes, *assumption_notes(self.assumptions)]
-        notes += ["To reproduce it:", self.reproduce] if self.reproduce else []
-        return [Table(f"{self.claim}: {headline}", ["what", "result"], rows, notes)]
-
-
 def falsify(
-    design: DesignSource = None,
+    design: "DesignSource | Device" = None,
     *,
     objective: str,
     tolerates: int,
@@ -96,16 +44,25 @@ def falsify(
 
     Switches that fit a pattern in `waive` never fail. `budget` is in seconds. What the netlist
     withstands in simulation counts as proved for the emulator started here, but not for a device
-    on named ports, where only the cases run on it count.
+    on named ports, where only the cases run on it count. A `Device` is tried in every order.
     """
-    named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
-    design, own = load_design(design), telemetry is None
+    on_device = is_device(design)
+    own = telemetry is None and not on_device
     waive = [waive] if isinstance(waive, str) else list(waive)
     seconds = budget if budget is not None else EMULATOR_SECONDS if own else DEVICE_SECONDS
     if not 0 < seconds < math.inf:
         raise RelcoreError(f"the budget must be some seconds above 0, not {seconds}")
     if tolerates < 0:
         raise RelcoreError(f"a design tolerates 0 faults or more, not {tolerates}")
+    if on_device:
+        from relcore_emulator.experiments import _devices
+
+        _devices.refuse(unit=unit)
+        station = _devices.attach(design, telemetry, control)
+        return _devices.falsify(station, objective, tolerates, waive, seed, seconds)
+    design = cast(DesignSource, design)
+    named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
+    design = load_design(design)
     design.trials(objective)
     units = design.units if unit is None else (design.unit(unit),)
     switches = chosen_switches(design, "*", waive)
@@ -113,6 +70,7 @@ def falsify(
     most = min(tolerates, len(sites))
 
     with connect(design, telemetry=telemetry, control=control) as link:
+        codes = link.line_codes()
         start, hunt = time.monotonic(), Hunt(link, objective, units, seed)
         simulated = exhaust(design, objective, units, switches, most, seconds / 2)
         # However slow the machine, half of the budget is left for the device.
@@ -121,7 +79,7 @@ def falsify(
 
         def search(size: int, examples: int, until: float = deadline) -> Case | None:
             faults = fault_sets(design, max_size=size, waive=waive)
-            return hunt.search(faults, conditions(design), examples, until)
+            return hunt.search(faults, conditions(design, codes), examples, until)
 
         complete = (own and simulated.tolerated == most) or not most
         found: Case | None
@@ -162,7 +120,8 @@ def falsify(
         )
     proved = simulated.tolerated if simulated.tolerated >= 0 else None
     return Falsification(
-        claim=f"{objective} tolerates {_faults(tolerates)}" + f" on unit {units[0]}" * bool(unit),
+        claim=f"{objective} tolerates {counted_faults(tolerates)}"
+        + f" on unit {units[0]}" * bool(unit),
         holds=found is None,
         method="exhaustion" if complete else "search",
         counterexample=faults,
@@ -196,7 +155,3 @@ def _disagreement(design: Design, objective: str, case: Case) -> RelcoreError:
         f"the objective {objective!r} in simulation, but kept it over the serial link. "
         f"Does the device run the design {design.name!r}?"
     )
-
-
-def _faults(count: int) -> str:
-    return f"{count} fault{'s' * (count != 1)}"

@@ -14,7 +14,7 @@ from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from hypothesis.errors import NoSuchExample
 
 from relcore_emulator.instrument._client import Link
-from relcore_emulator.instrument.faults._conditions import Conditions
+from relcore_emulator.instrument.faults._conditions import GroundActions
 from relcore_emulator.netlist.circuit._switches import MODES, Fault
 
 _SHRINKING_RUNS = 60
@@ -23,7 +23,7 @@ _SHRINKING_RUNS = 60
 
 class Case(NamedTuple):
     faults: tuple[Fault, ...]
-    conditions: Conditions = Conditions()
+    conditions: GroundActions = GroundActions()
 
     @property
     def size(self) -> tuple[int, int]:
@@ -64,7 +64,7 @@ class Hunt:
     def search(
         self,
         faults: st.SearchStrategy[list[Fault]],
-        conditions: st.SearchStrategy[Conditions],
+        conditions: st.SearchStrategy[GroundActions],
         examples: int,
         deadline: float,
     ) -> Case | None:

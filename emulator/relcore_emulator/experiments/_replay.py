@@ -5,41 +5,66 @@ by name, and the ground decodes the frames.
 """
 
 import itertools
+import shlex
 import time
 from collections.abc import Iterator, Sequence
 
 from relcore import RelcoreError
+from relcore_emulator.experiments._verdicts import Disagreement
 from relcore_emulator.instrument._client import Link
+from relcore_emulator.instrument._target import Linked
+from relcore_emulator.netlist._target import Simulated
 from relcore_emulator.netlist.campaign._flight import flown_in_order
 from relcore_emulator.netlist.campaign._missions import Missions
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.target._chunks import Progress, Tally
+from relcore_emulator.target._faults import Steps, shrunk
 
-_FAULTS_SHOWN = 40
 
-
-def replay(link: Link, job: Missions, tally: Tally, seconds: float, progress: Progress) -> int:
-    """Replay lost and kept missions by turns, and return how many. A difference is an error."""
+def replay(
+    link: Link,
+    job: Missions,
+    tally: Tally,
+    seconds: float,
+    progress: Progress,
+    arguments: Sequence[str],
+) -> tuple[int, list[Disagreement]]:
+    """Replay lost and kept missions by turns, until one ends otherwise. Returns how many ended the
+    same, and any that did not. `arguments` are what `inject` needs besides the faults."""
     mixed = itertools.chain.from_iterable(itertools.zip_longest(*tally["examples"]))
     chosen = list(dict(filter(None, mixed)).items())[: job.examples]
     deadline = time.monotonic() + seconds
     for done, (mission, losses) in enumerate(chosen):
         if done >= len(tally["examples"]) and time.monotonic() > deadline:
-            return done
+            return done, []
         failures = job.failures(mission)
         for objective, lost in zip(job.objectives, losses, strict=True):
             if _kept(link, objective, failures, job.conditions.dormant) == lost:
-                faults = [str(fault) for _, fault in failures]
-                shown = " ".join(faults[:_FAULTS_SHOWN]) + " ..." * (len(faults) > _FAULTS_SHOWN)
-                here, there = ("lost", "kept") if lost else ("kept", "lost")
-                raise RelcoreError(
-                    f"no verdict can be given: mission {mission} of seed {job.seed} {here} the "
-                    f"objective {objective!r} in simulation, but {there} it over the serial link. "
-                    f"Does the device run the design {job.design.name!r}? "
-                    f"The faults were: {shown or 'none'}"
-                )
+                in_order = tuple(fault for _, fault in sorted(failures))
+                return done, [_case(link, objective, in_order, lost, arguments)]
         progress("missions replayed over serial", done + 1, len(chosen))
-    return len(chosen)
+    return len(chosen), []
+
+
+def _case(
+    link: Link, objective: str, faults: Steps, lost: bool, arguments: Sequence[str]
+) -> Disagreement:
+    simulated, board = Simulated(link.design, [objective]), Linked(link, [objective])
+
+    def differs(steps: Steps) -> bool:
+        return bool(simulated.run(steps).lost) == lost != bool(board.run(steps).lost)
+
+    if board.run(()).lost:
+        raise RelcoreError(
+            f"no verdict can be given: with no fault, {objective!r} is lost over the serial link. "
+            f"Does the device run the design {link.design.name!r}?"
+        )
+    # Where unpowered units age less, a difference may need the mission's own timing.
+    if smallest := differs(faults):
+        faults = shrunk(faults, differs)
+    command = shlex.join(["relcore", "inject", *arguments, *map(str, faults)])
+    verdict = "lost" if lost else "survives"
+    return Disagreement(objective, faults, verdict, command, smallest=smallest)
 
 
 def _kept(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore_emulator.instrument._client import Link
-from relcore_emulator.instrument.faults._conditions import Conditions, require_inputs, volts_of
+from relcore_emulator.instrument.faults._conditions import GroundActions, require_inputs, volts_of
 from relcore_emulator.instrument.faults._inject import Injection, observe
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Trial
@@ -42,7 +42,7 @@ class GroundStation:
     def inject(self, faults: Iterable[Fault | str], *, unit: str = "A") -> Injection:
         """What `relcore inject` would report."""
         checked = self.design.netlist.checked(faults)
-        return observe(self.link, checked, self.design.unit(unit), Conditions())
+        return observe(self.link, checked, self.design.unit(unit), GroundActions())
 
     def read(
         self,
@@ -55,7 +55,7 @@ class GroundStation:
         """Apply inputs, each kind from number 1 on, and return what the ground reads for them."""
         require_inputs(self.design)
         frame = self.design.frame
-        given = Conditions.of(
+        given = GroundActions.of(
             self.design, dict(enumerate(digital, 1)), dict(enumerate(analog, 1)), ()
         )
         frames = max(_LEAST_FRAMES, min(len(analog), max(frame.subcommutators, default=0)) + 1)

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from hypothesis import strategies as st
 
 from relcore import RelcoreError
+from relcore_emulator.device._source import is_device
 from relcore_emulator.instrument.faults._conditions import (
-    Conditions,
+    GroundActions,
     has_inputs,
     require_inputs,
     volts_of,
@@ -24,6 +25,9 @@ from relcore_emulator.netlist.campaign._structure import (
 from relcore_emulator.netlist.circuit._switches import MODES, Fault
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.netlist.design._load import DesignSource, load_design
+
+if TYPE_CHECKING:
+    from relcore_emulator.device._device import Device
 
 _WAYS = 2**3 * 3**2 * 5 * 7
 """Divisible by most counts of ways, so that the remainder is as good as uniform."""
@@ -40,25 +44,40 @@ class _Blow(NamedTuple):
 
 
 def faults(
-    design: DesignSource = None, *, match: str = "*", waive: Iterable[str] = ()
+    design: "DesignSource | Device" = None, *, match: str = "*", waive: Iterable[str] = ()
 ) -> st.SearchStrategy[Fault]:
-    """One fault, of any transistor of the switches that fit `match` and none of `waive`."""
-    switches = chosen_switches(load_design(design), match, waive)
+    """One fault, of any transistor of the switches that fit `match` and none of `waive`;
+    or of any such site of a device."""
+    if is_device(design):
+        from relcore_emulator.experiments import _devices
+
+        return st.sampled_from(
+            _devices.chosen_faults(_devices.attach(design, None, None).device, match, waive)
+        )
+    switches = chosen_switches(load_design(cast(DesignSource, design)), match, waive)
     sites = [site for switch in switches for site in switch.sites]
     return st.builds(Fault, st.sampled_from(sites), st.sampled_from(MODES))
 
 
 def fault_sets(
-    design: DesignSource = None, *, max_size: int, match: str = "*", waive: Iterable[str] = ()
+    design: "DesignSource | Device" = None,
+    *,
+    max_size: int,
+    match: str = "*",
+    waive: Iterable[str] = (),
 ) -> st.SearchStrategy[list[Fault]]:
     """Up to `max_size` faults, each of another transistor, which shrink towards none.
 
     They crowd where redundancy can give way: into one quad, one cell, cells that are wired
-    together, the same switch of a twin unit or a voted copy, and what the units share.
+    together, the same switch of a twin unit or a voted copy, and what the units share. For a
+    device they are sequences of its faults, in any order.
     """
     if max_size < 0:
         raise RelcoreError(f"max_size cannot be negative, and is {max_size}")
-    design = load_design(design)
+    if is_device(design):
+        one = faults(design, match=match, waive=waive)
+        return st.lists(one, max_size=max_size, unique_by=lambda fault: fault.site)
+    design = load_design(cast(DesignSource, design))
     structure = Structure(design, chosen_switches(design, match, waive))
     blow = st.builds(
         _Blow,
@@ -101,21 +120,25 @@ def analog_inputs(design: DesignSource = None) -> st.SearchStrategy[list[float]]
     return st.lists(volts, min_size=frame.analog, max_size=frame.analog)
 
 
-def conditions(design: Design) -> st.SearchStrategy[Conditions]:
+def conditions(
+    design: Design, codes: Sequence[str] = ("NRZL", "BIPL")
+) -> st.SearchStrategy[GroundActions]:
     """The design's own patterns, or other inputs, or spells on any unit and code first."""
     if not has_inputs(design):
-        return st.just(Conditions())
+        return st.just(GroundActions())
     frame = design.frame
     top = round(frame.full_scale_volts / frame.volts_per_count)
-    inputs = st.builds(Conditions, _some(frame.digital, 255), _some(frame.analog, top), st.just(()))
+    inputs = st.builds(
+        GroundActions, _some(frame.digital, 255), _some(frame.analog, top), st.just(())
+    )
     spell = st.tuples(
         st.sampled_from([f"unit={unit}" for unit in design.units]),
-        st.sampled_from(["code=NRZL", "code=BIPL"]),
+        st.sampled_from([f"code={code}" for code in codes]),
         st.sampled_from(["frames=1", "frames=2", "frames=3"]),
     )
     spells = st.lists(spell, min_size=1, max_size=3)
-    commands = spells.map(lambda chosen: Conditions(first=tuple(chain.from_iterable(chosen))))
-    return st.just(Conditions()) | inputs | commands
+    commands = spells.map(lambda chosen: GroundActions(first=tuple(chain.from_iterable(chosen))))
+    return st.just(GroundActions()) | inputs | commands
 
 
 def _some(channels: int, most: int) -> st.SearchStrategy[tuple[tuple[int, int], ...]]:

@@ -2,23 +2,28 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, cast
 
 import relcore
-from relcore import RelcoreError, Table
-from relcore.toolkit import Cell, assumption_notes, cell_text, unknown
-from relcore_emulator.experiments._intervals import Estimate, counted, verdict, weighted
+from relcore import RelcoreError
+from relcore.toolkit import unknown
+from relcore_emulator.device._source import is_device
+from relcore_emulator.experiments._intervals import Estimate, counted, weighted
 from relcore_emulator.experiments._replay import replay
+from relcore_emulator.experiments._verdicts import Comparison, Disagreement, Validation
 from relcore_emulator.instrument._client import connect
 from relcore_emulator.netlist.campaign._bias import heaviest_weight, weight
 from relcore_emulator.netlist.campaign._missions import Missions
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.netlist.design._load import DesignSource, load_design
 from relcore_emulator.target._chunks import Execution, run_job
-from relcore_emulator.target._conditions import PARAMETERS, Conditions, conditions_from
+from relcore_emulator.target._conditions import PARAMETERS, FlightConditions, conditions_from
+
+if TYPE_CHECKING:
+    from relcore_emulator.device._device import Device
 
 LEAST_MISSIONS = 100_000
 MAX_MISSIONS = 10**12
@@ -27,104 +32,8 @@ DEVICE_SECONDS = 60
 _FEW_FAILURES = 30
 
 
-@dataclass(frozen=True)
-class Comparison:
-    """One objective. Every probability here is of failure."""
-
-    predicted: float
-    method: str
-    observed: Estimate
-    failures: int
-    margin: float
-
-    @property
-    def verdict(self) -> str:
-        return verdict(self.predicted, self.observed, self.margin)
-
-    @property
-    def would_pass(self) -> tuple[float, float]:
-        """The least and the greatest prediction that this run would call consistent."""
-        return self.observed.low / (1 + self.margin), min(1, self.observed.high / (1 - self.margin))
-
-    def as_json(self) -> dict[str, Any]:
-        value, low, high = self.observed
-        return {
-            "predicted": 1 - self.predicted,
-            "observed": 1 - value,
-            "failures": self.failures,
-            "interval": [1 - high, 1 - low],
-            "verdict": self.verdict,
-            "method": self.method,
-            "unreliability": {
-                "predicted": self.predicted,
-                "observed": value,
-                "interval": [low, high],
-                "would_pass": list(self.would_pass),
-            },
-        }
-
-
-@dataclass(frozen=True)
-class Validation:
-    design: str
-    model: str
-    conditions: Conditions
-    seed: int
-    missions: int
-    importance_sampling: bool
-    confidence: float
-    confirmed_over_serial: int
-    objectives: Mapping[str, Comparison]
-    assumptions: Sequence[str]
-    warnings: Sequence[str]
-
-    @property
-    def passed(self) -> bool:
-        """No prediction was optimistic."""
-        return all(found.verdict != "optimistic" for found in self.objectives.values())
-
-    def as_json(self) -> dict[str, Any]:
-        objectives = {name: found.as_json() for name, found in self.objectives.items()}
-        return {**vars(self), "conditions": asdict(self.conditions), "objectives": objectives}
-
-    def as_tables(self) -> list[Table]:
-        # Survival this close to 1 has no digits left to compare.
-        rare = self.importance_sampling or any(
-            0 < found.predicted < 1e-7 for found in self.objectives.values()
-        )
-        rows: list[list[Cell]] = []
-        notes = []
-        for name, found in self.objectives.items():
-            figures = [found.predicted, *found.observed]
-            predicted, observed, *ends = figures if rare else [1 - figure for figure in figures]
-            interval = " to ".join(cell_text(float(end)) for end in sorted(ends))
-            rows.append([name, predicted, observed, interval, found.failures, found.verdict])
-            notes.append(f"{name}: {_resolution(found)}")
-        drawn = "importance-sampled missions" if self.importance_sampling else "missions"
-        replayed = "none was replayed over the serial link"
-        if count := self.confirmed_over_serial:
-            replayed = f"{count} were replayed over the serial link, and ended the same"
-        notes.append(
-            f"{self.missions:,} {drawn} of {self.conditions.duration:g} h at an MTTF of "
-            f"{self.conditions.mttf:g} h, seed {self.seed}; {replayed}."
-        )
-        notes += assumption_notes(self.assumptions)
-        title = f"{'Chance of failure' if rare else 'Survival'} of {self.design}, by {self.model}"
-        interval = f"{100 * self.confidence:g} % interval"
-        columns = ["objective", "predicted", "observed", interval, "failures", "verdict"]
-        return [Table(title, columns, rows, notes)]
-
-
-def _resolution(found: Comparison) -> str:
-    low, high = found.would_pass
-    text = f"any predicted chance of failure from {low:.3g} to {high:.3g} would pass"
-    if found.predicted:
-        text += f", or {low / found.predicted:.3g} to {high / found.predicted:.3g} times this one"
-    return text + "."
-
-
 def validate(
-    design: DesignSource = None,
+    design: "DesignSource | Device" = None,
     model: "relcore.Model | str | os.PathLike[str] | None" = None,
     *,
     overrides: Mapping[str, str | float] | None = None,
@@ -137,14 +46,36 @@ def validate(
     telemetry: str | None = None,
     control: str | None = None,
     execution: Execution | None = None,
+    trials: int | None = None,
+    budget: float | None = None,
 ) -> Validation:
     """Fly seeded missions, and compare each objective that the design and the model both name.
 
     `overrides` reach the design and the model alike. `confirm` missions are replayed over the
     serial link, to the device on the ports or else to a new emulator: by default 50, or on a
     device as many of those as a minute allows.
+
+    A `Device`, or its file, is observed itself, within `trials` resets and `budget` seconds.
     """
-    design, overrides, execution = load_design(design), overrides or {}, execution or Execution()
+    overrides, execution = overrides or {}, execution or Execution()
+    if is_device(design):
+        from relcore_emulator.experiments import _devices
+
+        _check_ranges(1, seed, margin, confidence, None)
+        _devices.refuse(
+            missions=missions,
+            importance_sampling=importance_sampling,
+            confirm=confirm,
+            workers=execution.workers,
+            scheduler=execution.scheduler,
+        )
+        station = _devices.attach(design, telemetry, control, model, overrides)
+        return _devices.validate(station, trials, budget, seed, margin, confidence, execution)
+    if trials is not None or budget is not None:
+        raise RelcoreError("--trials and --budget are for a device file; a netlist has --missions")
+    design = cast(DesignSource, design)
+    named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
+    design = load_design(design)
     if not design.netlist.switches:
         raise RelcoreError(f"{design.name} has no transistor that could fail")
     conditions = conditions_from(overrides)
@@ -157,14 +88,16 @@ def validate(
     job = Missions(design, conditions, tuple(predictions), seed, importance_sampling, examples)
     with ExitStack() as stack:
         link, confirmed = None, 0
+        cases: list[Disagreement] = []
         if examples:
             link = stack.enter_context(connect(design, telemetry=telemetry, control=control))
         tally = run_job(job, missions, "missions flown", execution)
         if link is not None:
             seconds = DEVICE_SECONDS if control and confirm is None else math.inf
-            confirmed = replay(link, job, tally, seconds, execution.progress)
+            ports = [f"--telemetry={telemetry}", f"--control={control}"] if control else []
+            confirmed, cases = replay(link, job, tally, seconds, execution.progress, named + ports)
     warnings += design.warnings
-    if confirmed < min(examples, missions):
+    if not cases and confirmed < min(examples, missions):
         warnings.append(f"the device had time for only {confirmed} replays; see --confirm")
 
     risk, found = (1 - confidence) / len(predictions), {}
@@ -190,12 +123,13 @@ def validate(
         found,
         tuple(dict.fromkeys([*design.assumptions, *prediction.assumptions])),
         warnings,
+        disagreements=cases,
     )
 
 
-def _default_missions(design: Design, conditions: Conditions) -> int:
+def _default_missions(design: Design, conditions: FlightConditions) -> int:
     """Fewer in an accelerated test, where each costs more and far more of them fail."""
-    acceleration = max(1.0, conditions.hazard / Conditions().hazard)
+    acceleration = max(1.0, conditions.hazard / FlightConditions().hazard)
     return max(LEAST_MISSIONS, int(round(design.missions / acceleration**2, -4)))
 
 
@@ -217,7 +151,7 @@ def _predict(
     design: Design,
     source: "relcore.Model | str | os.PathLike[str] | None",
     overrides: Mapping[str, str | float],
-    conditions: Conditions,
+    conditions: FlightConditions,
 ) -> tuple[str, "relcore.Prediction"]:
     """The model's name, and its prediction for the objectives that the design has too."""
     if source is None:

@@ -56,8 +56,15 @@ class Link:
     def select(self, unit: str) -> None:
         self.send(f"UNIT:SEL {self.design.unit(unit)}")
 
+    def line_codes(self) -> list[str]:
+        """NRZL, and BIPL if the device has that too. A device need not know the command."""
+        has_another = self._knows("OUTP:CODE BIPL")
+        self.reset()
+        return ["NRZL", "BIPL"] if has_another else ["NRZL"]
+
     def set_code(self, code: str) -> None:
-        self.send(f"OUTP:CODE {code_name(code)}")
+        if code_name(code) != self._code:
+            self.send(f"OUTP:CODE {code_name(code)}")
         self._code = code_name(code)
 
     def set_inputs(self, digital: Sequence[int] = (), volts: Sequence[float] = ()) -> None:
@@ -93,9 +100,10 @@ class Link:
             reply = self._reply(_CHECK, deadline)
             if not no_error(reply):
                 self._empty_errors()
+                refused = self._refused(burst)
                 if bits:
                     self.received(TICK)
-                raise self._control.error(f"the device refused a command: {reply[:300]!a}")
+                raise self._control.error(f"the device refused {refused}: {reply[:300]!a}")
         last = time.monotonic()
         deadline = last + allowance
         while len(self._received) < size:
@@ -181,6 +189,11 @@ class Link:
         if command.endswith("?") and not re.match(r"-\d+\s*(,|$)", reply):
             reply = self._reply(_CHECK)
         return no_error(reply)
+
+    def _refused(self, burst: Sequence[str]) -> str:
+        """Which of some commands it was. They are sent again, each by itself."""
+        culprits = (command for command in burst if len(burst) == 1 or not self._knows(command))
+        return next((f"the command {command[:200]!a}" for command in culprits), "a command")
 
     def _empty_errors(self) -> None:
         deadline = time.monotonic() + _ground_port.PATIENCE

@@ -3,17 +3,15 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore import RelcoreError, Table
-from relcore.toolkit import Cell
+from relcore import RelcoreError
 from relcore_emulator.instrument._client import BURST, Link, no_error, opened
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Trial
 from relcore_emulator.netlist.design._load import DesignSource, load_design
+from relcore_emulator.target._findings import Finding, Probing
 from relcore_emulator.telemetry._codes import CODES, unpacked
 from relcore_emulator.telemetry._synchroniser import Synchroniser
 
@@ -21,36 +19,6 @@ _QUIET = 0.3
 _SWITCHES_TRIED = 3
 _RATE_SECONDS = 2.0
 _RATE_TOLERANCE = 0.1
-
-
-class Finding(NamedTuple):
-    check: str
-    required: bool
-    result: str
-    """`ok`, `failed`, `absent` for an optional command that is refused, or `skipped`."""
-    detail: str
-
-
-@dataclass(frozen=True)
-class Probing:
-    identity: str
-    findings: Sequence[Finding]
-
-    @property
-    def passed(self) -> bool:
-        """Nothing failed. Optional commands may be absent, but not wrong."""
-        return all(finding.result != "failed" for finding in self.findings)
-
-    def as_json(self) -> dict[str, Any]:
-        checks = [finding._asdict() for finding in self.findings]
-        return {"passed": self.passed, "identity": self.identity, "checks": checks}
-
-    def as_tables(self) -> list[Table]:
-        rows: list[list[Cell]] = [
-            [f.check + " (optional)" * (not f.required), f.result, f.detail] for f in self.findings
-        ]
-        verdict = "The device passes." if self.passed else "The device fails."
-        return [Table(self.identity, ["check", "result", "what is wrong"], rows, [verdict])]
 
 
 def probe(

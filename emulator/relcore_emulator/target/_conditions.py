@@ -11,7 +11,7 @@ _KINDS = {"mttf": relcore.Hours, "duration": relcore.Hours}
 
 
 @dataclass(frozen=True)
-class Conditions:
+class FlightConditions:
     """Times are in hours. Failures that are neither shorts nor collector-base shorts are opens."""
 
     mttf: float = 2e6
@@ -42,10 +42,10 @@ class Conditions:
         return max(0.0, 1 - self.short_share - self.cb_share), self.short_share, self.cb_share
 
 
-PARAMETERS = tuple(field.name for field in fields(Conditions))
+PARAMETERS = tuple(field.name for field in fields(FlightConditions))
 
 
-def conditions_from(overrides: Mapping[str, str | float]) -> Conditions:
+def conditions_from(overrides: Mapping[str, str | float]) -> FlightConditions:
     """The defaults, changed by those of the overrides that name a condition."""
     values = {}
     for name in (name for name in PARAMETERS if name in overrides):
@@ -54,4 +54,4 @@ def conditions_from(overrides: Mapping[str, str | float]) -> Conditions:
             values[name] = float(relcore.parse_quantity(str(overrides[name]), kind))
         except RelcoreError as error:
             raise RelcoreError(f"{name}: {error.cause}") from None
-    return Conditions(**values)
+    return FlightConditions(**values)

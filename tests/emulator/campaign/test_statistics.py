@@ -13,7 +13,7 @@ from relcore_emulator.experiments._intervals import Estimate, counted, verdict
 from relcore_emulator.netlist.campaign._bias import weight
 from relcore_emulator.netlist.campaign._draws import draw
 from relcore_emulator.netlist.campaign._missions import Missions
-from relcore_emulator.target._conditions import Conditions
+from relcore_emulator.target._conditions import FlightConditions
 
 SEEDS = range(200)
 
@@ -59,7 +59,7 @@ def dual_exact(mttf):
 
 def coverage(harden, mttf, exact, confidence):
     design, covered = load_design("example:crc16", harden=harden, cycles=64), 0
-    conditions = Conditions(mttf=mttf)
+    conditions = FlightConditions(mttf=mttf)
     for seed in SEEDS:
         job = Missions(design, conditions, ("outputs",), seed, True, 0)
         (lost,) = job.run(range(1000))["lost"]

@@ -25,7 +25,7 @@ _SETTLING_FRAMES = 2
 _VOLTS = re.compile(r"(.*?)\s*(m?V)?", re.IGNORECASE)
 
 
-class Conditions(NamedTuple):
+class GroundActions(NamedTuple):
     """What the ground does besides injecting faults. Empty, it leaves the patterns as they are."""
 
     digital: tuple[tuple[int, int], ...] = ()
@@ -38,7 +38,7 @@ class Conditions(NamedTuple):
     @classmethod
     def of(
         cls, design: Design, digital: Inputs | None, analog: Inputs | None, first: Iterable[str]
-    ) -> "Conditions":
+    ) -> "GroundActions":
         """From values as a user gives them, checked."""
         return cls(
             tuple(digital_input(design, *pair) for pair in (digital or {}).items()),

@@ -8,7 +8,7 @@ from relcore import Table
 from relcore.toolkit import Cell, assumption_notes
 from relcore_emulator.instrument._client import Link, connect
 from relcore_emulator.instrument.faults._channels import KINDS, Channels, by_kind, outcome, ranges
-from relcore_emulator.instrument.faults._conditions import Conditions, Inputs
+from relcore_emulator.instrument.faults._conditions import GroundActions, Inputs
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.netlist.design._load import DesignSource, load_design
@@ -67,12 +67,12 @@ def inject(
     """
     design = load_design(design)
     checked, unit = design.netlist.checked(faults), design.unit(unit)
-    conditions = Conditions.of(design, digital, analog, first)
+    conditions = GroundActions.of(design, digital, analog, first)
     with connect(design, telemetry=telemetry, control=control) as link:
         return observe(link, checked, unit, conditions)
 
 
-def observe(link: Link, faults: Sequence[Fault], unit: str, conditions: Conditions) -> Injection:
+def observe(link: Link, faults: Sequence[Fault], unit: str, conditions: GroundActions) -> Injection:
     """Run the design's survey of all its channels, and then its objectives."""
     design = link.design
     receptions = [conditions.run(link, trial, faults, unit) for trial in design.survey]

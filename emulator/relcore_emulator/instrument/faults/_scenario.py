@@ -12,7 +12,7 @@ from relcore import Location, RelcoreError
 from relcore.toolkit import Node, parse_yaml, read_text, unknown
 from relcore_emulator.instrument.faults._conditions import (
     MAX_FRAMES,
-    Conditions,
+    GroundActions,
     analog_input,
     digital_input,
     has_inputs,
@@ -93,7 +93,7 @@ def read_scenario(path: str | os.PathLike[str], design: Design) -> Scenario:
         raise fields["events"].error("there are no events")
     list(timeline(events))  # refuses events that contradict each other
     name = fields["name"].text("name") if "name" in fields else os.fspath(path)
-    pattern = Conditions(digital, analog).applied_to(pattern, design.frame)
+    pattern = GroundActions(digital, analog).applied_to(pattern, design.frame)
     return Scenario(name, unit, frames, pattern, events)
 
 

@@ -14,13 +14,13 @@ import numpy as np
 from relcore_emulator.netlist.campaign._draws import Bias, Floats
 from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._switches import Form, State, state_table
-from relcore_emulator.target._conditions import Conditions
+from relcore_emulator.target._conditions import FlightConditions
 
 _FAILURES_A_MISSION = (1.5, 3.0)
 _MOST_LIKELY = 0.5
 
 
-def bias_for(netlist: Netlist, conditions: Conditions) -> Bias:
+def bias_for(netlist: Netlist, conditions: FlightConditions) -> Bias:
     firsts: dict[Form, list[int]] = {}
     site = 0
     for switch in netlist.switches:
@@ -59,7 +59,7 @@ def heaviest_weight(bias: Bias) -> float:
     return max(weight(bias, one) for one in np.eye(len(bias.ways), dtype=int).tolist())
 
 
-def _failing_ways(form: Form, conditions: Conditions) -> Floats:
+def _failing_ways(form: Form, conditions: FlightConditions) -> Floats:
     """The chance of each byte of `state_table` in which the switch has failed."""
     failing = -math.expm1(-conditions.hazard)
     each = np.array([math.exp(-conditions.hazard), *(failing * s for s in conditions.shares)])

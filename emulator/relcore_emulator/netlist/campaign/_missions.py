@@ -16,7 +16,7 @@ from relcore_emulator.netlist.circuit._lanes import LANES
 from relcore_emulator.netlist.circuit._switches import MODES, Fault
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.target._chunks import Tally
-from relcore_emulator.target._conditions import Conditions
+from relcore_emulator.target._conditions import FlightConditions
 
 _FAILURES_A_CHUNK = 6_000_000
 _LARGEST_CHUNK = 500_000
@@ -34,7 +34,7 @@ class Missions:
     """
 
     design: Design
-    conditions: Conditions
+    conditions: FlightConditions
     objectives: tuple[str, ...]
     seed: int
     biased: bool

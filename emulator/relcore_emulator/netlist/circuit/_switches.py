@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from enum import IntEnum, StrEnum
-from typing import NamedTuple
 
 from relcore import RelcoreError
 from relcore.toolkit import unknown
+from relcore_emulator.target._faults import Fault as Fault
 
 MODES = ("open", "short", "cb_short")
 
@@ -27,16 +27,6 @@ class State(IntEnum):
     WORKING = 0
     OPEN = 1
     SHORT = 2
-
-
-class Fault(NamedTuple):
-    """One failed transistor. As text it is SITE:MODE."""
-
-    site: str
-    mode: str
-
-    def __str__(self) -> str:
-        return f"{self.site}:{self.mode}"
 
 
 def parse_faults(faults: Iterable[Fault | str]) -> list[Fault]:

@@ -1,0 +1,1 @@
+"""A target on ports, from a device file or a driver."""

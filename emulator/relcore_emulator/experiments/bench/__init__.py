@@ -1,0 +1,1 @@
+"""Experiments that spend one trial at a time, on any target."""

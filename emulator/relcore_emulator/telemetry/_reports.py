@@ -1,0 +1,125 @@
+"""From a stream of bytes to reports, each of which gives some channels' values by name."""
+
+import json
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from relcore_emulator.telemetry._codes import CODES, unpacked
+from relcore_emulator.telemetry._layout import Commutation, Field, Layout
+from relcore_emulator.telemetry._synchroniser import Frame, Synchroniser
+
+MAX_LINE = 2**16
+
+Report = dict[str, str]
+
+_PAIR = re.compile(r"""(?<![^\s,;|])([^\s,;|=]+) *= *(?:"([^"]*)"|([^\s,;|=]*)(?![^\s,;|]))""")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_DEEPEST = 20
+
+
+class ReportReader(ABC):
+    cycle = 1
+    """The most reports that may pass before one channel comes round again."""
+
+    @abstractmethod
+    def feed(self, data: bytes) -> list[Report]: ...
+
+    @abstractmethod
+    def restart(self, *, asked: bool) -> None:
+        """Forget any report that is half received. If `asked`, the next may be the last."""
+
+
+class LineSplitter:
+    """Splits a stream at any line end. A line past the limit is no line."""
+
+    def __init__(self) -> None:
+        self._rest, self._overlong = b"", False
+
+    def feed(self, data: bytes) -> list[str]:
+        *lines, self._rest = (self._rest + data).replace(b"\r", b"\n").split(b"\n")
+        if self._overlong and lines:
+            lines, self._overlong = lines[1:], False
+        if len(self._rest) > MAX_LINE:
+            self._rest, self._overlong = b"", True
+        texts = (line.decode("utf-8", "replace") for line in lines if len(line) <= MAX_LINE)
+        return [text for line in texts if (text := _COLOUR.sub("", line).strip(" \t\0"))]
+
+
+class LineReports(ReportReader):
+    """A report is a line of name=value pairs, or a JSON object. Other lines are passed over."""
+
+    def __init__(self) -> None:
+        self._lines = LineSplitter()
+
+    def feed(self, data: bytes) -> list[Report]:
+        return [report for line in self._lines.feed(data) if (report := parse_report(line))]
+
+    def restart(self, *, asked: bool) -> None:
+        if asked:
+            self._lines = LineSplitter()
+
+
+def parse_report(line: str) -> Report:
+    start, end = line.find("{"), line.rfind("}")
+    if 0 <= start < end and "=" not in line[:start]:
+        try:
+            return dict(_flattened(json.loads(line[start : end + 1]), "", 0))
+        except (ValueError, RecursionError):
+            pass
+    return {name: quoted or plain for name, quoted, plain in _PAIR.findall(line)}
+
+
+def _flattened(value: Any, name: str, depth: int) -> Iterator[tuple[str, str]]:
+    if not isinstance(value, dict | list):
+        yield name, value if isinstance(value, str) else json.dumps(value)
+    elif depth < _DEEPEST:
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _flattened(item, f"{name}.{key}" if name else str(key), depth + 1)
+
+
+class FrameReports(ReportReader):
+    """A report is a PCM frame, with its channels in their units."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self.cycle = 2 * max((sub.positions for sub in layout.subcommutators), default=0) + 1
+        self._commutations = [Commutation(sub) for sub in layout.subcommutators]
+        self._symbols = layout.bits * CODES[layout.code]().symbols_per_bit
+        self.restart(asked=False)
+
+    def restart(self, *, asked: bool) -> None:
+        self._asked, self._answer, self._next = asked, b"", -1
+        self._synchroniser = self._fresh()
+
+    def _fresh(self) -> Synchroniser:
+        return Synchroniser(self._layout, code=self._layout.code, polarity="auto")
+
+    def feed(self, data: bytes) -> list[Report]:
+        if not self._asked:
+            return [self._report(f) for f in self._synchroniser.feed(unpacked(data)) if _sound(f)]
+        # No sync word will follow to bear this frame out.
+        self._answer = (self._answer + data)[-(self._symbols // 2 + MAX_LINE) :]
+        synchroniser = self._fresh()
+        frames = synchroniser.feed(unpacked(self._answer)) + synchroniser.finish()
+        if frames:
+            self._answer = b""
+        return [self._report(frame) for frame in frames if not frame.sync_errors]
+
+    def _report(self, frame: Frame) -> Report:
+        layout, row = self._layout, np.frombuffer(frame.words, np.uint8)[None]
+        fields: list[Field] = list(layout.channels)
+        for sub, commutation in zip(layout.subcommutators, self._commutations, strict=True):
+            if not self._asked and frame.bit != self._next:
+                commutation.forget()
+            carried = sub.channels.get(int(commutation.positions(row)[0]))
+            fields += [sub.word] if carried is None else [sub.word, carried]
+        self._next = frame.bit + layout.bits
+        return {field.name: field.text(int(field.counts(row)[0])) for field in fields}
+
+
+def _sound(frame: Frame) -> bool:
+    return frame.status == "locked"
