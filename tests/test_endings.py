@@ -39,6 +39,10 @@ def test_a_reader_that_has_gone(command):
     assert (done.returncode, done.stderr) == (2, "error: cannot write the output: Broken pipe\n")
 
 
+def test_no_input_at_all():
+    assert "needs a terminal" in shell("monitor <&-").stderr
+
+
 def test_no_output_at_all():
     done = shell("examples >&-")
     assert done.returncode == 2

@@ -25,6 +25,14 @@ _twins: dict[object, Any] = {}
 
 def compile_entry(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """A `numba.cfunc` that takes the block of words, and returns whether all went well."""
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False  # as for others' coverage
+    try:
+        return _entry(function, arguments)
+    finally:
+        numba.config.DISABLE_JIT = disabled
+
+
+def _entry(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     compiled, unpack = _twin(function), _unpacker(numba.typeof(plain(arguments)))
     returns = function.__annotations__["return"]
     keep = _keeper(types.float64 if returns is float else types.int64)

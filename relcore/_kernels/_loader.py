@@ -6,7 +6,8 @@ import hashlib
 import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ def load(
     made_of = f"{_toolchain()} {processor()} {signature} {returns} {describe(function)}"
     name = f"{function.__name__.strip('_<>')}-{hashlib.sha256(made_of.encode()).hexdigest()[:32]}"
     if (code := _cache.read(name)) is None:
-        with _cache.building(name):
+        with _announced(), _cache.building(name):
             if (code := _cache.read(name)) is None:
                 from relcore._kernels._compiler import compile_entry
 
@@ -41,6 +42,19 @@ def load(
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine.get_function_address(_ENTRY), engine
+
+
+@contextmanager
+def _announced() -> Iterator[None]:
+    """At a terminal, the seconds that a first run takes should not look like a hang."""
+    notice = "compiling, for this and later runs" if sys.stderr and sys.stderr.isatty() else ""
+    if notice:
+        print(notice, end="\r", file=sys.stderr, flush=True)
+    try:
+        yield
+    finally:
+        if notice:
+            print(" " * len(notice), end="\r", file=sys.stderr, flush=True)
 
 
 @functools.cache

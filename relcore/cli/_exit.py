@@ -106,13 +106,11 @@ def _flushes(stream: Any, descriptor: int) -> bool:
 def _occupy_closed_streams() -> None:
     """Or the next file to be opened would take the stream's number, and receive its text."""
     # Opened for reading, standard output fails when a result is written to it, as it should.
-    for name, descriptor, mode in (
-        ("stdout", _STDOUT, os.O_RDONLY),
-        ("stderr", _STDERR, os.O_WRONLY),
-    ):
+    modes = {"stdin": os.O_RDONLY, "stdout": os.O_RDONLY, "stderr": os.O_WRONLY}
+    for descriptor, (name, mode) in enumerate(modes.items()):
         if getattr(sys, name) is None:
             os.dup2(os.open(os.devnull, mode), descriptor)
-            setattr(sys, name, os.fdopen(descriptor, "w", closefd=False))
+            setattr(sys, name, os.fdopen(descriptor, "w" if descriptor else "r", closefd=False))
 
 
 def _stop_in_order() -> None:
