@@ -1,5 +1,6 @@
 """The facts that rules can test, besides a bill's own columns and a model's own `facts`."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from relcore._plugins import provided
 from relcore.model._fields import quantity_of
 from relcore.model._units import DOSE_RATE, Hours, Probability, Quantity, Temperature, Value
+from relcore.rules._values import Unit
 
 if TYPE_CHECKING:
     from relcore.rules._subjects import Subject
@@ -27,6 +29,10 @@ class Fact:
     @property
     def quantity(self) -> Quantity | None:
         return quantity_of(self.kind)
+
+    @functools.cached_property
+    def unit(self) -> Unit | None:
+        return None if self.quantity is None else Unit.of(self.quantity)
 
 
 ENGINE_FACTS = {

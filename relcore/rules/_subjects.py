@@ -6,7 +6,7 @@ with a row for each line and a column for each sample. NaN stands for what is no
 
 import functools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,7 @@ class Subjects:
         self.lines = lines or Lines([_WHOLE_PART])
         self.declared = declared_facts()
         self.everyone: Rows = np.arange(len(self.lines))
-        self._settled: dict[tuple[str, Reading], tuple[Value, Value]] = {}
+        self._settled: dict[str, _Settled] = {}
         self._stated: dict[tuple[str, int], tuple[Any, bool]] = {}
 
     @functools.cached_property
@@ -149,7 +149,7 @@ class Subjects:
         key, kept = (fact, reading, phase if varies else None), self.lines.gathered
         if key not in kept:
             if varies:
-                values = [_in_phase(value, phase) for value in values]
+                values = [v[phase % len(v)] if type(v) is tuple else v for v in values]
             missing = np.array([value is None for value in values])
             kept[key] = _read_all(values, reading, unit), missing
         found: tuple[Value, Value] = kept[key]
@@ -157,21 +157,42 @@ class Subjects:
 
     def _derived(self, fact: str, reading: Reading, phase: int, rows: Rows, gaps: Value) -> Value:
         """What is derived without a look at the phase is worked out only once."""
-        if (fact, reading) not in self._settled:
-            size = len(self.lines)
-            self._settled[fact, reading] = np.full((size, 1), math.nan), np.zeros(size, dtype=bool)
-        known, settled = self._settled[fact, reading]
-        wanted = np.flatnonzero(gaps & ~settled[rows])
-        if not len(wanted):
-            return known[rows]
-        subjects = [Subject(self, row, phase) for row in rows[wanted].tolist()]
-        fresh = _read_all([subject._derive(fact) for subject in subjects], reading, "")
-        if fresh.shape[1] == 1:
-            known[rows[wanted]] = fresh
-            settled[rows[wanted]] = [not subject._varies for subject in subjects]
-        found = np.repeat(known[rows], fresh.shape[1], axis=1)
-        found[wanted] = fresh
+        if fact not in self._settled:
+            self._settled[fact] = _Settled(len(self.lines))
+        settled = self._settled[fact]
+        places, values = [], []
+        for place in np.flatnonzero(gaps & (settled.codes[rows] == 0)).tolist():
+            subject = Subject(self, int(rows[place]), phase)
+            value = subject._derive(fact)
+            if subject._varies or not isinstance(value, Hashable):
+                places.append(place)
+                values.append(value)
+            else:
+                settled.keep(subject._row, value)
+        found = settled.read(reading, rows)
+        if places:
+            fresh = _read_all(values, reading, "")
+            found = np.repeat(found, fresh.shape[1], axis=1)
+            found[places] = fresh
         return found
+
+
+class _Settled:
+    """A derived fact on the lines where it is the same in every phase. Many lines share a value,
+    so each holds the code of its own, or 0 while it has none."""
+
+    def __init__(self, size: int) -> None:
+        self.codes = np.zeros(size, dtype=int)
+        self._code_of: dict[Any, int] = {}
+        self._tables: dict[Reading, Value] = {}
+
+    def keep(self, row: int, value: Any) -> None:
+        self.codes[row] = self._code_of.setdefault(value, len(self._code_of) + 1)
+
+    def read(self, reading: Reading, rows: Rows) -> Value:
+        if len(self._tables.get(reading, ())) <= len(self._code_of):
+            self._tables[reading] = _read_all([None, *self._code_of], reading, "")
+        return self._tables[reading][self.codes[rows]]
 
 
 class Subject:
@@ -192,8 +213,9 @@ class Subject:
     def get(self, fact: str) -> Any:
         """A number for a fact that is declared as one; else text or a set of texts; or None."""
         declared = self._all.declared.get(fact)
-        quantity = None if declared is None or declared.kind is str else declared.quantity
-        return self._number(fact, Unit.of(quantity)) if quantity else self._written(fact)[0]
+        if declared is None or declared.unit is None:
+            return self._written(fact)[0]
+        return self._number(fact, declared.unit)
 
     def number(self, fact: str, unit: str = "") -> Value:
         """A fact as a number of a base `unit` such as "A", "F" or "K"; None if it is none."""
@@ -211,8 +233,10 @@ class Subject:
         values, unit, _ = self._all.on_lines(fact)
         value = values[self._row]
         if value is not None:
-            self._varies |= type(value) is tuple
-            return _in_phase(value, self._phase), unit
+            if type(value) is not tuple:
+                return value, unit
+            self._varies = True
+            return value[self._phase % len(value)], unit
         value, varies = self._all.shared(fact, self._phase)
         self._varies |= varies
         return self._derive(fact) if value is None else value, ""
@@ -250,16 +274,12 @@ def _stated_on(line: LineItem, fact: str, heading: str | None) -> Any:
     return (value.strip() or None) if isinstance(value, str) else value
 
 
-def _in_phase(value: Any, phase: int) -> Any:
-    return value[phase if len(value) > 1 else 0] if type(value) is tuple else value
-
-
 def _read_all(values: Sequence[Any], reading: Reading, unit: str) -> Value:
+    if isinstance(reading, Unit) and set(map(type, values)) <= {float, np.float64, type(None)}:
+        return np.array(values, dtype=float).reshape(-1, 1)
     seen: dict[Any, Value] = {None: math.nan}
 
     def read(value: Any) -> Value:
-        if type(value) is float and isinstance(reading, Unit):
-            return value
         if value is not None and not isinstance(value, str | frozenset):
             return reading.read(value, unit)
         if value not in seen:
