@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
-from decimal import Decimal
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -11,16 +10,15 @@ import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._load import load
-from relcore._results import Table, assumption_notes, cell_text
+from relcore._results import Table, assumption_notes
 from relcore.analysis._audit import audit_tables
+from relcore.analysis._comparison import compare
 from relcore.analysis._cutsets import about
 from relcore.model._components import Recipe
 from relcore.model._judgement import Judgement
 from relcore.model._model import Claim, Model, Rival
 from relcore.rules import Tally, Unchecked, Violation, audit
-from relcore.solve import VOTING_NOTE, Diagram, Event, Hardware, Lowered, Solver, Survival, Timeline
-
-_ROUNDING = 1e-12
+from relcore.solve import VOTING_NOTE, Diagram, Event, Hardware, Lowered, Timeline
 
 
 @dataclass(frozen=True)
@@ -103,23 +101,20 @@ class _Judge:
             return self._ask_plugin(claim, claim.recipe)
         if claim.tolerates is not None:
             return self._tolerates(claim, claim.tolerates)
-        ours = self._survival(self.model, claim.objective)
-        evidence, exact = f"reliability {_describe(ours)}", ours.exact
-        if claim.better_than is None:
-            statement = f"is at least {claim.at_least}"
-            # In decimal, since 1 - 0.9999999999 in binary is wrong in its eighth digit.
-            allowed = float(1 - Decimal(repr(claim.at_least))) * (1 + _ROUNDING)
-            holds, refuted = ours.high[0] <= allowed, ours.low[0] > allowed
-        else:
-            rival = claim.better_than
-            theirs = self._survival(self._rival_model(rival, claim), rival.objective)
+        compared = [(self.model, self.model.objectives[claim.objective])]
+        statement = f"is at least {claim.at_least}"
+        if rival := claim.better_than:
+            model = self._rival_model(rival, claim)
+            compared.append((model, model.selected(rival.objective)[0]))
             statement = f"is better than {_name_of(rival)}"
-            evidence, exact = f"{evidence}, against {_describe(theirs)}", exact and theirs.exact
-            holds = ours.high[0] < theirs.low[0] * (1 - _ROUNDING)
-            refuted = ours.low[0] >= theirs.high[0] * (1 - _ROUNDING)
-        if not holds and not refuted:
+        if claim.percentile is not None:
+            statement += f" at its {claim.percentile:g} % point"
+        found = compare(claim, compared)
+        self.notes |= dict.fromkeys(found.notes)
+        evidence = found.evidence
+        if not found.holds and not found.refuted:
             evidence += "; the sampling cannot tell, so the claim is not shown"
-        return _verdict(claim, statement, bool(holds), evidence, (), exact)
+        return _verdict(claim, statement, found.holds, evidence, (), found.exact)
 
     def _ask_plugin(self, claim: Claim, recipe: Recipe) -> Verdict:
         kind = recipe.build(self.timeline.scope)
@@ -128,12 +123,6 @@ class _Judge:
             raise RelcoreError(f"the claim {recipe.model!r} must give a Judgement", claim.where)
         self.notes |= dict.fromkeys(found.warnings)
         return _verdict(claim, found.statement, bool(found.holds), found.evidence, (), found.exact)
-
-    def _survival(self, model: Model, objective: str) -> Survival:
-        timeline = self.timeline if model is self.model else Timeline(model, model.nominal())
-        survival = Solver(model, model.selected(objective)[0], timeline).solve(timeline)
-        self.notes |= dict.fromkeys(f"{objective}: {note}" for note in survival.notes)
-        return survival
 
     def _rival_model(self, rival: Rival, claim: Claim) -> Model:
         if rival.source is None and not rival.overrides:
@@ -224,14 +213,6 @@ def _verdict(
     text = f"{claim.name}: {text}" if claim.name else text
     method = "exact" if exact else "sampled"
     return Verdict(text, claim.objective, holds, evidence, list(events), method, str(claim.where))
-
-
-def _describe(survival: Survival) -> str:
-    if survival.exact:
-        lost = float(survival.unreliability[0])
-        return f"1 - {lost:.4g}" if 0 < lost < 1e-9 else cell_text(float(survival.reliability[0]))
-    low, high = (cell_text(1 - float(bound[0])) for bound in (survival.high, survival.low))
-    return f"{low} to {high} (sampled)"
 
 
 def _name_of(rival: Rival) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 from relcore._errors import RelcoreError
 from relcore._results import Cell, Table, assumption_notes, cell_text
+from relcore.analysis._horizon import horizon_notes
 from relcore.analysis._predict import hours_of
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
@@ -117,7 +118,7 @@ class NamedEvents:
         self.chances = lowered.event_probabilities(self.p, self.q)[:, 0]
         self.names = [event.name for event in lowered.events]
         self.lost = lowered.graph.all([lowered.fails, lowered.given])
-        self.notes = list(lowered.notes)
+        self.notes = [*lowered.notes, *horizon_notes(model, objective, timeline.scope)]
         self.members = members_in(lowered) if lowered.members else {}
 
     @functools.cached_property

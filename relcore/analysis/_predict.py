@@ -1,20 +1,23 @@
 """How likely each objective is to be met."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from relcore._errors import RelcoreError
 from relcore._results import Cell, Table, assumption_notes, cell_text
+from relcore.analysis._horizon import Horizon
 from relcore.model._formula import parse_quantity
 from relcore.model._logic import AtPhase, Outcome, walk
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
 from relcore.model._units import Hours, Value
 from relcore.solve import Solver, Survival, Timeline
+
+if TYPE_CHECKING:
+    from relcore.analysis._uncertainty import Spread
 
 PER_PHASE_WARNING = (
     "per-phase results are optimistic: every part is taken as working at the start of each phase, "
@@ -36,15 +39,22 @@ class Estimate:
     """Hours; only if asked for."""
     phases: Mapping[str, "Estimate"] | None = None
     """Each phase by itself; only with `per_phase`."""
+    mttf_interval: tuple[float, float] | None = None
+    """Low and high hours, where the mean life is not exact."""
+    ends_at: float | None = None
+    """Hours; where the objective ends before the time asked, and the figure is for that end."""
+    measure: str | None = None
+    """`availability`, where `reliability` is only the chance of being met at the time asked."""
 
     @classmethod
-    def of(cls, survival: Survival, index: int = 0) -> "Estimate":
+    def of(cls, survival: Survival, index: int = 0, availability: bool = False) -> "Estimate":
         low, high = float(survival.low[index]), float(survival.high[index])
         return cls(
             float(survival.reliability[index]),
             float(survival.unreliability[index]),
             survival.method,
             None if survival.exact else (1 - high, 1 - low),
+            measure="availability" if availability else None,
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -57,6 +67,10 @@ class Estimate:
         if self.interval is None:
             return self.method
         return f"{self.method}: {' to '.join(map(cell_text, self.interval))}"
+
+    def _life_cells(self, with_interval: bool) -> list[Cell]:
+        interval = " to ".join(map(cell_text, self.mttf_interval or ()))
+        return [self.mttf, *[interval] * with_interval]
 
 
 @dataclass(frozen=True)
@@ -72,17 +86,22 @@ class Prediction:
         return {**vars(self), "objectives": objectives}
 
     def as_tables(self) -> list[Table]:
-        with_mttf = any(estimate.mttf is not None for estimate in self.objectives.values())
+        estimates = self.objectives.values()
+        with_mttf = any(estimate.mttf is not None for estimate in estimates)
+        with_interval = any(estimate.mttf_interval for estimate in estimates)
+        with_end = any(estimate.ends_at is not None for estimate in estimates)
+        measure = measure_of(estimates)
         rows: list[list[Cell]] = []
         for name, estimate in self.objectives.items():
             phases = {f"  {phase}": each for phase, each in (estimate.phases or {}).items()}
-            for label, each in {name: estimate, **phases}.items():
-                life = [each.mttf] if with_mttf else []
+            for label, each in {labelled(name, estimate, measure): estimate, **phases}.items():
+                more = each._life_cells(with_interval) * with_mttf + [each.ends_at] * with_end
                 rows.append(
-                    [label, each.reliability, each.unreliability, *life, each.method_text()]
+                    [label, each.reliability, each.unreliability, *more, each.method_text()]
                 )
-        life_column = ["MTTF (h)"] if with_mttf else []
-        columns = ["objective", "reliability", "unreliability", *life_column, "method"]
+        columns = ["objective", measure, f"un{measure}"]
+        columns += ["MTTF (h)"] * with_mttf + ["MTTF lies within"] * with_interval
+        columns += ["ends at (h)"] * with_end + ["method"]
         title = f"{self.name}, after {self.hours:.10g} h" if self.hours else self.name
         return [Table(title, columns, rows, assumption_notes(self.assumptions))]
 
@@ -106,7 +125,8 @@ def predict(
 
     `at` stops the mission early, or prolongs its last phase; what later phases need is then asked
     of the hardware as it stands. `per_phase` restarts redundancy at each phase. `mttf` adds the
-    mean time to failure, with the last phase going on for ever.
+    mean time to failure, with the last phase going on for ever. An objective that ends before
+    the last phase has none.
     """
     if per_phase and mttf:
         raise RelcoreError("a mean time to failure has no meaning when each phase starts afresh")
@@ -114,18 +134,24 @@ def predict(
     warnings = [*model.warnings, *([PER_PHASE_WARNING] if per_phase else [])]
     estimates = {}
     for each in model.selected(objective):
+        horizon = Horizon(model, each, timeline.scope)
         if per_phase:
             estimate, notes = _phase_by_phase(model, each, timeline.scope)
         else:
             solver = Solver(model, each, timeline)
             survival = solver.solve(timeline)
             estimate, notes = Estimate.of(survival), list(survival.notes)
-            if mttf:
-                hours, exact = _mean_life(model, solver)
-                estimate = replace(estimate, mttf=hours)
-                notes += [] if exact else ["the mean time to failure is sampled"]
-        estimates[each.name] = estimate
-        warnings += [f"{each.name}: {note}" for note in notes]
+        notes += horizon.notes()
+        if mttf:
+            estimate, more = _with_mean_life(estimate, solver, horizon)
+            notes += more
+        estimates[each.name] = replace(
+            estimate,
+            ends_at=float(horizon.ends) if horizon.is_passed else None,
+            measure="availability" if each.is_availability else None,
+        )
+        warnings += [f"{each.name}: {note}" for note in dict.fromkeys(notes)]
+    warnings += mean_input_warnings(timeline.scope)
     hours = float(sum(timeline.hours))
     return Prediction(model.name, hours, estimates, model.assumptions, tuple(warnings))
 
@@ -148,7 +174,9 @@ def _phase_by_phase(model: Model, objective: Objective, scope: Scope) -> tuple[E
             return -np.expm1(np.log1p(-chances).sum(keepdims=True))
 
     lost, low, high = map(in_series, (each.unreliability, each.low, each.high))
-    whole = Survival(each.reliability.prod(keepdims=True), lost, low, high, each.exact)
+    whole = Survival(
+        each.reliability.prod(keepdims=True), lost, low, high, each.exact
+    ).summing_to_one()
     phases = {model.phases[index].name: Estimate.of(piece) for index, piece in enumerate(pieces)}
     return replace(Estimate.of(whole), phases=phases), list(each.notes)
 
@@ -157,41 +185,39 @@ def survival_at(model: Model, solver: Solver, hours: Value) -> Survival:
     return solver.solve(Timeline(model, Scope(model.parameters, len(hours), at=hours)))
 
 
-def _mean_life(model: Model, solver: Solver) -> tuple[float, bool]:
-    """The integral of reliability over all time, on panels that are halved until they agree."""
-    lowered = solver.lowered
-    if not lowered.is_given_only_outcomes():
+def _with_mean_life(
+    estimate: Estimate, solver: Solver, horizon: Horizon
+) -> tuple[Estimate, list[str]]:
+    objective, without = horizon.objective, "it has no mean time to failure"
+    if objective.is_availability:
+        return estimate, [f"{without}, being an availability"]
+    if horizon.ends is not None:
+        return estimate, [f"{horizon.ending()}, so {without}"]
+    if not solver.lowered.is_given_only_outcomes():
         cause = "a mean time to failure needs a `given` that does not change with time"
-        raise RelcoreError(cause, lowered.objective.where)
-    ends = [0.0, *accumulate(Timeline(model, model.nominal()).hours)]
-    edges = np.array(ends)
-    # Go out by steps, since a standby group is hard to solve long after it is dead.
-    horizon, peak = max(ends[-1], 1.0), 0.0
-    while tail := horizon * survival_at(model, solver, np.array([horizon])).reliability[0]:
-        if tail < 1e-11 * peak:
-            break
-        if horizon > (1e24 if tail > 0.999 * peak else 1e200):
-            return np.inf, True
-        horizon, peak = 4 * horizon, max(peak, tail)
-        edges = np.append(edges, horizon)
-    edges = np.unique([*edges, horizon, *(horizon / 4.0 ** np.arange(1, 12))])
-    points, weights = np.polynomial.legendre.leggauss(8)
+        raise RelcoreError(cause, objective.where)
+    from relcore.analysis._mean_life import mean_life
 
-    def integrate(starts: Value, stops: Value) -> tuple[Value, bool]:
-        half = (stops - starts)[:, None] / 2
-        survival = survival_at(model, solver, (starts[:, None] + half * (points + 1)).ravel())
-        return (survival.reliability.reshape(len(half), -1) * half) @ weights, survival.exact
+    life = mean_life(horizon.model, solver)
+    notes = [life.note] * bool(life.note) + [horizon.prolonging()] * horizon.drops_parts
+    return replace(estimate, mttf=life.hours, mttf_interval=life.interval), notes
 
-    starts, stops, total = edges[:-1], edges[1:], 0.0
-    coarse, exact = integrate(starts, stops)
-    for _ in range(30 if exact else 0):
-        middles = (starts + stops) / 2
-        starts, stops = np.concatenate([starts, middles]), np.concatenate([middles, stops])
-        fine, exact = integrate(starts, stops)
-        error = np.abs(fine.reshape(2, -1).sum(axis=0) - coarse)
-        rough = np.tile(error > 1e-9 * (total + fine.sum()), 2)
-        total += fine[~rough].sum()
-        starts, stops, coarse = starts[rough], stops[rough], fine[rough]
-        if not rough.any() or not exact:
-            break
-    return float(total + coarse.sum()), exact
+
+def mean_input_warnings(scope: Scope) -> list[str]:
+    """For a scope that has been solved."""
+    if not (names := sorted(scope.drawn)):
+        return []
+    listed = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
+    return [
+        f"the figures are at the mean inputs ({listed}), and the mean reliability over those "
+        f"uncertain inputs may be far from them: `relcore uncertainty` gives it"
+    ]
+
+
+def measure_of(results: Iterable["Estimate | Spread"]) -> str:
+    """What heads a column of these results."""
+    return "availability" if all(each.measure for each in results) else "reliability"
+
+
+def labelled(name: str, result: "Estimate | Spread", heading: str) -> str:
+    return f"{name} ({result.measure})" if result.measure not in (None, heading) else name

@@ -10,7 +10,8 @@ import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._results import Cell, Table, assumption_notes
-from relcore.analysis._predict import Estimate
+from relcore.analysis._horizon import horizon_notes
+from relcore.analysis._predict import Estimate, labelled, mean_input_warnings, measure_of
 from relcore.model._formula import Arithmetic
 from relcore.model._model import Model
 from relcore.model._scope import Scope
@@ -54,7 +55,8 @@ class Sweep:
         return {**vars(self), "rows": rows}
 
     def as_tables(self) -> list[Table]:
-        objectives = list(self.rows[0].objectives)
+        measure = measure_of(self.rows[0].objectives.values())
+        objectives = [labelled(name, e, measure) for name, e in self.rows[0].objectives.items()]
         columns = [*map(self.label, self.units), *objectives]
         rows: list[list[Cell]] = [
             [*row.values.values(), *(e.reliability for e in row.objectives.values())]
@@ -65,9 +67,7 @@ class Sweep:
         if any(sampled):
             columns.append("sampled, not exact")
             rows = [[*row, ", ".join(names)] for row, names in zip(rows, sampled, strict=True)]
-        return [
-            Table(f"{self.name}: reliability", columns, rows, assumption_notes(self.assumptions))
-        ]
+        return [Table(f"{self.name}: {measure}", columns, rows, assumption_notes(self.assumptions))]
 
 
 def sweep(
@@ -107,9 +107,11 @@ def sweep(
         timeline = Timeline(shaped, Scope(shaped.parameters, len(indices), at, fixed))
         for each in shaped.selected(objective):
             survival = Solver(shaped, each, timeline).solve(timeline)
-            warnings |= dict.fromkeys(f"{each.name}: {note}" for note in survival.notes)
+            notes = (*survival.notes, *horizon_notes(shaped, each, timeline.scope))
+            warnings |= dict.fromkeys(f"{each.name}: {note}" for note in notes)
             for position, index in enumerate(indices):
-                estimates[index][each.name] = Estimate.of(survival, position)
+                estimates[index][each.name] = Estimate.of(survival, position, each.is_availability)
+        warnings |= dict.fromkeys(mean_input_warnings(timeline.scope))
     rows = [SweepRow(*row) for row in zip(points, estimates, strict=True)]
     return Sweep(model.name, units, rows, logarithmic, model.assumptions, tuple(warnings))
 

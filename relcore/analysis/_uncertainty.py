@@ -2,14 +2,15 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from relcore._errors import RelcoreError, unknown
 from relcore._results import Cell, Table, assumption_notes
-from relcore.analysis._predict import hours_of
+from relcore.analysis._horizon import horizon_warnings
+from relcore.analysis._predict import hours_of, labelled, measure_of
 from relcore.model._distributions import Beta
 from relcore.model._model import Model
 from relcore.model._scope import Scope
@@ -41,10 +42,14 @@ class Spread:
     drivers: Mapping[str, float]
     """Each input's rank correlation with the unreliability, strongest first."""
     method: str
+    measure: str | None = None
+    """`availability`, where these are figures of unavailability."""
 
     def as_json(self) -> dict[str, Any]:
         numbers = asdict(self)
         beside = {key: numbers.pop(key) for key in ("beta", "drivers", "method")}
+        if measure := numbers.pop("measure"):
+            beside["measure"] = measure
         return {"unreliability": numbers, **beside}
 
 
@@ -64,15 +69,26 @@ class Uncertainty:
     def as_tables(self) -> list[Table]:
         rows: list[list[Cell]] = []
         drivers: list[list[Cell]] = []
+        measure = measure_of(self.objectives.values())
         for name, s in self.objectives.items():
             fit = f"Beta({s.beta.alpha:.4g}, {s.beta.beta:.4g})" if s.beta else None
-            rows.append([name, s.mean, float(f"{s.standard_error:.2g}"), s.p05, s.p50, s.p95, fit])
+            rows.append(
+                [
+                    labelled(name, s, measure),
+                    s.mean,
+                    float(f"{s.standard_error:.2g}"),
+                    s.p05,
+                    s.p50,
+                    s.p95,
+                    fit,
+                ]
+            )
             # A correlation within three standard errors of 0 may be only noise.
             strong = [(n, r) for n, r in s.drivers.items() if abs(r) > 3 / self.samples**0.5]
             drivers += [[name, n, round(r, 3)] for n, r in strong[:_DRIVERS_SHOWN]]
         kind = "Sobol" if self.sampler == "sobol" else "Latin hypercube"
-        title = f"{self.name}: unreliability over {self.samples:,} {kind} samples, seed {self.seed}"
-        columns = ["objective", "mean", "+/-", "5 %", "median", "95 %", "reliability as a beta"]
+        title = f"{self.name}: un{measure} over {self.samples:,} {kind} samples, seed {self.seed}"
+        columns = ["objective", "mean", "+/-", "5 %", "median", "95 %", f"{measure} as a beta"]
         notes = ["+/- is the standard error of the mean.", *assumption_notes(self.assumptions)]
         tables = [Table(title, columns, rows, notes)]
         if drivers:
@@ -146,11 +162,12 @@ def uncertainty(
     hours = hours_of(at)
     sampling = Sampling(model, objective, samples, seed, sampler)
     nominal = Timeline(model, Scope(model.parameters, at=hours))
-    notes = list(model.warnings)
+    notes = [*model.warnings, *horizon_warnings(model, model.selected(objective), nominal.scope)]
     spreads = {}
     for name, survival in sampling.solve(hours).items():
         at_means = float(sampling.solvers[name].solve(nominal).unreliability[0])
-        spreads[name] = _spread(survival, at_means, sampling)
+        measure = "availability" if model.objectives[name].is_availability else None
+        spreads[name] = replace(_spread(survival, at_means, sampling), measure=measure)
         notes += [f"{name}: {note}" for note in survival.notes]
         if not survival.exact:
             notes.append(

@@ -34,6 +34,14 @@ class Survival:
     def method(self) -> str:
         return "exact" if self.exact else "sampled"
 
+    def summing_to_one(self) -> "Survival":
+        """The smaller side keeps its digits. The larger has only gathered rounding beside it."""
+        up, down = self.reliability, self.unreliability
+        up, down = np.where(down <= up, 1 - down, up), np.where(down <= up, down, 1 - up)
+        if self.exact:
+            return Survival(up, down, down, down, True, self.notes)
+        return replace(self, reliability=up, unreliability=down)
+
     @classmethod
     def of(cls, evaluation: Evaluation) -> "Survival":
         true = evaluation.true
@@ -64,13 +72,14 @@ class Solver:
             roots = [lowered.graph.all([side, lowered.given]) for side in sides]
         self.diagrams = [Diagram(lowered.graph, root) for root in roots]
 
-    def solve(self, timeline: Timeline) -> Survival:
+    def solve(self, timeline: Timeline, among: int = 0) -> Survival:
+        """`among` is how many solutions share one budget of simulation, if more than these."""
         size = timeline.scope.size
         step = max(1, _CELLS_AT_ONCE // (1 + len(self.lowered.graph.variable_of)))
         batches = [timeline.take(start, start + step) for start in range(0, size, step)]
-        survival = Survival.joined([self._solve(batch, size) for batch in batches])
+        survival = Survival.joined([self._solve(batch, max(size, among)) for batch in batches])
         notes = (*self.lowered.notes, *survival.notes)
-        return replace(survival, notes=notes)
+        return replace(survival.summing_to_one(), notes=notes)
 
     def _solve(self, timeline: Timeline, samples: int) -> Survival:
         p, q, unsolved = self.lowered.chances(timeline)

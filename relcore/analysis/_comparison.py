@@ -1,0 +1,112 @@
+"""Compares an objective's reliability with a figure, or with another objective's."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from relcore._results import cell_text
+from relcore.model._model import Claim, Model, Objective
+from relcore.solve import Solver, Survival, Timeline
+
+if TYPE_CHECKING:
+    from relcore.analysis._over_inputs import Figure
+
+_ROUNDING = 1e-12
+_FINE = 2e-4
+"""An interval this narrow, as a share of the unreliability, needs no more points."""
+
+_Compared = Sequence[tuple[Model, Objective]]
+
+
+class Comparison(NamedTuple):
+    """It neither holds nor is refuted where sampling cannot tell."""
+
+    holds: bool
+    refuted: bool
+    evidence: str
+    exact: bool
+    notes: Sequence[str]
+
+
+def compare(claim: Claim, compared: _Compared) -> Comparison:
+    """`compared` has the claim's own objective, and then its rival if it has one."""
+    found, notes, uncertain = [], [], False
+    for model, objective in compared:
+        timeline = Timeline(model, model.nominal())
+        found.append(Solver(model, objective, timeline).solve(timeline))
+        notes += [f"{objective.name}: {note}" for note in found[-1].notes]
+        uncertain |= bool(timeline.scope.drawn)
+    if uncertain and (over := _over_inputs(claim, compared)):
+        return over
+    if claim.percentile is not None:
+        notes.append(f"{claim.where}: no input is uncertain, so `percentile` changes nothing")
+    ours, theirs = found[0], found[-1]
+    if claim.better_than:
+        holds = ours.high[0] < theirs.low[0] * (1 - _ROUNDING)
+        refuted = ours.low[0] >= theirs.high[0] * (1 - _ROUNDING)
+    else:
+        holds, refuted = ours.high[0] <= _allowed(claim), ours.low[0] > _allowed(claim)
+    evidence = "reliability " + ", against ".join(map(_describe, found))
+    return Comparison(bool(holds), bool(refuted), evidence, ours.exact and theirs.exact, notes)
+
+
+def _allowed(claim: Claim) -> float:
+    # In decimal, since 1 - 0.9999999999 in binary is wrong in its eighth digit.
+    return float(1 - Decimal(repr(claim.at_least))) * (1 + _ROUNDING)
+
+
+def _over_inputs(claim: Claim, compared: _Compared) -> Comparison | None:
+    """None if the uncertain inputs do not bear on these objectives."""
+    from relcore.analysis._over_inputs import OverInputs
+
+    sampling = OverInputs(compared)
+    if not sampling.matters:
+        return None
+    for number, draws in enumerate(sampling.rounds()):
+        share = claim.percentile
+        figures = [each.mean() if share is None else each.exceeded(share / 100) for each in draws]
+        low, high = figures[0].bounds()
+        fine = high - low <= _FINE * figures[0].value
+        if claim.better_than:
+            low, high = figures[0].less(figures[1]).bounds()
+            margin = -_ROUNDING * figures[1].value
+            holds, refuted = high < margin, low >= margin
+        else:
+            holds, refuted = high <= _allowed(claim), low > _allowed(claim)
+        if (holds or refuted) and (fine or number or not draws[0].survival.exact):
+            break
+    notes = [
+        f"{objective.name}: {note}"
+        for (_, objective), each in zip(compared, draws, strict=True)
+        for note in each.survival.notes
+    ]
+    if sampling.clipped:
+        clipped = "; ".join(sorted(sampling.clipped)[:5])
+        notes.append(f"samples outside their range were moved to its edge, as for: {clipped}")
+    if frozen := sorted(compared[0][0].structural.intersection(sampling.inputs)):
+        notes.append(f"held at the mean wherever they shape the model: {', '.join(frozen)}")
+    what = "mean reliability" if share is None else f"{share:g} % point of reliability"
+    evidence = f"{what} {', against '.join(map(_with_error, figures))}, over the uncertain inputs"
+    return Comparison(holds, refuted, evidence, False, notes)
+
+
+def _with_error(figure: "Figure") -> str:
+    reach = float(np.max(np.abs(np.subtract(figure.bounds(), figure.value))))
+    if figure.value < 1e-9:
+        return f"1 - {figure.value:.4g} +/- {reach:.1g}"
+    # To the first digit of the error, and four digits past the nines at most.
+    decimals = min(
+        -math.floor(math.log10(reach or 1e-99)), 3 - math.floor(math.log10(figure.value))
+    )
+    return f"{1 - figure.value:.{max(2, decimals)}f} +/- {reach:.1g}"
+
+
+def _describe(survival: Survival) -> str:
+    if survival.exact:
+        lost = float(survival.unreliability[0])
+        return f"1 - {lost:.4g}" if 0 < lost < 1e-9 else cell_text(float(survival.reliability[0]))
+    low, high = (cell_text(1 - float(bound[0])) for bound in (survival.high, survival.low))
+    return f"{low} to {high} (sampled)"
