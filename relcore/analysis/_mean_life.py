@@ -19,8 +19,9 @@ TOLERANCE = 1e-9
 LEAST_TOLERANCE = 1e-6
 _DEGREE = 16
 _MOST_PANELS = 600
-_SAMPLED_TIMES = 40
-"""Each is a simulation, and they share the budget of one."""
+_SAMPLED_TIMES = 400
+_SAMPLED_ROUNDS = 12
+_STEPS_AT_ONCE = 8
 _FOR_EVER = 1e40
 _FOR_EVER_IF_FALLING = 1e200
 
@@ -54,38 +55,31 @@ class _Curve:
     def __init__(self, model: Model, solver: Solver) -> None:
         self.model, self.solver = model, solver
         self.is_sampled = False
-        self.at = functools.cache(self._at)
 
     def solve(self, hours: Value) -> Survival:
         timeline = Timeline(self.model, Scope(self.model.parameters, len(hours), at=hours))
-        survival = self.solver.solve(timeline, max(len(hours), _SAMPLED_TIMES))
+        survival = self.solver.solve(timeline, _SAMPLED_TIMES)
         self.is_sampled |= not survival.exact
         return survival
-
-    def _at(self, hours: float) -> tuple[float, float, float]:
-        """Reliability, and its lower and upper bounds."""
-        found = self.solve(np.array([hours]))
-        up, down = float(found.reliability[0]), float(found.unreliability[0])
-        return up, up - float(found.high[0] - down), up + float(down - found.low[0])
 
 
 def _until_lost(curve: _Curve, start: float) -> list[float] | None:
     """Times that go out by steps, since a standby group is hard to solve long after it is dead.
     None if the objective can last for ever."""
     times: list[float] = []
-    span, peak, before, negligible = max(1.0, start * 1e-6), 0.0, 0.0, 0
-    while negligible < 2:
-        times.append(start + span)
-        up = curve.at(times[-1])[0]
-        if not up:
-            break
-        level = up > 0.999 * before
-        if span > (_FOR_EVER if level else _FOR_EVER_IF_FALLING):
-            return None
-        peak = max(peak, span * up)
-        negligible = negligible + 1 if span * up < 1e-12 * peak and not level else 0
-        span, before = span * (16 if level else 4), up
-    return times
+    first, peak, before, negligible = max(1.0, start * 1e-6), 0.0, 0.0, 0
+    while True:
+        spans = first * 4.0 ** np.arange(_STEPS_AT_ONCE if curve.is_sampled else 1)
+        for span, up in zip(spans.tolist(), curve.solve(start + spans).reliability, strict=True):
+            times.append(start + span)
+            level = up > 0.999 * before
+            peak, before = max(peak, span * up), up
+            negligible = negligible + 1 if span * up < 1e-12 * peak and not level else 0
+            if not up or negligible == 2:
+                return times
+            if span > (_FOR_EVER if level else _FOR_EVER_IF_FALLING):
+                return None
+        first = span * (16 if level else 4)
 
 
 @functools.cache
@@ -125,24 +119,25 @@ def _integrated(curve: _Curve, edges: Value) -> MeanLife:
 def _bracketed(curve: _Curve, edges: Value, starts: list[float]) -> MeanLife:
     """Between two times reliability lies between its values at them, so the interval holds both
     the sampling's error and the integral's."""
-
-    def panel(start: float, stop: float) -> tuple[float, ...]:
-        """The gap between its brackets, its ends, and its integral with the least and the most."""
-        ends = np.array([curve.at(begun.get(start, start)), curve.at(stop)]) * (stop - start)
-        most = ends[:, 2].max() if ends[:, 0].any() else 0.0
-        return np.ptp(ends[:, 0]), start, stop, ends[:, 0].mean(), ends[:, 1].min(), most
-
-    begun = {time: float(_just_after(time)) for time in starts}
-    found = [panel(start, stop) for start, stop in pairwise(edges.tolist())]
-    for _ in range(2 * _SAMPLED_TIMES):
-        gaps, _, _, hours, least, most = np.sum(found, axis=0).tolist()
-        if gaps <= max((most - least) / 2, 1e-3 * hours):
+    times = np.union1d(edges, _just_after(np.array(starts)))
+    times = times[times <= edges[-1]]
+    for _ in range(_SAMPLED_ROUNDS):
+        found = curve.solve(times)
+        up, widths = found.reliability, np.diff(times)
+        low, high = (up - (bound - found.unreliability) for bound in (found.high, found.low))
+        hours = float(widths @ (up[1:] + up[:-1]) / 2)
+        least = float(widths @ np.minimum(low[1:], low[:-1]))
+        most = float(widths @ (np.maximum(high[1:], high[:-1]) * (up[1:] + up[:-1] > 0)))
+        gaps = widths * abs(np.diff(up))
+        if gaps.sum() <= max((most - least) / 3, 2e-3 * hours) or len(times) > 3 * _SAMPLED_TIMES:
             break
-        found.remove(worst := max(found))
-        _, start, stop, *_ = worst
-        middle = float(_middles(start, stop))
-        found += [panel(start, middle), panel(middle, stop)]
-    *_, hours, least, most = np.sum(found, axis=0).tolist()
+        pieces = np.ceil(_SAMPLED_TIMES * np.sqrt(gaps) / np.sqrt(gaps).sum()).astype(int)
+        # Where nothing changes the ends will do, and past the last survivor nothing is needed.
+        kept = [time for time in starts if time < times[-1]]
+        spread = [
+            np.linspace(a, b, n + 1) for (a, b), n in zip(pairwise(times), pieces, strict=True) if n
+        ]
+        times = np.unique(np.concatenate([kept, *spread, times[up > 0][-1:]]))
     return MeanLife(hours, (max(0, least), most), "the mean time to failure is sampled")
 
 

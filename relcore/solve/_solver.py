@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from relcore.solve._life import Timeline
 from relcore.solve._lower import Lowered
 from relcore.solve._sources import Source
 from relcore.solve.diagram import Diagram, Evaluation
+
+if TYPE_CHECKING:
+    from relcore.solve.standby._simulation import Histories
 
 CONFIDENCE = 0.999
 _CELLS_AT_ONCE = 2**23
@@ -85,20 +89,18 @@ class Solver:
         p, q, unsolved = self.lowered.chances(timeline)
         if not unsolved:
             return self._condition([Survival.of(d.probability(p, q)) for d in self.diagrams])
+        from relcore.solve.standby._simulation import along_time, simulate
+
+        flown = along_time(self.lowered, unsolved, timeline, samples) or (
+            simulate(self.lowered, unsolved, timeline.take(i, i + 1), samples)[0]
+            for i in range(timeline.scope.size)
+        )
         return Survival.joined(
-            [
-                self._simulate(timeline.take(i, i + 1), unsolved, p[:, i], q[:, i], samples)
-                for i in range(timeline.scope.size)
-            ]
+            [self._weigh(each, unsolved, p[:, i], q[:, i]) for i, each in enumerate(flown)]
         )
 
-    def _simulate(
-        self, timeline: Timeline, groups: list[Source], p: Value, q: Value, samples: int
-    ) -> Survival:
-        """Simulate the groups, and solve all else exactly for each way that they turn out."""
-        from relcore.solve.standby._simulation import simulate
-
-        histories = simulate(self.lowered, groups, timeline, samples)
+    def _weigh(self, histories: "Histories", groups: list[Source], p: Value, q: Value) -> Survival:
+        """Solve all else exactly for each way that the simulated groups turned out."""
         missions = int(histories.counts.sum())
         p, q = (np.repeat(side[:, None], len(histories.counts), axis=1) for side in (p, q))
         for chain, incidences in histories.incidences:

@@ -19,6 +19,8 @@ SEED = 0
 _WORK = 2e7
 _CELLS_AT_ONCE = 2e6
 _BISECTIONS = 32
+_FLIGHTS_ALONG_TIME = 6
+"""Missions that serve many times get this share of the budget, as several sets may be flown."""
 _NEVER = np.inf
 
 
@@ -30,9 +32,14 @@ class Histories(NamedTuple):
 
 
 def simulate(
-    lowered: Lowered, groups: Sequence[Source], timeline: Timeline, samples: int
-) -> Histories:
-    """`samples` is the number of such simulations that share one budget of work."""
+    lowered: Lowered,
+    groups: Sequence[Source],
+    timeline: Timeline,
+    samples: int,
+    moments: Value = (_NEVER,),
+) -> list[Histories]:
+    """`samples` is the number of such simulations that share one budget of work. The same
+    missions are looked at up to each of the `moments`, which rise."""
     sources = lowered.within(groups)
     simulated = set(sources)
     chains = [chain for chain in lowered.chains if chain.source in simulated]
@@ -52,11 +59,45 @@ def simulate(
     for start in range(0, missions, batch):
         flight = _Flight(lowered, sources, timeline, random, min(batch, missions - start))
         flight.fly()
-        endings.append(np.column_stack([flight.ending(chain) for chain in chains]))
-    rows = np.ascontiguousarray(np.concatenate(endings), dtype=np.int32)
-    packed = rows.view(f"V{4 * len(chains)}").ravel()
-    _, first, counts = np.unique(packed, return_index=True, return_counts=True)
-    return Histories([(c, _incidences(c, rows[first, i])) for i, c in enumerate(chains)], counts)
+        events = np.column_stack([flight.ending(chain) for chain in chains])
+        struck = np.column_stack([flight.failures[chain.source].moment for chain in chains])
+        endings.append(np.hstack([events, np.searchsorted(moments, struck) * (events >= 0)]))
+    rows, counts = _distinct(np.concatenate(endings), np.ones(missions, int))
+    events, first_seen = np.hsplit(rows, 2)
+    found = []
+    for index in range(len(moments)):
+        seen, times = _distinct(np.where(first_seen <= index, events, -1), counts)
+        found.append(
+            Histories([(c, _incidences(c, seen[:, i])) for i, c in enumerate(chains)], times)
+        )
+    return found
+
+
+def _distinct(rows: Value, counts: Value) -> tuple[Value, Value]:
+    rows = np.ascontiguousarray(rows, dtype=np.int32)
+    packed = rows.view(f"V{4 * rows.shape[1]}").ravel()
+    _, first, which = np.unique(packed, return_index=True, return_inverse=True)
+    return rows[first], np.bincount(which, counts).astype(int)
+
+
+def along_time(
+    lowered: Lowered, groups: Sequence[Source], timeline: Timeline, samples: int
+) -> list[Histories] | None:
+    """For samples that differ only in their time, one set of missions serves them all."""
+    scope = timeline.scope
+    if np.ndim(scope.at) == 0 or scope.fixed or scope.fractions is not None:
+        return None
+    last = int(np.argmax(scope.at))
+    longest = timeline.take(last, last + 1)
+    parts = {s.kind for s in lowered.within(groups) if isinstance(s, Hardware)}
+    if any(c.term.clock == "age_at_demand" for kind in parts for c in longest.life(*kind).curves):
+        return None  # Its hazard comes early, but depends on how long the phase will last.
+    moments = np.zeros(scope.size)
+    for hours, whole, begun in zip(timeline.hours, longest.hours, timeline.begun, strict=True):
+        moments += begun * (1 + np.where(whole > 0, hours / (whole + (whole == 0)), 1))
+    rising, places = np.unique(moments, return_inverse=True)
+    found = simulate(lowered, groups, longest, min(samples, _FLIGHTS_ALONG_TIME), rising)
+    return [found[place] for place in places]
 
 
 def _incidences(chain: Chain, endings: Value) -> list[Incidence]:
