@@ -1,6 +1,7 @@
 import dataclasses
 
 import pytest
+from engine.random_fleets import random_fleets
 from engine.random_models import random_models
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
@@ -70,3 +71,61 @@ def test_tolerates_agrees_with_enumeration(model, failures):
 
 def test_the_comparison_catches_a_check_that_is_off_by_one():
     find(random_models, lambda model: not tolerates_as_enumerated(model, 2, 1), settings=UNSHRUNK)
+
+
+def fleet_agrees(fleet, solved=None):
+    found = relcore.predict(relcore.loads((solved or fleet).text()), at=(solved or fleet).at)
+    said = any("this objective ends" in warning for warning in found.warnings)
+    return (found.objectives["o"].unreliability, said) == (
+        close(fleet.unreliability()),
+        fleet.is_over,
+    )
+
+
+def fleet_rows_agree(fleet, solved=None):
+    rows = relcore.fmeca(relcore.loads((solved or fleet).text()), at=fleet.at).rows
+    rows = {(r.part, r.mode, int(r.phase[1:])): r for r in rows if r.part not in ("wheel", None)}
+    # Once a spare has died waiting, how its other parts age is a matter of convention.
+    plain = {
+        p[0] for n, unit in enumerate(fleet.units) for p in unit if n < fleet.need or not unit[1:]
+    }
+    events = {way: chance for way, chance in fleet.group(None)[1].items() if chance}
+    return events.keys() <= rows.keys() and all(
+        (way[0] not in plain or rows[way].probability == close(chance))
+        and rows[way].effects["o"].criticality
+        == pytest.approx(1 - fleet.unreliability(way) / fleet.unreliability(), abs=1e-9)
+        for way, chance in events.items()
+    )
+
+
+@settings(max_examples=60)
+@given(random_fleets())
+def test_fleets_agree_with_brute_force(fleet):
+    assert fleet_agrees(fleet)
+
+
+@settings(max_examples=25)
+@given(random_fleets())
+def test_the_fmeca_of_their_spares_agrees_with_brute_force(fleet):
+    assert fleet_rows_agree(fleet)
+
+
+def off_the_calendar(fleet):
+    return {"units": tuple(tuple((n, r, False, m) for n, r, _, m in unit) for unit in fleet.units)}
+
+
+@pytest.mark.parametrize(
+    ("compare", "fault"),
+    [
+        (fleet_agrees, lambda fleet: {"beta": 0}),
+        (fleet_agrees, lambda fleet: {"across": True}),
+        (fleet_agrees, lambda fleet: {"at": fleet.at and min(fleet.at, sum(fleet.hours))}),
+        (fleet_agrees, off_the_calendar),
+        (fleet_rows_agree, lambda fleet: {"dormant": 1}),
+    ],
+)
+def test_the_comparison_of_fleets_catches_a_faulty_twin(compare, fault):
+    def differs(fleet):
+        return not compare(fleet, dataclasses.replace(fleet, **fault(fleet)))
+
+    find(random_fleets(), differs, settings=UNSHRUNK)

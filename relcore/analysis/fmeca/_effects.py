@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from relcore.analysis._cutsets import about
+from relcore.analysis._horizon import horizon_notes
 from relcore.analysis.fmeca._next_level import NextLevel
 from relcore.analysis.fmeca._rows import COPY, DEGRADED, LOST, MASKS, NO_EFFECT, Effect, FailureMode
 from relcore.model._mode_notes import NO_NOTES
@@ -193,7 +194,7 @@ class _Impacts:
 
     def __init__(self, timeline: Timeline, objective: Objective) -> None:
         lowered = Lowered(timeline.model, objective, timeline, by_event=True, with_members=True)
-        self.notes = list(lowered.notes)
+        self.notes = [*lowered.notes, *horizon_notes(timeline.model, objective, timeline.scope)]
         self.members = members_in(lowered) if lowered.members else {}
         self.chains = {
             c.source.label: c for c in lowered.chains if not isinstance(c.source, BranchPoint)

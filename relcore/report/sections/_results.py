@@ -4,6 +4,7 @@ import numpy as np
 
 from relcore._results import cell_text
 from relcore.analysis._check import check_claims
+from relcore.analysis._predict import measure_of
 from relcore.report._context import ReportContext
 from relcore.report._html import fill
 from relcore.report._section import Headline, Section
@@ -19,7 +20,8 @@ def results(report: ReportContext) -> Section:
         whole = "; the claims are for the whole mission" if verdicts else ""
         report.warn(f"the results are for a mission that stops at {report.at:.10g} h{whole}")
     name, first = next(iter(solved.estimates.items()))
-    caption = f"reliability of {name}{' (sampled)' if first.interval else ''}"
+    caption = f"{first.measure or 'reliability'} of {name}{' (sampled)' if first.interval else ''}"
+    caption += ", at the mean inputs" if report.timeline.scope.drawn else ""
     headlines = [Headline(cell_text(first.reliability), caption)]
     if claims:
         held = sum(claim.holds for claim in claims)
@@ -29,6 +31,8 @@ def results(report: ReportContext) -> Section:
         "results.html",
         model=model,
         solved=solved,
+        measure=measure_of(solved.estimates.values()),
+        at_means=bool(report.timeline.scope.drawn),
         claims=claims,
         singles=report.fmeca.single_points if report.fmeca else {},
         given={n: report.facts.logic(o.given) for n, o in model.objectives.items() if o.given},
