@@ -106,7 +106,12 @@ def test_the_two_sides_add_up_to_one(rate, needs):
 @pytest.mark.parametrize("life", [1e-12, 1, 1e21])
 def test_sampled_mean_lives_of_every_size(life, few_missions):
     more = "blocks:\n  pair: standby(2 * a)"
-    found = solve({"a": f"model: weibull, shape: 2, scale: {life} h"}, "standby(2 * pair)", more=more, options=MTTF)
+    found = solve(
+        {"a": f"model: weibull, shape: 2, scale: {life} h"},
+        "standby(2 * pair)",
+        more=more,
+        options=MTTF,
+    )
     low, high = found.mttf_interval
     assert 3.3 * life < low < 4 * gamma(1.5) * life < high < 3.8 * life
 
