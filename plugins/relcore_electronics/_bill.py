@@ -98,9 +98,9 @@ class BillOfMaterials:
                 x.designators[0] if x.designators else f"line {x.line}" for x in lines
             )
             typed = sum(
-                x.count * np.mean(self.rates.get(x.override or "", 0))
+                x.count * np.mean(self.rates[x.override])
                 for x in bill.lines
-                if x.fitted
+                if x.override and x.override in self.rates
             )
             share = bill.assumed_share * bill.rate / (bill.rate + typed)
             yield (

@@ -24,9 +24,11 @@ def facts_of(line: "relcore.BillLine", phases: Sequence[relcore.Conditions]) -> 
         facts["technology"] = part.technologies
     if line.rerate and line.part_type and "part type" not in line.assumed:
         facts["part_type"] = line.part_type
-    elif part_type := part_type_of(part):
+    elif "part type" not in line.assumed and (part_type := part_type_of(part)):
         facts["part_type"] = part_type
-    if part.part_type or facts.get("part_type", "?") in part.columns.values():
+    # Only without a handbook is the column of part types left unread.
+    unread = not line.rerate and facts.get("part_type") in part.columns.values()
+    if part.part_type or unread:
         facts["stated_part_type"] = facts.get("part_type", part.part_type)
     if part.temperature is None and (rise := part.temperature_rise) is not None:
         facts["temperature"] = tuple(

@@ -2,13 +2,16 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import relcore
 from relcore_mil217 import _models, _tables
+from relcore_mil217._equation import ZERO_CELSIUS, Equation
 from relcore_mil217._identify import Identity, chip_rating, described_inputs, identify
 from relcore_mil217._worksheet import Worksheet, quality_levels
+
+_Pairs = tuple[tuple[str, Any], ...]
 
 _CLASSES = {
     "ic": "ic vlsi optocoupler",
@@ -36,9 +39,11 @@ _STRESS = {
     **dict.fromkeys(("relay", "switch"), "current_stress"),
     "resistor": "power_stress",
 }
+_USUAL_STRESS = 0.5
+"""Of every resistor in Appendix A."""
 _PAIR = re.compile(r"\s*(\w+)\s*=\s*([^;\s]+)\s*(?:;|$)")
 _COUNT_IGNORES = (
-    "the count method takes no account of the temperatures and stresses given; "
+    "the count method takes no account of the temperatures, stresses and other inputs given; "
     "the method `stress` does"
 )
 _POWER_FET = (
@@ -79,51 +84,70 @@ class MilHdbk217F:
             why = f"the handbook has no model for this {part.part_class}; give it a rate"
             return relcore.Rating(None, None, basis=why)
         row = _models.part_types()[part_type]
-        model, typed = row["model"], _typed_inputs(part.columns)
         given: dict[str, Any] = {}
-        defaults = dict(_models.defaults(part_type))
-        warnings = [identity.warning] if identity.warning else []
-        if part.part_type and part.part_class == "ic" and (beyond := identify(part).warning):
-            warnings.append(f"{beyond.partition(';')[0]}; rated as its part type says")
+        defaults: dict[str, Any] = {}
+        warnings = [*_beyond(part, identity)]
         if (family := row["pi_q_family"]) != "none":
-            level = _level(family, method, part.quality, quality)
-            (given if level else defaults)["q"] = level or _level(
-                family, method, None, "commercial"
-            )
-            if quality and not level:
-                warnings.append(f"its family has no quality {quality!r}; rated as commercial")
-        if method == "count":
-            if "section" not in row:
-                raise ValueError(f"{part_type} has no row in Appendix A; use the method `stress`")
-            sheet = Worksheet(given | typed, defaults)
-            terms = _models.count_terms(sheet, part_type)
-            stressed = part.temperature or part.voltage_stress or part.power_stress
-            if stressed or conditions.temperature is not None or typed.keys() - sheet.used.keys():
-                sheet.notes.append(_COUNT_IGNORES)
-            if (
-                model == "fet"
-                and (part.rated_power or described_inputs(model, part.text).get("rated_w", 0)) >= 2
-            ):
-                warnings.append(_POWER_FET)
-            equation = _models.Equation(sheet, terms, None)
+            if level := _level(family, method, part.quality, quality):
+                given["q"] = level
+            else:
+                defaults["q"] = _level(family, method, None, "commercial")
+                if quality:
+                    warnings.append(f"its family has no quality {quality!r}; rated as commercial")
+        typed, notes = _typed_inputs(part.columns), []
+        if method == "stress":
+            given |= identity.inputs
+            given |= described_inputs(row["model"], part.text)
+            _add_stresses(part, row["model"], given, defaults)
         else:
-            given |= {
-                name: defaults[name] for name in ("type", "style", "size") if name in defaults
-            }
-            given |= dict(identity.inputs) | described_inputs(model, part.text)
-            _add_stresses(part, model, given, defaults)
-            sheet = Worksheet(given | typed, defaults)
-            equation = _models.Equation(sheet, _models.MODELS[model](sheet), part.temperature_rise)
-            _models.require_used(sheet, typed, part_type)
-        assumed = ["part type"] if identity.guessed else []
-        return _models.rating(part_type, sheet, equation, conditions, assumed, warnings)
+            stressed = part.temperature or part.voltage_stress or part.power_stress
+            if stressed or conditions.temperature is not None:
+                notes.append(_COUNT_IGNORES)
+            if row["model"] == "fet" and _rated_watts(part) >= 2:
+                warnings.append(_POWER_FET)
+        inputs = tuple(given.items()), tuple(defaults.items()), tuple(typed.items())
+        equation = _equation(part_type, method, *inputs, part.temperature_rise)
+        return equation.rating(part_type, conditions, identity.guessed, warnings, notes)
+
+
+def _beyond(part: "relcore.ListedPart", identity: Identity) -> Iterator[str]:
+    """Stating a part type does not bring a part within the handbook's range."""
+    if identity.warning:
+        yield identity.warning
+    elif part.part_type and part.part_class == "ic":
+        warning = identify(part).warning
+        if warning and "unstated" not in warning:
+            yield f"{warning.partition(';')[0]}; rated as its part type says"
+
+
+def _rated_watts(part: "relcore.ListedPart") -> float:
+    return part.rated_power or float(described_inputs("fet", part.text).get("rated_w", 0))
+
+
+@functools.lru_cache(maxsize=4096)
+def _equation(
+    part_type: str, method: str, given: _Pairs, defaults: _Pairs, typed: _Pairs, rise: float | None
+) -> Equation:
+    row, usual = _models.part_types()[part_type], _models.defaults(part_type)
+    named = {name: usual[name] for name in ("type", "style", "size") if name in usual}
+    sheet = Worksheet(named | dict(given + typed), usual | dict(defaults))
+    if method == "stress":
+        equation = Equation(sheet, _models.MODELS[row["model"]](sheet), rise)
+        _models.require_used(sheet, dict(typed), part_type)
+        return equation
+    if "section" not in row:
+        raise ValueError(f"{part_type} has no row in Appendix A; use the method `stress`")
+    terms = _models.count_terms(sheet, part_type)
+    if any(name not in sheet.used for name, _ in typed):
+        sheet.notes.append(_COUNT_IGNORES)
+    return Equation(sheet, terms, None)
 
 
 def _add_stresses(
     part: "relcore.ListedPart", model: str, given: dict[str, Any], defaults: dict[str, Any]
 ) -> None:
     if part.temperature is not None:
-        given["t"] = part.temperature - _models.ZERO_CELSIUS
+        given["t"] = part.temperature - ZERO_CELSIUS
     if model in _STRESS and (stress := getattr(part, _STRESS[model])) is not None:
         given["s"] = stress
     if model in ("bjt", "fet") and part.rated_power is not None:
@@ -136,10 +160,11 @@ def _add_stresses(
         rating = part.rated_power or chip_rating(part.text)
         if part.applied_power is not None:
             given["watts"] = part.applied_power
-            defaults["s"] = part.applied_power / rating if rating else defaults["s"]
+            if rating and "s" not in given:
+                defaults["s"] = part.applied_power / rating
         elif rating:
             known = "s" in given and part.rated_power
-            (given if known else defaults)["watts"] = rating * given.get("s", float(defaults["s"]))
+            (given if known else defaults)["watts"] = rating * given.get("s", _USUAL_STRESS)
 
 
 @functools.cache

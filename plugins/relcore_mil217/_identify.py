@@ -16,12 +16,24 @@ class Identity(NamedTuple):
     inputs: tuple[tuple[str, Any], ...] = ()
 
 
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])(?:{pattern})", re.MULTILINE)
+class _Choices:
+    """Names, each with a pattern for the start of a word. The first that a text matches wins."""
 
+    def __init__(self, *pairs: tuple[str, str]) -> None:
+        self._pairs = pairs
 
-def _choices(*pairs: tuple[str, str]) -> list[tuple[str, re.Pattern[str]]]:
-    return [(part_type, _words(pattern)) for part_type, pattern in pairs]
+    @functools.cached_property
+    def _compiled(self) -> tuple[re.Pattern[str], re.Pattern[str]]:
+        """Where any pattern matches, in one pass; and the first that does so at one place."""
+        starts = "|".join(pattern for _, pattern in self._pairs)
+        which = "|".join(f"({pattern})" for _, pattern in self._pairs)
+        return re.compile(rf"(?<![a-z])(?={starts})"), re.compile(which)
+
+    def first(self, text: str) -> str | None:
+        starts, which = self._compiled
+        matches = (which.match(text, start.start()) for start in starts.finditer(text))
+        best = min((match.lastindex or 0 for match in matches if match), default=None)
+        return None if best is None else self._pairs[best - 1][0]
 
 
 _LEADED = r"axial|radial|tht|through.?hole|disc|dipped"
@@ -29,7 +41,7 @@ _CHIP = r"(?<!\d)(?:0201|0402|0603|0805|1206|1210|1812|2010|2512)(?!\d)|smd|smt|
 _TANTALUM = r"tant|ta[jp][a-e]\d|t[45]\d\d[a-x]\d|cp_eia|capmp"
 # For each class, the first that its text matches; and the usual one.
 _TYPES = {
-    "resistor": _choices(
+    "resistor": _Choices(
         ("diode_suppressor", r"varistor|mov\b"),
         ("resistor_RTH", r"thermistor|[np]tc"),
         ("resistor_RJR", r"pot(?:entiometer|\b|_)|trim|variable"),
@@ -41,7 +53,7 @@ _TYPES = {
         ("resistor_RM", rf"r?{_CHIP}|thick.?film|thin.?film|resc\d"),
         ("resistor_RLR", r"(?:metal|carbon).?film"),
     ),
-    "capacitor": _choices(
+    "capacitor": _Choices(
         ("", r"super.?cap|edlc|ultra.?cap|double.?layer"),
         ("capacitor_CLR", r"wet"),
         ("capacitor_CSR", rf"(?:{_TANTALUM})[\s\S]*(?:{_LEADED}|hermetic)"),
@@ -57,7 +69,7 @@ _TYPES = {
         ("capacitor_CK", _LEADED),
         ("capacitor_CDR", rf"cer(?:amic|\b)|mlcc|x[5-8][rs]|c0g|np0|c?{_CHIP}|capc\d|g[rc]m\d"),
     ),
-    "diode": _choices(
+    "diode": _Choices(
         ("thyristor", r"thyristor|triac|scr\b"),
         (
             "diode_suppressor",
@@ -70,7 +82,7 @@ _TYPES = {
         ("diode_general", r"general|gen purp|1n400\d"),
         ("diode_rectifier_schottky", r"rectifier|bridge"),
     ),
-    "transistor": _choices(
+    "transistor": _Choices(
         ("thyristor", r"thyristor|triac|scr\b"),
         ("photodetector", r"photo"),
         ("bjt_power", r"power.*(?:npn|pnp|bipolar|bjt)|(?:npn|pnp).*(?:power|to-?220)"),
@@ -89,22 +101,22 @@ _TYPES = {
             r"bjt|bipolar|2n\d{4}|2s[abcd]\d|bc[pxw]?\d\d|mm[bd]t|s{1,2}[89]\d{3}\b|dt[ac]1",
         ),
     ),
-    "inductor": _choices(("coil_variable", r"variable|adjustable|tunable"), ("coil_fixed", "")),
-    "transformer": _choices(
+    "inductor": _Choices(("coil_variable", r"variable|adjustable|tunable"), ("coil_fixed", "")),
+    "transformer": _Choices(
         ("transformer_rf", r"balun|rf\b|[mg]hz"),
         ("transformer_flyback", r"flyback"),
         ("transformer_audio", r"audio"),
         ("transformer_power", r"power|mains"),
     ),
-    "led": _choices(("led", "")),
-    "crystal": _choices(("crystal", "")),
-    "fuse": _choices(("breaker", r"breaker"), ("fuse", "")),
-    "filter": _choices(
+    "led": _Choices(("led", "")),
+    "crystal": _Choices(("crystal", "")),
+    "fuse": _Choices(("breaker", r"breaker"), ("fuse", "")),
+    "filter": _Choices(
         ("filter_lc_crystal", r"crystal|saw\b"),
         ("filter_ceramic_ferrite", r"ceramic|ferrite|emi\b|ltcc"),
         ("filter_lc", r"lc\b"),
     ),
-    "connector": _choices(
+    "connector": _Choices(
         ("connector_rf_coaxial", r"coax|sm[abp](?![a-z])|m?mcx|u[._]?fl|bnc|ipex"),
         ("socket_ic", r"(?:ic|dip|plcc).?socket"),
         ("connector_card_edge", r"card.?edge|edge.?conn"),
@@ -112,14 +124,14 @@ _TYPES = {
         ("connector_rack_panel", r"rack"),
         ("connector_rectangular", r"rectangular|header|hdr|pin.?socket|d.?sub|micro.?d\b"),
     ),
-    "relay": _choices(
+    "relay": _Choices(
         ("relay_solid_state", r"solid.?state|ssr|photo.?mos"),
         ("relay_signal_dry_reed", r"reed"),
         ("relay_latching_balanced_armature", r"latching"),
         ("relay_contactor_solenoid", r"contactor"),
         ("relay_general_balanced_armature", r"general|gen purp"),
     ),
-    "switch": _choices(
+    "switch": _Choices(
         ("breaker", r"breaker"),
         ("switch_dip", r"dip"),
         ("switch_reed", r"reed"),
@@ -131,7 +143,7 @@ _TYPES = {
         ("switch_toggle", r"toggle|slide"),
         ("switch_pushbutton", r"push|button|tact"),
     ),
-    "sensor": _choices(
+    "sensor": _Choices(
         ("resistor_RTH", r"thermistor|[np]tc|rtd|pt100"), ("photodetector", r"photo|ldr")
     ),
 }
@@ -150,7 +162,7 @@ _USUAL = {
 _LARGEST_LOGIC, _LARGEST_LINEAR = "ic_digital_mos_60000", "ic_linear_10000"
 _MEMORY_BANDS = (16384, 65536, 262144, 1048576)
 _STAND_IN = "rated as {}, the handbook's nearest row; give it the maker's FIT"
-_ICS = _choices(
+_ICS = _Choices(
     ("coupler", r"opto|photo.?coupler|pc8[14]7|tlp\d|6n13\d|4n[23]\d|ltv-?\d"),
     ("linear", r"supervis|watch.?dog|(?:processor|memory|ddr\d?) (?:reset|termin|power)|pmic"),
     ("fpga", r"fpga|zynq|xc[2-7][a-z]|xc[kz]u|ice40|lfe\d|lcmxo|ep\d+c|10m\d\d|a3p\d|m2[sg]l?\d"),
@@ -219,9 +231,8 @@ def identify(part: "relcore.ListedPart") -> Identity:
 def _identify(part_class: str, text: str) -> Identity:
     if part_class == "ic":
         return _microcircuit(text)
-    for part_type, pattern in _TYPES.get(part_class, ()):
-        if pattern.search(text):
-            return Identity(part_type or None, warning=_misfit(part_type, text))
+    if part_class in _TYPES and (part_type := _TYPES[part_class].first(text)) is not None:
+        return Identity(part_type or None, warning=_misfit(part_type, text))
     return Identity(_USUAL.get(part_class), guessed=True)
 
 
@@ -235,7 +246,7 @@ def _misfit(part_type: str, text: str) -> str:
 
 def _microcircuit(text: str) -> Identity:
     """A bill never gives gates or transistors, so those bands are always guesses."""
-    kind = next((kind for kind, pattern in _ICS if pattern.search(text)), "")
+    kind = _ICS.first(text) or ""
     if kind == "fpga":
         beyond = "an FPGA is outside the handbook's range, which stops at 60,000 gates"
         return Identity(_LARGEST_LOGIC, True, f"{beyond}; {_STAND_IN.format(_LARGEST_LOGIC)}")

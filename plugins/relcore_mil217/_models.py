@@ -1,15 +1,13 @@
-"""The two methods, from a part's inputs to its rate under any conditions."""
+"""The two methods, and the inputs that Appendix A takes for each part type."""
 
 import functools
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import relcore
 from relcore_mil217 import _passives, _semiconductors, _tables
-from relcore_mil217._worksheet import JUNCTION_RISE, Product, Varying, Worksheet
-
-ZERO_CELSIUS = 273.15
+from relcore_mil217._equation import Equation
+from relcore_mil217._worksheet import Fixed, Product, Varying, Worksheet, tabulated
 
 MODELS: dict[str, Callable[[Worksheet], list[Product]]] = {
     "ic": _semiconductors.ic,
@@ -71,10 +69,9 @@ def defaults(part_type: str) -> dict[str, Any]:
 def count_terms(sheet: Worksheet, part_type: str) -> list[Product]:
     row = part_types()[part_type]
     sheet.notes += _tables.dispute(part_type, row)
-    generic = _tables.by_environment("parts-count", "id", part_type)
     source = row["section"] + (", disputed" if sheet.notes else "")
-    factors: list[relcore.Factor | Varying] = [
-        Varying("lambda_g", lambda environment, _: generic[environment], source)
+    factors: list[Fixed | Varying] = [
+        Varying("lambda_g", tabulated("parts-count", "id", part_type), source)
     ]
     if row["model"] == "connector":
         factors += _passives.halved(sheet)
@@ -83,78 +80,6 @@ def count_terms(sheet: Worksheet, part_type: str) -> list[Product]:
     if row["model"] == "ic" and "years" in sheet.given:
         factors.append(_semiconductors.learning(sheet))
     return [factors]
-
-
-class Equation:
-    """A sum of products, with all that does not follow the conditions multiplied out."""
-
-    def __init__(self, sheet: Worksheet, terms: Sequence[Product], rise: float | None) -> None:
-        """`rise` is the part's own, above the ambient."""
-        self._terms = terms
-        self._shown = sheet.shown
-        self._sums: list[tuple[float, list[Callable[[str, Any], Any]]]] = []
-        self.thermal = False
-        for term in terms:
-            constant, varying = _tables.PER_MILLION_HOURS, []
-            for factor in term:
-                if isinstance(factor, Varying):
-                    varying.append(factor.value)
-                    self.thermal |= factor.thermal
-                else:
-                    constant *= factor.value
-            self._sums.append((constant, varying))
-        given = self.thermal and "t" in sheet.given
-        self._celsius = sheet.number("t", -ZERO_CELSIUS + 1) if given else None
-        self._rise_assumed = rise is None and sheet.junction
-        self._rise = JUNCTION_RISE if self._rise_assumed else rise or 0.0
-
-    def celsius(self, conditions: "relcore.Conditions") -> Any:
-        if self._celsius is not None:
-            return self._celsius
-        if conditions.temperature is None:
-            ambient = _tables.environment_column("count_ambient_c")[str(conditions.environment)]
-            return ambient + conditions.rise + self._rise
-        return conditions.temperature + (self._rise - ZERO_CELSIUS)
-
-    def rates(self, conditions: Sequence["relcore.Conditions"]) -> list[Any]:
-        """Per hour."""
-        found = []
-        for each in conditions:
-            environment: Any = each.environment
-            celsius, total = self.celsius(each), 0.0
-            for product, varying in self._sums:
-                for value in varying:
-                    product = product * value(environment, celsius)
-                total = total + product
-            found.append(total)
-        return found
-
-    def assumed(self, conditions: "relcore.Conditions") -> list[str]:
-        if not self.thermal or self._celsius is not None:
-            return []
-        if conditions.temperature is None:
-            return ["temperature"]
-        return ["temperature rise"] if self._rise_assumed else []
-
-    def factors(self, conditions: "relcore.Conditions") -> list["relcore.Factor"]:
-        environment, celsius = str(conditions.environment), self.celsius(conditions)
-        found: dict[str, relcore.Factor] = {}
-        for term in self._terms:
-            for factor in term:
-                if isinstance(factor, Varying):
-                    name, value, source, assumed, thermal = factor
-                    if thermal:
-                        source = f"{source}: {celsius:.4g} C"
-                        assumed |= bool(self.assumed(conditions))
-                    factor = relcore.Factor(name, value(environment, celsius), source, assumed)
-                found[factor.name] = factor
-        return [*found.values(), *self._shown]
-
-    def text(self) -> str:
-        """Empty for a plain product."""
-        if len(self._terms) == 1:
-            return ""
-        return " + ".join(" ".join(factor.name for factor in term) for term in self._terms)
 
 
 def part_stress(model: str, environment: str = "GB", **inputs: float | str) -> "relcore.Rating":
@@ -177,7 +102,7 @@ def part_stress(model: str, environment: str = "GB", **inputs: float | str) -> "
         require_used(sheet, inputs, model)
     except ValueError as error:
         raise relcore.RelcoreError(f"{model}: {error}") from None
-    return rating(model, sheet, equation, relcore.Conditions(environment=environment))
+    return equation.rating(model, relcore.Conditions(environment=environment))
 
 
 def require_used(sheet: Worksheet, inputs: Mapping[str, Any], what: str) -> None:
@@ -185,30 +110,3 @@ def require_used(sheet: Worksheet, inputs: Mapping[str, Any], what: str) -> None
         if name not in sheet.used:
             takes = ", ".join(each for each in sheet.used if each != name) or "none"
             raise ValueError(f"the input {name!r} plays no part in {what}, which takes: {takes}")
-
-
-def rating(
-    part_type: str,
-    sheet: Worksheet,
-    equation: Equation,
-    conditions: "relcore.Conditions",
-    assumed: Sequence[str] = (),
-    warnings: Sequence[str] = (),
-) -> "relcore.Rating":
-    (rate,) = equation.rates([conditions])
-    if isinstance(rate, float) and math.isnan(rate):
-        why = f"the handbook has no rate for {part_type} in {conditions.environment}"
-        return relcore.Rating(part_type, None, basis=why, rates=equation.rates)
-    if not isinstance(rate, float):  # samples have no single working
-        return relcore.Rating(part_type, rate, rates=equation.rates)
-    sum_of_terms = equation.text()
-    return relcore.Rating(
-        part_type,
-        rate,
-        equation.factors(conditions),
-        tuple(dict.fromkeys((*assumed, *equation.assumed(conditions), *sheet.assumed()))),
-        warnings,
-        f"{part_type}: {sum_of_terms}" if sum_of_terms else part_type,
-        sheet.notes,
-        equation.rates,
-    )

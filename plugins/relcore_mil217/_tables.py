@@ -28,13 +28,6 @@ def keyed(table: str, key: str, /, **wanted: str) -> dict[str, Row]:
 
 
 @functools.cache
-def by_environment(table: str, key: str, name: str) -> dict[str, float]:
-    """One row's value in each environment: NaN where the handbook has none."""
-    row = keyed(table, key)[name]
-    return {each: number(row[each]) for each in ENVIRONMENTS}
-
-
-@functools.cache
 def environment_column(column: str) -> dict[str, float]:
     return {row["env"]: number(row[column]) for row in rows("environments")}
 

@@ -1,10 +1,10 @@
 """One part's inputs, and the factors that are worked out from them."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import relcore
 from relcore_mil217 import _tables
 
 BOLTZMANN = 8.617e-5
@@ -26,7 +26,18 @@ _WORDS = {
     "type": "part type",
     "style": "part type",
     "size": "part type",
+    "rise": "self-heating",
+    "amps": "applied current",
 }
+
+
+class Fixed(NamedTuple):
+    """A factor that is the same under all conditions."""
+
+    name: str
+    value: float
+    source: str
+    assumed: bool = False
 
 
 class Varying(NamedTuple):
@@ -39,7 +50,7 @@ class Varying(NamedTuple):
     thermal: bool = False
 
 
-Product = Sequence["relcore.Factor | Varying"]
+Product = Sequence[Fixed | Varying]
 
 
 class Worksheet:
@@ -51,7 +62,7 @@ class Worksheet:
         self.used: dict[str, Any] = {}
         self.notes: list[str] = []
         self.junction = False
-        self.shown: list[relcore.Factor] = []
+        self.shown: list[Fixed] = []
         """Steps of the working that are not themselves multiplied."""
         self._guessed = False
 
@@ -93,10 +104,10 @@ class Worksheet:
     def look_up(self, name: str, table: str) -> float:
         return float(self.row(name, _tables.keyed("factors", "key", table=table))["value"])
 
-    def factor(self, name: str, value: float, section: str) -> "relcore.Factor":
+    def factor(self, name: str, value: float, section: str) -> Fixed:
         """It counts as assumed if any input that was read since the last factor was."""
         guessed, self._guessed = self._guessed, False
-        return relcore.Factor(name, value, section, guessed)
+        return Fixed(name, value, section, guessed)
 
     def varying(self, name: str, value: Callable[[str, Any], Any], section: str) -> Varying:
         guessed, self._guessed = self._guessed, False
@@ -107,27 +118,37 @@ class Worksheet:
     ) -> Varying:
         """Arrhenius's law about 25 C, with the handbook's 273 for 273.15."""
         guessed, self._guessed = self._guessed, False
-        at_25, offset = scale * math.exp(kelvins / 298), 273 + rise
-        # A power, where math.exp would refuse an array of samples.
-        return Varying(
-            name, lambda _, t: at_25 * math.e ** (-kelvins / (t + offset)), section, guessed, True
-        )
+        return Varying(name, _arrhenius(kelvins, scale, rise), section, guessed, True)
 
     def environment(self, family: str, section: str) -> Varying:
-        values = _tables.by_environment("pi-e", "family", family)
-        return Varying("pi_e", lambda environment, _: values[environment], section)
+        return Varying("pi_e", tabulated("pi-e", "family", family), section)
 
-    def quality(self, family: str, method: str = "stress") -> "relcore.Factor":
+    def quality(self, family: str, method: str = "stress") -> Fixed:
         self._guessed = False
         if "pi_q" in self.given:
             return self.factor("pi_q", self.number("pi_q"), "given")
         if "q" not in self.given and "q" not in self.defaults:
-            return relcore.Factor("pi_q", 1.0, "no quality was given", True)
+            return Fixed("pi_q", 1.0, "no quality was given", True)
         row = self.row("q", quality_levels(family, method))
         return self.factor("pi_q", float(row["pi_q"]), f"{row['section']}: {row['level']}")
 
-    def assumed(self) -> list[str]:
-        return [_WORDS.get(name, name) for name in self.used if name not in self.given]
+    def assumed(self) -> tuple[str, ...]:
+        return tuple(_WORDS.get(name, name) for name in self.used if name not in self.given)
+
+
+# Like parts share these functions, and so the work of evaluating them.
+@functools.lru_cache(maxsize=1024)
+def _arrhenius(kelvins: float, scale: float, rise: float) -> Callable[[str, Any], Any]:
+    at_25, offset = scale * math.exp(kelvins / 298), 273 + rise
+    # A power, where math.exp would refuse an array of samples.
+    return lambda _, celsius: at_25 * math.e ** (-kelvins / (celsius + offset))
+
+
+@functools.cache
+def tabulated(table: str, key: str, name: str) -> Callable[[str, Any], float]:
+    row = _tables.keyed(table, key)[name]
+    values = {each: _tables.number(row[each]) for each in _tables.ENVIRONMENTS}
+    return lambda environment, _: values[environment]
 
 
 def within_rating(stress: float) -> float:
@@ -136,6 +157,7 @@ def within_rating(stress: float) -> float:
     return stress
 
 
+@functools.cache
 def quality_levels(family: str, method: str) -> dict[str, _tables.Row]:
     both = _tables.keyed("pi-q", "level", family=family, method="both")
     return both or _tables.keyed("pi-q", "level", family=family, method=method)

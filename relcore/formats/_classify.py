@@ -12,6 +12,11 @@ from relcore.formats._part_classes import MECHANICAL, UNKNOWN
 _WEIGHTS = {"description": 4.0, "symbol": 3.5, "footprint": 3.0, "value": 2.5, "number": 2.5}
 _ELSEWHERE, _IN_A_NOTE = 2.5, 1.0
 _PART_NUMBER, _VALUE, _PACKAGE, _LIKELY, _MENTION = 3.0, 2.0, 1.5, 1.0, 0.25
+_FORMS = (
+    (vocabulary.SHAPE, _VALUE),
+    (vocabulary.PACKAGE, _PACKAGE),
+    (vocabulary.PART_NUMBER, _PART_NUMBER),
+)
 _THIN = 2.0
 _CLOSE = 0.75
 
@@ -55,7 +60,7 @@ def named_by(cell: str) -> str:
 
 def classify(letters: str, cells: Sequence[tuple[str, str]]) -> Verdict:
     """`cells` holds the role of each column of a row, and its text."""
-    return _weigh(letters, tuple((role, _read(text)) for role, text in cells))
+    return _weigh(letters, tuple([(role, _read(text)) for role, text in cells]))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -129,18 +134,14 @@ def _read(cell: str) -> _Reading:
         return _Reading("", frozenset(), (), False)
     spaced = text if cell.isupper() else _HUMP.sub(" ", cell).lower()
     tokens = _TOKEN.findall(spaced.replace("a ic,", "a,"))  # a collector current
-    word, mentions = _subject(tokens)
+    word, mentions = _subject(tuple(tokens))
     name = text.rpartition(":")[2]  # KiCad puts the library first
-    found = (
-        (vocabulary.SHAPE.match(name), _VALUE),
-        (vocabulary.PACKAGE.match(name), _PACKAGE),
-        (vocabulary.PART_NUMBER.match(name), _PART_NUMBER),
-    )
-    shapes = tuple((str(match.lastgroup), worth) for match, worth in found if match)
-    return _Reading(word, mentions, shapes, bool(vocabulary.IC_PACKAGE.search(text)))
+    shapes = [(form.which(name), worth) for form, worth in _FORMS if form.any(name)]
+    return _Reading(word, mentions, tuple(shapes), bool(vocabulary.IC_PACKAGE.search(text)))
 
 
-def _subject(tokens: list[str]) -> tuple[str, frozenset[str]]:
+@functools.lru_cache(maxsize=16384)
+def _subject(tokens: tuple[str, ...]) -> tuple[str, frozenset[str]]:
     """The last noun of the first phrase that has one, as in `LED driver`; and others' classes."""
     subject, settled, elsewhere = "", False, False
     mentions = set()
@@ -156,7 +157,7 @@ def _subject(tokens: list[str]) -> tuple[str, frozenset[str]]:
     return subject, frozenset(mentions - {vocabulary.WORDS.get(subject, ""), UNKNOWN})
 
 
-def _words(tokens: list[str]) -> Iterable[tuple[int, str]]:
+def _words(tokens: Sequence[str]) -> Iterable[tuple[int, str]]:
     """The longest known word or phrase at each place, and whatever ends a phrase."""
     place, known = 0, vocabulary.WORDS
     padded = [*tokens, "?", "?"]

@@ -39,7 +39,7 @@ _CLASS_NAMES = {
 
 def _words(pattern: str) -> re.Pattern[str]:
     """Whole words, where an underscore or a digit also ends one."""
-    return re.compile(rf"(?<![a-z])(?:{pattern})(?:e?s)?(?![a-z])")
+    return re.compile(rf"(?<![a-z])(?=[a-z])(?:{pattern})(?:e?s)?(?![a-z])")
 
 
 _TRAITS = {
@@ -66,8 +66,8 @@ _TRAITS = {
     "ferrite": r"ferrite|bead",
     "latching": r"latching",
 }
-_TRAIT = _words("|".join(f"({pattern})" for pattern in _TRAITS.values()))
-_TRAIT_NAMES = ("", *_TRAITS)
+# Without groups, which would make the search several times slower.
+_TRAIT = _words("|".join(_TRAITS.values()))
 
 _PINS = re.compile(
     r"(?<![\d.])(\d{1,3})[ -]?(?:pins?|pos(?:itions?)?|ways?|contacts?|ckts?)(?![a-z\d])|"
@@ -91,7 +91,12 @@ def class_named(text: str) -> str | None:
 @functools.lru_cache(maxsize=4096)
 def traits(words: str) -> frozenset[str]:
     """The technologies that some words name, to match a row with a part type of a rate table."""
-    return frozenset(_TRAIT_NAMES[match.lastindex or 0] for match in _TRAIT.finditer(words))
+    return frozenset(map(_trait, _TRAIT.findall(words)))
+
+
+@functools.lru_cache(maxsize=1024)
+def _trait(word: str) -> str:
+    return next(name for name, pattern in _TRAITS.items() if _words(pattern).fullmatch(word))
 
 
 def pins(words: str) -> int | None:

@@ -42,7 +42,8 @@ class Row:
 
     def texts(self, columns: Sequence[int]) -> list[str]:
         """What some columns hold, leaving out empty cells."""
-        return [text for column in columns if (text := self(column))]
+        cells, width = self.cells, len(self.cells)
+        return [cells[column] for column in columns if column < width and cells[column]]
 
     @property
     def text(self) -> str:

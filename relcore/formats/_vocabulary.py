@@ -111,7 +111,6 @@ CHIP_FUNCTIONS = frozenset(("sensor", "sensors", "switch", "switches", "sw", "di
 
 _CHIP = r"[_-]?(?:0201|0402|0603|0805|1206|1210|1812|2010|2512)"
 _NUMBER = r"\d+(?:[.,]\d+)? ?"
-# Each is tried at the start of a cell.
 _SHAPES = {
     "inductor": rf"{_NUMBER}[numµμ]h\b|{_NUMBER}(?:r|ohms?|ω)? ?[@/] ?100 ?mhz",
     "capacitor": rf"{_NUMBER}[pnuµμm]?f(?![a-z])|{_NUMBER}[pnuµμ]\d?(?![a-z\d-])",
@@ -163,14 +162,22 @@ _PART_NUMBERS = {
 }
 
 
-def _any_of(patterns: dict[str, str]) -> re.Pattern[str]:
-    """`lastgroup` of a match is the class."""
-    return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in patterns.items()))
+class Forms:
+    """Patterns for the start of a cell, by class."""
+
+    def __init__(self, patterns: dict[str, str]) -> None:
+        self.any = re.compile("|".join(patterns.values())).match
+        """Most cells match none, which is several times quicker to learn without groups."""
+        self._which = re.compile("|".join(f"(?P<{k}>{each})" for k, each in patterns.items()))
+
+    def which(self, text: str) -> str:
+        match = self._which.match(text)
+        return str(match.lastgroup) if match else ""
 
 
-SHAPE, PACKAGE = _any_of(_SHAPES), _any_of(_PACKAGES)
-PART_NUMBER = _any_of({kind: "|".join(starts.split()) for kind, starts in _PART_NUMBERS.items()})
+SHAPE, PACKAGE = Forms(_SHAPES), Forms(_PACKAGES)
+PART_NUMBER = Forms({kind: "|".join(starts.split()) for kind, starts in _PART_NUMBERS.items()})
 IC_PACKAGE = re.compile(
-    r"(?<![a-z])(?:[a-z]{0,2}(?:soic|ssop|msop|qf[pn]|bga|csp|lga|dip|dil|plcc|son|dfn|sop)|"
+    r"(?<![a-z])(?=[a-z])(?:[a-z]{0,2}(?:soic|ssop|msop|qf[pn]|bga|csp|lga|dip|dil|plcc|son|dfn|sop)|"
     r"so-?\d|t?sot-?23-?[568]|sc-?70-?[56]|sot-?(?:223|563|89))"
 )

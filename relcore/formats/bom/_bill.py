@@ -160,7 +160,7 @@ class Bill:
     def rates(self, conditions: Sequence[Conditions]) -> Iterator[Sequence[Value]]:
         """For each line, one part's rate under each of `conditions`, or a single rate if they
         make no difference. It is NaN where there is none."""
-        conditions = [self._checked(each) for each in conditions]
+        conditions = tuple(map(self._checked, conditions))
         for line in self.lines:
             if line.rating and line.rating.rates:
                 yield line.rating.rates(conditions)

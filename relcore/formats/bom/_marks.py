@@ -18,7 +18,7 @@ _WORDS = (
     r"leave (?:off|unpopulated|empty)|exclude from bom|ne pas (?:monter|poser|c[aâ]bler)|no montar|"
     r"nicht best(?:ü|ue)ck(?:t|en)|unbest(?:ü|ue)ckt|non mont[ée]|不贴"
 )
-MARK = re.compile(rf"(?<![a-z0-9])(?:{_WORDS})(?![a-z0-9])", re.IGNORECASE)
+MARK = re.compile(rf"(?=[delnu不])(?<![a-z0-9])(?:{_WORDS})(?![a-z0-9])", re.IGNORECASE)
 _SECTION = re.compile(
     rf"\W*(?:optional components.*)?(?:{_WORDS})(?: parts| components| items| list)?\W*",
     re.IGNORECASE,

@@ -19,6 +19,7 @@ _RATE_HEADING = re.compile(
 _NOT_THE_RATE = re.compile(
     r"source|ref|note|confidence|temp|date|year|level|press|snap", re.IGNORECASE
 )
+_RATE_WORD = re.compile("fit|fpmh|mt[bt]f")
 _RATE_CELL = re.compile(r"\d ?(?:FITs?|(?i:fpmh))\b|\b(?:MTBF|MTTF|FIT)\W{1,3}\d")
 
 
@@ -75,6 +76,7 @@ def _review_other_columns(
     sheet: Sheet, header: Row, rows: Sequence[Row], used: RateColumn | None, found: OwnRates
 ) -> None:
     where = Location(sheet.file, header.line)
+    suspects = [row for row in rows if _RATE_WORD.search(" ".join(row.cells).lower())]
     for index, heading in enumerate(header.cells):
         if used and index == used.index:
             continue
@@ -91,7 +93,7 @@ def _review_other_columns(
                 )
             taken = header(used.index)
             found.warnings.append(f"{where}: the rates are those under {taken!r}, not {heading!r}")
-        elif looking := [row for row in rows if _RATE_CELL.search(row(index))]:
+        elif looking := [row for row in suspects if _RATE_CELL.search(row(index))]:
             first, *more = looking
             others = f", nor are {len(more)} more like it" if more else ""
             found.warnings.append(

@@ -1,7 +1,7 @@
 """Gives each part of a bill a class and a rate."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from relcore._errors import unknown
@@ -32,6 +32,24 @@ class _Kind(NamedTuple):
     overrides: tuple[int, ...]
 
 
+class _Cells(Mapping[str, str]):
+    """A row by heading, without a copy of it."""
+
+    __slots__ = ("_headings", "_row")
+
+    def __init__(self, headings: Mapping[str, int], row: Row) -> None:
+        self._headings, self._row = headings, row
+
+    def __getitem__(self, heading: str) -> str:
+        return self._row(self._headings[heading])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._headings)
+
+    def __len__(self) -> int:
+        return len(self._headings)
+
+
 class Rater:
     """Rates the rows under one header."""
 
@@ -60,7 +78,13 @@ class Rater:
         self._types = layout.keys.index("parttype") if "parttype" in layout.keys else None
         if not (handbook and handbook.names_part_types(row(self._types) for row in rows)):
             self._types = None
-        self._headings = [(i, cell) for i, cell in enumerate(layout.header.cells) if cell][::-1]
+        headings = layout.header.cells
+        self._headings = {cell: headings.index(cell) for cell in headings if cell}
+        self._named = [
+            ("part_number" if role == "number" else role, layout.columns[role])
+            for role in ("number", "value", "footprint")
+            if role in layout.columns
+        ]
         self._elsewhere = [index for role, index in layout.evidence if role == "other"]
 
     def lines(self, entry: Entry) -> Iterator[BillLine]:
@@ -172,13 +196,9 @@ class Rater:
             raise ValueError(fault)
         for fault in faults:
             self.listing.warn(row, "with a cell that cannot be read", f"{fault}; it is not used")
-        for name, role in (
-            ("part_number", "number"),
-            ("value", "value"),
-            ("footprint", "footprint"),
-        ):
-            found[name] = row(self.layout.columns.get(role)) or None
-        columns = {heading: row(index) for index, heading in self._headings}
+        for name, index in self._named:
+            found[name] = row(index) or None
+        columns = _Cells(self._headings, row)
         return ListedPart(
             part_class, text, exact, traits(text), part_type, columns=columns, **found
         )

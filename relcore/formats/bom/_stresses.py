@@ -26,6 +26,7 @@ _UNIT_IN_HEADING = re.compile(
 _BLANK = re.compile(r"[-\u2013\u2014~?]*|n/?a|tb[dc]", re.IGNORECASE)
 _RANGE = re.compile(r"\d.{0,6}(?:~|\.\.|\bto\b|[-\u2013/\u2026])\s*\+?\d")
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)(?:/([1-9]\d*))?\s*(.*)")
+_V_AS_POINT = re.compile(r"(\d+)[vV](\d)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "K": 1e3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6}
 _ELECTRICAL = re.compile(r"([mkKuµμ]?)(?i:(v)(?:olts?| ?dc)?|(w)(?:atts?)?|(a)(?:mps?)?)")
@@ -57,6 +58,7 @@ class Stresses:
                     self.unread.append(f"the column {cell!r} is not read, but {first.heading!r}")
                 else:
                     self.columns.append(_Column(role, index, cell, unit.strip()))
+        self._electrical = [k for k in _UNITS if any(k in each.role for each in self.columns)]
 
     def read(self, row: Row, part_class: str, text: str) -> tuple[dict[str, Any], list[str]]:
         """The fields of a `ListedPart`, and what is wrong with any cell."""
@@ -75,7 +77,7 @@ class Stresses:
                 ratings = {_value(f"rated_{kind}", each, "") for each in pattern.findall(text)}
                 if len(ratings) == 1 and all(ratings):
                     found[f"rated_{kind}"] = ratings.pop()
-        for kind in _UNITS if self.columns else ():
+        for kind in self._electrical:
             applied, rated = found.get(f"applied_{kind}"), found.get(f"rated_{kind}")
             if applied is None:
                 faults.pop(f"rated_{kind}", None)  # a distributor's column, which nothing uses
@@ -113,7 +115,9 @@ def _value(role: str, cell: str, heading_unit: str) -> Any:
         return cell
     if role == "temperature" and _RANGE.search(cell):
         return None
-    match = _NUMBER.fullmatch(re.sub(r"^(\d+)[vV](\d)$", r"\1.\2 V", cell))
+    match = _NUMBER.fullmatch(
+        f"{volts[1]}.{volts[2]} V" if (volts := _V_AS_POINT.fullmatch(cell)) else cell
+    )
     if not match:
         raise RelcoreError(f"expected a number and its unit, not {cell[:40]!r}")
     digits, below, unit = match[1], match[2], match[3] or heading_unit
