@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from relcore._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from relcore._cache_folder import cache_folder
     from relcore._cores import cores
     from relcore._errors import RelcoreWarning, unknown
     from relcore._files import MAX_BYTES, read_text, refuse_to_replace, replacing, write_text
@@ -25,6 +26,7 @@ __all__ = [
     "Node",
     "RelcoreWarning",
     "assumption_notes",
+    "cache_folder",
     "cell_text",
     "cores",
     "kernel",

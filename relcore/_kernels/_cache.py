@@ -7,13 +7,13 @@ the rest. It is written whole under another name, and then renamed.
 import hashlib
 import os
 import stat
-import sys
 import time
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from relcore._cache_folder import cache_folder
 from relcore._errors import RelcoreWarning
 
 _DIGEST_SIZE = 32
@@ -59,10 +59,10 @@ def write(name: str, code: bytes) -> None:
 def building(name: str) -> Iterator[None]:
     """Of many first runs, one compiles and the others wait for it, though not for ever."""
     with ExitStack() as stack:
-        with suppress(ImportError, OSError, StopIteration):
+        with suppress(ImportError, OSError):
             import fcntl
 
-            path = next(_folders()) / f"{name}.lock"
+            path = cache_folder() / f"{name}.lock"
             path.parent.mkdir(0o700, parents=True, exist_ok=True)
             lock, deadline = stack.enter_context(path.open("ab")), time.monotonic() + _LONGEST_WAIT
             while time.monotonic() < deadline:
@@ -76,19 +76,7 @@ def building(name: str) -> Iterator[None]:
 
 def _folders() -> Iterator[Path]:
     """The user's, and then one among the temporary files, for a home that cannot be written."""
-    if chosen := os.environ.get("RELCORE_CACHE_DIR"):
-        yield Path(chosen)
-    elif (chosen := os.environ.get("NUMBA_CACHE_DIR")) or (
-        chosen := os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    ):
-        yield Path(chosen, "relcore")
-    else:
-        with suppress(RuntimeError):  # this user has no home
-            yield (
-                Path.home()
-                / ("Library/Caches" if sys.platform == "darwin" else ".cache")
-                / "relcore"
-            )
+    yield cache_folder()
     if hasattr(os, "getuid"):
         spare = Path(os.environ.get("TMPDIR") or "/tmp", f"relcore-{os.getuid()}")
         with suppress(OSError):

@@ -59,10 +59,10 @@ def import_all_that_the_source_does():
     ]:
         for path in Path(importlib.import_module(package).__file__).parent.rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_bytes())):
-                if isinstance(node, ast.ImportFrom) and node.level:
-                    continue
                 if isinstance(node, ast.Import | ast.ImportFrom):
-                    exec(ast.unparse(node), {})
+                    module = getattr(node, "module", None) or node.names[0].name
+                    if module.partition(".")[0] not in sys.stdlib_module_names:
+                        exec(ast.unparse(node), {})
 
 
 def use_what_no_command_above_does():

@@ -2,14 +2,13 @@
 
 import hashlib
 import json
-import os
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from relcore import Location, RelcoreError
-from relcore.toolkit import write_text
+from relcore.toolkit import cache_folder, write_text
 from relcore_emulator.netlist.importers.hdl._elaborate import ESCAPED, Elaboration, plain, top_of
 from relcore_emulator.netlist.importers.hdl._frontend import Frontend, refuses_a_task
 from relcore_emulator.netlist.importers.hdl._project import VHDL, Project, suffix
@@ -76,8 +75,7 @@ def _entry(stage: Stage, tools: Sequence[Tool], undriven_is_zero: bool) -> Path:
     digest = hashlib.sha256(key.encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
-    return Path(home) / "relcore" / "imports" / f"{digest.hexdigest()}.json"
+    return cache_folder() / "imports" / f"{digest.hexdigest()}.json"
 
 
 def _cached(entry: Path) -> Schematic | None:
