@@ -79,7 +79,7 @@ class _Progress:
 
 
 def mission_options(command: Callable[..., None]) -> Callable[..., None]:
-    margin = "The error allowed to a prediction, as a share of its chance of failure."
+    margin = "The error allowed to a prediction, as a share of the smaller of survival and failure."
     for option in reversed(
         [
             click.option("--missions", type=_Count(), help="To fly.  [default: at least 100,000]"),

@@ -129,6 +129,7 @@ def validate(
         found[name] = Comparison(
             predicted.unreliability, predicted.method, observed, failures, margin, bounds
         )
+        warnings += found[name].warnings(name)
         if observed.high - observed.low > _WEAK * max(predicted.unreliability, observed.value):
             warnings.append(f"the interval of {name!r} is too wide to test much; allow more trials")
     flown = evidence.flown

@@ -46,7 +46,9 @@ def _gamma_quantile(mean: float, variance: float, chance: float) -> float:
 
 
 def verdict(predicted: float, observed: Estimate, margin: float) -> str:
-    """Whether the predicted probability of failure, give or take `margin`, meets the interval."""
-    if predicted * (1 + margin) < observed.low:
+    """Whether the predicted probability of failure, give or take `margin` of the smaller of
+    survival and failure, meets the interval."""
+    allowed = margin * min(predicted, 1 - predicted)
+    if predicted + allowed < observed.low:
         return "optimistic"
-    return "conservative" if predicted * (1 - margin) > observed.high else "consistent"
+    return "conservative" if predicted - allowed > observed.high else "consistent"

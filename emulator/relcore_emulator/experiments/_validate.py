@@ -106,6 +106,7 @@ def validate(
         found[objective] = Comparison(
             predicted.unreliability, predicted.method, estimate, failures, margin
         )
+        warnings += found[objective].warnings(objective)
         if failures < _FEW_FAILURES:
             warnings.append(
                 f"only {failures} missions of {design.name} lost {objective!r}, which is weak "

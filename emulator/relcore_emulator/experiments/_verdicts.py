@@ -10,6 +10,8 @@ from relcore_emulator.experiments._intervals import Estimate, verdict
 from relcore_emulator.target._conditions import FlightConditions
 from relcore_emulator.target._faults import Steps, spelt
 
+_NEARLY_ALL = 0.95
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -31,7 +33,19 @@ class Comparison:
     @property
     def would_pass(self) -> tuple[float, float]:
         """The least and the greatest prediction that this run would call consistent."""
-        return self.observed.low / (1 + self.margin), min(1, self.observed.high / (1 - self.margin))
+        (_, low, high), margin = self.observed, self.margin
+        return (
+            max(low / (1 + margin), (low - margin) / (1 - margin)),
+            min(high / (1 - margin), (high + margin) / (1 + margin)),
+        )
+
+    def warnings(self, objective: str) -> list[str]:
+        if self.observed.value < _NEARLY_ALL:
+            return []
+        return [
+            f"NEARLY EVERY MISSION FAILS: {100 * self.observed.value:.4g} % lost {objective!r}, so "
+            "this run tests next to nothing of the model; lower the rates or shorten the mission"
+        ]
 
     def as_json(self) -> dict[str, Any]:
         value, low, high = self.observed
@@ -186,6 +200,8 @@ class Validation:
 
 def _resolution(found: Comparison) -> str:
     low, high = found.would_pass
+    if low > 0.5:
+        return f"any predicted survival from {1 - high:.3g} to {1 - low:.3g} would pass."
     text = f"any predicted chance of failure from {low:.3g} to {high:.3g} would pass"
     if found.predicted:
         text += f", or {low / found.predicted:.3g} to {high / found.predicted:.3g} times this one"

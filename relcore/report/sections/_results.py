@@ -1,10 +1,13 @@
 """The objectives, the claims and the survival curves."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relcore._results import cell_text
 from relcore.analysis._check import check_claims
-from relcore.analysis._predict import measure_of
+from relcore.analysis._horizon import horizon_warnings
+from relcore.analysis._predict import mean_input_warnings, measure_of
 from relcore.report._context import ReportContext
 from relcore.report._html import fill
 from relcore.report._section import Headline, Section
@@ -16,10 +19,19 @@ def results(report: ReportContext) -> Section:
     verdicts = check_claims(model) if model.claims else None
     claims = verdicts.claims if verdicts else []
     report.warn(*(verdicts.warnings if verdicts else ()))
+    report.warn(*horizon_warnings(model, model.objectives.values(), report.timeline.scope))
+    report.warn(*mean_input_warnings(report.timeline.scope))
     if report.at is not None:
         whole = "; the claims are for the whole mission" if verdicts else ""
         report.warn(f"the results are for a mission that stops at {report.at:.10g} h{whole}")
-    name, first = next(iter(solved.estimates.items()))
+    estimates = {
+        name: replace(each, measure="availability")
+        if model.objectives[name].is_availability
+        else each
+        for name, each in solved.estimates.items()
+    }
+    solved = replace(solved, estimates=estimates)
+    name, first = next(iter(estimates.items()))
     caption = f"{first.measure or 'reliability'} of {name}{' (sampled)' if first.interval else ''}"
     caption += ", at the mean inputs" if report.timeline.scope.drawn else ""
     headlines = [Headline(cell_text(first.reliability), caption)]

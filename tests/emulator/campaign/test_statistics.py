@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 import pytest
+from engine.building import case
 from scipy import stats
 from support import close
 
 from relcore_emulator import load_design, validate
 from relcore_emulator.experiments import _validate
 from relcore_emulator.experiments._intervals import Estimate, counted, verdict
+from relcore_emulator.experiments._verdicts import Comparison
 from relcore_emulator.netlist.campaign._bias import weight
 from relcore_emulator.netlist.campaign._draws import draw
 from relcore_emulator.netlist.campaign._missions import Missions
@@ -41,6 +43,38 @@ def test_the_margin_is_a_share_of_the_prediction():
     seen = Estimate(0.1, 0.09, 0.11)
     found = [verdict(predicted, seen, 0.02) for predicted in (0.0882, 0.0883, 0.1122, 0.1123)]
     assert found == ["optimistic", "consistent", "consistent", "conservative"]
+
+
+@pytest.mark.parametrize(
+    "seen", [Estimate(0.1, 0.09, 0.11), Estimate(0.5, 0.495, 0.505), Estimate(0.99, 0.98, 0.995)]
+)
+def test_the_range_that_would_pass_is_where_the_verdict_changes(seen):
+    low, high = Comparison(0.3, "exact", seen, 1, 0.02).would_pass
+    found = [verdict(p, seen, 0.02) for p in (low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9)]
+    assert found == ["optimistic", "consistent", "consistent", "conservative"]
+
+
+def test_where_most_fail_the_margin_is_a_share_of_survival():
+    seen = Estimate(0.9, 0.89, 0.91)
+    found = [verdict(1 - kept, seen, 0.02) for kept in (0.1123, 0.1122, 0.0883, 0.0882)]
+    assert found == ["optimistic", "consistent", "consistent", "conservative"]
+
+
+def test_a_model_that_promises_survivors_where_there_are_none_is_optimistic():
+    found = validate(
+        "example:crc16", case("rosy.yaml"), overrides={"mttf": "2e4 h"}, missions=2000, confirm=0
+    )
+    assert (found.objectives["outputs"].verdict, found.passed) == ("optimistic", False)
+    assert any(text.startswith("NEARLY EVERY MISSION FAILS") for text in found.warnings)
+
+
+def test_the_confidence_is_shared_among_the_objectives():
+    found = validate(overrides={"mttf": "2e5 h"}, missions=512, confirm=0, confidence=0.9)
+    assert len(found.objectives) > 1
+    for each in found.objectives.values():
+        level = 1 - 0.1 / len(found.objectives)
+        expected = stats.binomtest(each.failures, 512).proportion_ci(level, "exact")
+        assert each.observed[1:] == close(tuple(expected), 1e-6)
 
 
 def quad_failure(hazard):
