@@ -8,13 +8,14 @@ from pathlib import Path
 
 import pytest
 from support import ROOT, close, program
+from test_docs import BLOCK
 
 UV = str(Path(sys.executable).with_name("uv"))
 
 
-def call(*arguments, cwd):
+def call(*arguments, cwd, status=0):
     done = subprocess.run(list(map(str, arguments)), cwd=cwd, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
     return done.stdout
 
 
@@ -25,12 +26,13 @@ def install(requirement, folder):
     return folder / "env" / "bin"
 
 
-def test_a_wheel_validates_and_takes_a_scaffolded_plugin(tmp_path):
+def test_a_wheel_validates_and_takes_outside_plugins(tmp_path):
     call(UV, "build", "--wheel", "--python", sys.executable, "-o", tmp_path, cwd=ROOT)
     programs = install(next(tmp_path.glob("relcore-*.whl")), tmp_path)
 
-    def relcore(*arguments):
-        return json.loads(call(programs / "relcore", *arguments, "--json", cwd=tmp_path))
+    def relcore(*arguments, status=0):
+        output = call(programs / "relcore", *arguments, "--json", cwd=tmp_path, status=status)
+        return json.loads(output)
 
     result = relcore("validate", "--missions", 2000, "--set", "mttf=2e5 h")
     assert result["confirmed_over_serial"] >= 50
@@ -46,6 +48,18 @@ def test_a_wheel_validates_and_takes_a_scaffolded_plugin(tmp_path):
     assert "fly_wheel" in relcore("plugins")["plugins"]
     found = relcore("predict", "example:fly_wheel")["objectives"]["survives"]
     assert found["unreliability"] == close(math.expm1(-0.015) ** 2)
+
+    page = (ROOT / "docs" / "rule-plugins.md").read_text(encoding="utf-8")
+    (tmp_path / "acme").mkdir()
+    for _, title, body in BLOCK.findall(page):
+        if title:
+            (tmp_path / title).write_text(body, encoding="utf-8")
+    install("./acme", tmp_path)
+    assert relcore("bom", "supply.csv", "--handbook", "acme")["rate_fit"] == 5
+    checked = relcore("check", "supply.yaml", status=1)
+    assert [claim["holds"] for claim in checked["claims"]] == [True, False]
+    [violation] = checked["violations"]
+    assert (violation["item"], violation["value"]) == ("board.C1", close(470e-6 * 28**2 / 2))
 
 
 def test_a_git_url_validates_and_installs_all_the_data(tmp_path):

@@ -1,6 +1,7 @@
 """What a test of a prediction may know of its model: the physical parts, and how they fail."""
 
 import dataclasses
+import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
@@ -15,6 +16,7 @@ from relcore.model._model import ONE, Model
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._life import Life, Timeline
+from relcore.solve._part_view import PartView
 from relcore.solve._sources import Hardware
 from relcore.solve._unfolded import JUDGED, Unfolded
 
@@ -122,6 +124,16 @@ class Inventory:
         chains = (chain for cause in self.causes for chain in cause.within)
         self.spares = tuple(sorted({spare.name for chain in chains for spare in chain}))
         """Those that age less while they wait."""
+
+    @functools.cached_property
+    def parts(self) -> Mapping[str, PartView]:
+        return {name: PartView(part, self._timeline) for name, part in self.model.parts.items()}
+
+    def part_at(self, site: str) -> PartView:
+        """The part of which a site is a copy."""
+        if site not in self._numbers:
+            raise RelcoreError(unknown("site", site, self.sites))
+        return self.parts[self._unfolded.statements[self._numbers[site]].path[-1].name]
 
     def _add_unused(self) -> None:
         """A part that no objective names may still matter to the real thing."""
