@@ -1,10 +1,9 @@
 """A bill of 50,000 rows by part stress through 10 phases, beside the same bill by the 1965 table.
 
-Each figure is the least CPU time of the whole `relcore predict` in a few runs.
+Each figure is the CPU time of the whole command.
 """
 
 import csv
-import json
 import random
 import sys
 import tempfile
@@ -13,6 +12,12 @@ from pathlib import Path
 from large_inputs import measure
 
 ENVIRONMENTS = ["GB", "GM", "ML", "MF", "SF", "SF", "SF", "SF", "SF", "SF"]
+RULES = [
+    "profiles: [eee-inst-002]",
+    "rules:",
+    "  - {name: hot, when: {class: capacitor, temperature: {above: 40 C}}, multiply: 2}",
+]
+STRESS = "handbook: mil-hdbk-217f, method: stress"
 KINDS = [
     ("R", "RES {} OHM 1/10W 1% 0603", "power", 0.1),
     ("C", "CAP CER {}pF 50V C0G 0603", "voltage", 50),
@@ -36,12 +41,12 @@ def bill(path: Path, size: int) -> None:
             rows.writerow([f"{letter}{n}", words.format(n), f"PN-{n}", *cells])
 
 
-def model(path: Path, keys: str) -> Path:
+def model(path: Path, keys: str, rules: bool) -> Path:
     phases = [
         f"  - {{phase: p{n}, duration: 1 h, environment: {name}, temperature: {20 + 3 * n} C}}"
         for n, name in enumerate(ENVIRONMENTS)
     ]
-    lines = ["relcore: 1", "mission:", *phases, "parts:"]
+    lines = ["relcore: 1", "mission:", *phases, *(RULES if rules else ()), "parts:"]
     lines += [f"  board: {{model: bom, file: bill.csv, {keys}}}", "objectives:"]
     path.write_text("\n".join([*lines, "  works: {needs: board}", ""]))
     return path
@@ -51,18 +56,18 @@ def main(size: int = 50_000) -> None:
     with tempfile.TemporaryDirectory() as folder:
         bill(Path(folder, "bill.csv"), size)
         peer = 0.0
-        for name, keys in (
-            ("the 1965 table", ""),
-            ("parts count", "handbook: mil-hdbk-217f"),
-            ("part stress", "handbook: mil-hdbk-217f, method: stress"),
+        for name, command, keys, rules, status in (
+            ("by the 1965 table", "predict", "", False, 0),
+            ("by part stress", "predict", STRESS, False, 0),
+            ("with rules", "predict", STRESS, True, 0),
+            ("check derating", "check", STRESS, True, 1),
         ):
-            path = model(Path(folder, "model.yaml"), keys)
-            seconds, megabytes, output = measure("predict", path, "--json")
+            path = model(Path(folder, "model.yaml"), keys, rules)
+            seconds, megabytes, _ = measure(command, path, "--json", status=status, runs=1)
             peer = peer or seconds
-            chance = json.loads(output)["objectives"]["works"]["unreliability"]
             print(
-                f"{name:16}{seconds:5.1f} s  {seconds / peer:4.2f} x  {megabytes:4.0f} MB  "
-                f"fails with {chance:.6g}"
+                f"{name:18}{seconds:5.1f} s  {seconds / peer:4.2f} x  {megabytes:4.0f} MB",
+                flush=True,
             )
 
 

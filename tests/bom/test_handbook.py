@@ -140,6 +140,17 @@ def test_refusals(tmp_path, text, options, message):
     assert message in str(caught.value)
 
 
+@pytest.mark.parametrize(
+    "heading", ["APPLIED POWER (MW)", "Applied power\uff08mW\uff09", "applied_power_mW"]
+)
+def test_units_in_headings(tmp_path, heading):
+    assert read(tmp_path, f"Ref,{heading}\nR1,50").lines[0].part.applied_power == close(0.05)
+
+
+def test_a_stress_that_is_not_read_is_named(tmp_path):
+    assert "is not read as a stress" in read(tmp_path, "Ref,V applied\nC1,5", **STRESS).warnings[0]
+
+
 def test_columns_that_mean_something_else(tmp_path):
     text = "Designator,Part Type,Temperature,Voltage rating\nR1,10k,-55°C ~ 155°C,see data sheet"
     bill = read(tmp_path, text, **SPACE)

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -23,13 +24,15 @@ _ROLES = {key: role for role, keys in _HEADINGS.items() for key in keys.split()}
 _UNIT_IN_HEADING = re.compile(
     r"(.*?)(?:\s*[(\[](.*)[)\]]|[\s,_/]+(?:in )?([°º]? ?[CK]|deg ?C|[mkµu]?[VWA]|%))", re.IGNORECASE
 )
+_MEANT_AS_STRESS = re.compile(r"(?i)applied|(?<!no )stress")
 _BLANK = re.compile(r"[-\u2013\u2014~?]*|n/?a|tb[dc]", re.IGNORECASE)
 _RANGE = re.compile(r"\d.{0,6}(?:~|\.\.|\bto\b|[-\u2013/\u2026])\s*\+?\d")
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)(?:/([1-9]\d*))?\s*(.*)")
 _V_AS_POINT = re.compile(r"(\d+)[vV](\d)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "K": 1e3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6}
-_ELECTRICAL = re.compile(r"([mkKuµμ]?)(?i:(v)(?:olts?| ?dc)?|(w)(?:atts?)?|(a)(?:mps?)?)")
+# No part takes a megawatt, so MW is mW in capitals.
+_PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "u": 1e-6, "μ": 1e-6}
+_ELECTRICAL = re.compile(r"([mkuμ]?)(?:(v)(?:olts?|dc)?|(w)(?:atts?)?|(a)(?:mps?)?)")
 _IN_TEXT = {
     "capacitor": ("voltage", re.compile(r"(?<![a-z\d.,])(\d+(?:\.\d+)? ?k?v)(?: ?dc)?(?![a-z\d])")),
     "resistor": ("power", re.compile(r"(?<![a-z\d.,])((?:1/\d+|\d*\.?\d+) ?m?w)(?![a-z\d])")),
@@ -49,15 +52,19 @@ class Stresses:
     def __init__(self, header: Sequence[str]) -> None:
         self.columns: list[_Column] = []
         self.unread: list[str] = []
-        """What to say of headings that repeat another's meaning."""
+        """What to say of headings that look like one of these, and are not read."""
         for index, cell in enumerate(header):
-            match = _UNIT_IN_HEADING.fullmatch(cell)
+            match = _UNIT_IN_HEADING.fullmatch(unicodedata.normalize("NFKC", cell))
             name, unit = (match[1], match[2] or match[3] or "") if match else (cell, "")
             if role := _ROLES.get(heading_key(name)):
                 if first := next((c for c in self.columns if c.role == role), None):
                     self.unread.append(f"the column {cell!r} is not read, but {first.heading!r}")
                 else:
                     self.columns.append(_Column(role, index, cell, unit.strip()))
+            elif _MEANT_AS_STRESS.search(cell):
+                self.unread.append(
+                    f"the column {cell!r} is not read as a stress; head it as in 'Applied voltage (V)'"
+                )
         self._electrical = [k for k in _UNITS if any(k in each.role for each in self.columns)]
 
     def read(self, row: Row, part_class: str, text: str) -> tuple[dict[str, Any], list[str]]:
@@ -137,8 +144,8 @@ def _value(role: str, cell: str, heading_unit: str) -> Any:
             raise RelcoreError(f"a stress is a ratio or a percentage, not {cell[:40]!r}")
         return abs(number) / (100 if unit else 1)
     wanted = _UNITS[role.partition("_")[2]]
-    found = _ELECTRICAL.fullmatch(unit)
-    if not found or found[found.lastindex or 0].lower() != wanted:
+    found = _ELECTRICAL.fullmatch(unit.casefold().replace(" ", ""))
+    if not found or found[found.lastindex or 0] != wanted:
         given = f"is not in {wanted.upper()}" if unit else "has no unit"
         raise RelcoreError(f"{cell[:40]!r} {given}; write it as in 2.5 {wanted.upper()}")
     return abs(number) * _PREFIXES[found[1]]
