@@ -20,6 +20,7 @@ _FORMS = (
 _THIN = 2.0
 _CLOSE = 0.75
 
+_CHIPS = ("resistor", "capacitor", "inductor")
 _SERVING = ("resistor", "capacitor", "connector", MECHANICAL)
 _SERVED = ("led", "crystal", "battery", "relay", "switch", "filter", "sensor", "ic", "module")
 """Resistors, connectors and test points are often named for one of these, which they serve."""
@@ -47,6 +48,7 @@ class _Reading(NamedTuple):
     mentions: frozenset[str]
     shapes: tuple[tuple[str, float], ...]
     ic_package: bool
+    chip_size: bool = False
 
 
 def is_known(letters: str) -> bool:
@@ -93,8 +95,9 @@ def _weigh(letters: str, readings: tuple[tuple[str, _Reading], ...]) -> Verdict:
                 shapes[kind] = max(shapes.get(kind, 0), worth)
             if reading.ic_package and usual in ("ic", ""):
                 shapes.setdefault("ic", _PACKAGE)
+    chip = not usual and any(reading.chip_size for _, reading in readings)
     for kind, worth in shapes.items():
-        scores[kind] = scores.get(kind, 0) + worth
+        scores[kind] = scores.get(kind, 0) + worth + _LIKELY * (chip and kind in _CHIPS)
     if "led" in scores and usual in ("diode", "led") and described != "diode":
         scores.pop("diode", None)  # an LED is one, and borrows its symbol or footprint
     supported = usual in scores
@@ -137,7 +140,8 @@ def _read(cell: str) -> _Reading:
     word, mentions = _subject(tuple(tokens))
     name = text.rpartition(":")[2]  # KiCad puts the library first
     shapes = [(form.which(name), worth) for form, worth in _FORMS if form.any(name)]
-    return _Reading(word, mentions, tuple(shapes), bool(vocabulary.IC_PACKAGE.search(text)))
+    packaged, chip = vocabulary.IC_PACKAGE.search(text), vocabulary.CHIP_SIZE.match(text)
+    return _Reading(word, mentions, tuple(shapes), bool(packaged), bool(chip))
 
 
 @functools.lru_cache(maxsize=16384)

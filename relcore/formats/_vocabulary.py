@@ -115,7 +115,7 @@ _SHAPES = {
     "inductor": rf"{_NUMBER}[numµμ]h\b|{_NUMBER}(?:r|ohms?|ω)? ?[@/] ?100 ?mhz",
     "capacitor": rf"{_NUMBER}[pnuµμm]?f(?![a-z])|{_NUMBER}[pnuµμ]\d?(?![a-z\d-])",
     "crystal": rf"{_NUMBER}[km]hz(?:\W*$|\W.*(?:pf|ppm))",
-    "resistor": rf"{_NUMBER}(?:[km]? ?(?:ohms?|ω)|[rk]\d*(?![a-z\d])|m\d*$)",
+    "resistor": rf"{_NUMBER}(?:[km]? ?(?:ohms?|ω)|[rk]\d*(?![a-z\d])|m\d*$|meg\b)",
     "led": r"(?:red|green|blue|yellow|amber|orange|white|rgb)$",
     "battery": r"(?:18650|21700|26650|14500|cr20\d\d|cr12\d\d)\b|.*\d ?mah\b",
 }
@@ -130,10 +130,10 @@ _PACKAGES = {
 }
 # How the part numbers of common families begin, separated by spaces.
 _PART_NUMBERS = {
-    "resistor": r"""rc\d{4}[fjdb] rt\d{4}[bdf]r crcw\d er[ja]- rmcf\d rk73 ws[lk]\d{4}
-        \d{4}w[a-z\d]{2}\d{3} exb- yc1\d\d""",
-    "capacitor": r"""g[rcj]m\d{3} cl\d\d[abc]\d c\d{4}[cx]\d cc\d{4}[jkmcbz] cga\d ta[jp][a-e]\d
-        t4\d\d[a-x]\d ee[eu]- [eltu]mk\d{3}""",
+    "resistor": r"""rc\d{4}[fjdb] rt\d{4}[bdf]r crcw\d cr\d{4}- crg[a-z]{1,2}\d{4} er[ja]- rmcf\d
+        rk73 ws[lk]\d{4} \d{4}w[a-z\d]{2}\d{3} exb- yc1\d\d""",
+    "capacitor": r"""g[rcj]m\d{3} cl\d\d[abc]\d c\d{4}[cx]\d cc\d{4}[jkmcbz] cga\d vj\d{4}[a-z]
+        ech-?u mk[sp]\d ta[jp][a-e]\d t4\d\d[a-x]\d ee[eu]- [eltu]mk\d{3}""",
     "inductor": r"""blm\d\d lq[ghmwp]\d sr[nrp]\d{4} x[af]l\d{4} ihlp mpz\d{4} mmz\d{4} cdrh\d
         swpa\d""",
     "diode": r"""1n\d{3,4} ll4148 ba[tvsw]-?\d\d bz[xtv]\d\d s[sk]\d\d[a-z]{0,2}\b sm[abc]j\d smf\d
@@ -150,7 +150,8 @@ _PART_NUMBERS = {
     "connector": r"""[bs]m?\d{1,2}b-[a-z]{2} tsw-\d ftsh- ssw-\d df\d\d[a-z(-] fh\d\d-
         usb[-_\s]?(?:[abc]\b|[abc]_|type|micro|mini) (?:micro|mini)[-_\s]?(?:usb|sd) type-?c
         rj-?(?:45|11|12) pc.?104 u\.fl db-?(?:9|15|25)\b kf\d{3}""",
-    "switch": r"pts\d{3} evq-?[a-z\d] b3[fsu]- kmr\d tl3\d{3} sk[rq][a-z]{4}\d ts-1\d{3}",
+    "switch": r"""pts\d{3} evq-?[a-z\d] b3[fsu]- kmr\d tl3\d{3} e[cn]11\b pec1[12] sk[rq][a-z]{4}\d
+        ts-1\d{3}""",
     "module": r"""esp(?:32|8266)?-?(?:[sc]\d-)?(?:wroom|wrover|mini|\d\d[a-z]?\b) rfm\d\d rak\d{3,4}
         ten\s?\d+-\d{4} arduino teensy raspberry nodemcu (?:neo|max|zed|sam)-[mf]?\d{1,2}[a-z]
         sim\d{3} xbee hc-0\d xiao hlk- feather wemos""",
@@ -177,6 +178,7 @@ class Forms:
 
 SHAPE, PACKAGE = Forms(_SHAPES), Forms(_PACKAGES)
 PART_NUMBER = Forms({kind: "|".join(starts.split()) for kind, starts in _PART_NUMBERS.items()})
+CHIP_SIZE = re.compile(rf"{_CHIP}$")
 IC_PACKAGE = re.compile(
     r"(?<![a-z])(?=[a-z])(?:[a-z]{0,2}(?:soic|ssop|msop|qf[pn]|bga|csp|lga|dip|dil|plcc|son|dfn|sop)|"
     r"so-?\d|t?sot-?23-?[568]|sc-?70-?[56]|sot-?(?:223|563|89))"

@@ -119,6 +119,8 @@ def test_a_rate_of_zero_is_no_mark(tmp_path):
         ("Y1,,Coaxial jack,", "connector", True),
         ("FR1,600R,Ferrite bead,RES0402", "inductor", False),
         ("JP1,Open,,Jumper:SolderJumper-2", "mechanical", False),
+        ("Z1,68p,,0603", "capacitor", False),
+        ("Z1,68p,,", "capacitor", True),
         ("T1,MMBT3904,,SOT-23", "transistor", False),
         ("PWR,,2 position wire to board terminal block,", "connector", False),
     ],
@@ -155,6 +157,7 @@ def test_a_part_is_no_assembly(tmp_path):
     [
         "Ref,Value,Assembly info\nR1 R2,1k,NF(R2)",
         "Ref,Value\nR1 R2,1k\nThe following parts are not populated:\nR2",
+        "Ref,Description\nR1,R 10k 0603\nR2,R N.C. 0603",
         "Ref,Value,MPN\nR1,N/A,RC0603\nR2,N/A,",
     ],
 )

@@ -41,6 +41,7 @@ _QUALIFIED = re.compile(
 # These also mean "normally closed", "non-polar" or a maker, so they count only as a value or note.
 _SHORT = re.compile(r"(?!nF)(?i:n[./]?[pfmicl]\.?|dn[msl]|n\.b\.|omit|omitted|not used|unused)")
 _SHORT_BESIDE_VALUE = re.compile(r"^N[CM][/_]|\S[/_(]N[CM]\)?$|\s\(N[CM]\)$|\bDN[MS]\)?$")
+_SHORT_AS_VALUE = re.compile(r"^[RCL] N\.[CP]\.(?: |$)")
 _NOT_APPLICABLE = re.compile(r"N/?A(?: ?[(/_].*)?|.*[(/_]N/?A\)?|open", re.IGNORECASE)
 _PASSIVE = re.compile(r"(?:[RCL]|FB)\d")
 _CONTACTS = re.compile(r"(?:SW?|K|RLY?|RY)\d")
@@ -107,6 +108,7 @@ class Marks:
         for index in self.short:
             cell = row(index)
             found = _SHORT.fullmatch(cell) or _SHORT_BESIDE_VALUE.search(cell)
+            found = found or _SHORT_AS_VALUE.match(cell)
             if found and not ("C" in found[0].upper() and names and _CONTACTS.match(names[0])):
                 yield cell
         for columns, answers in ((self.absent, _ON), (self.present, NO)):

@@ -63,7 +63,7 @@ class Stresses:
                     self.columns.append(_Column(role, index, cell, unit.strip()))
             elif _MEANT_AS_STRESS.search(cell):
                 self.unread.append(
-                    f"the column {cell!r} is not read as a stress; head it as in 'Applied voltage (V)'"
+                    f"the column {cell!r} is not read as a stress, as 'Applied voltage (V)' is"
                 )
         self._electrical = [k for k in _UNITS if any(k in each.role for each in self.columns)]
 
