@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 JSON_VERSION = 1
+_MOST_BOOKKEEPING = 4
 
 Cell = str | int | float | None
 
@@ -50,8 +51,29 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def assumption_notes(assumptions: Iterable[str]) -> list[str]:
-    return [f"assumed: {assumption}" for assumption in assumptions]
+class Bookkeeping(str):
+    """An assumption about how one bill was read. Where there are many, they are folded away."""
+
+    __slots__ = ()
+
+
+def bookkeeping_in(assumptions: Iterable[str]) -> list[str]:
+    """The assumptions to fold away: none, unless they would crowd out the rest."""
+    notes = [each for each in assumptions if isinstance(each, Bookkeeping)]
+    return list(notes) if len(notes) > _MOST_BOOKKEEPING else []
+
+
+def assumption_notes(assumptions: Iterable[str], fold: bool = True) -> list[str]:
+    everything = list(assumptions)
+    folded = bookkeeping_in(everything) if fold else []
+    notes = [
+        f"assumed: {each}" for each in everything if not (folded and type(each) is Bookkeeping)
+    ]
+    rest = (
+        f"assumed: and {len(folded):,} more, on how the bills were read and what was assumed for "
+        f"their parts; `relcore explain MODEL PART` and --json list them"
+    )
+    return notes + [rest] * bool(folded)
 
 
 def cell_text(cell: Cell) -> str:

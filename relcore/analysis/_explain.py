@@ -101,7 +101,7 @@ class Explanation:
         kept = [[row[i] for i in shown] for row in rows]
         tables = [*self._working(), Table(self.part, [columns[i] for i in shown], kept, [total])]
         tables += self._lines()
-        notes = [*tables[-1].notes, *assumption_notes(self.assumptions)]
+        notes = [*tables[-1].notes, *assumption_notes(self.assumptions, fold=False)]
         return [*tables[:-1], replace(tables[-1], notes=notes)]
 
     def _working(self) -> list[Table]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from relcore._files import read_bytes
 from relcore._nesting import Nested, unwind
+from relcore.analysis._own_units import own_unit
 from relcore.model._components import COUNTING_CLOCKS, Component, Recipe
 from relcore.model._conditions import Phase
 from relcore.model._fields import Fixed, Several, fields_of, quantity_of
@@ -69,7 +70,9 @@ def uncopied(item: Item) -> str:
 class Facts:
     """Numbers are given at their means, with the 5 % and 95 % points of any that is uncertain."""
 
-    def __init__(self, model: Model, at: float | None = None) -> None:
+    def __init__(self, model: Model, at: float | None = None, own_units: bool = False) -> None:
+        """Without `own_units`, like quantities are spelt alike, so that they can be compared."""
+        self.own_units = own_units
         self.model = model
         self._nominal = Scope(model.parameters, at=at)
         self._ends = Scope(model.parameters, 2, at, fractions=lambda _: np.array([0.05, 0.95]))
@@ -147,7 +150,9 @@ class Facts:
 
     def number(self, formula: Formula, dimension: Dimension = PLAIN, zero: float = 0) -> str:
         value, unit, scale = formula.evaluate(self._nominal), unit_label(dimension), 1.0
-        if dimension == RATE and value < 1e-3:
+        if own := self.own_units and own_unit(formula, dimension):
+            unit, scale = own.label, 1 / own.size
+        elif dimension == RATE and value < 1e-3:
             unit, scale = "FIT", 1e9
         text = (
             f"{round(float(value) - zero, 9) if zero else float(value) * scale:.12g} {unit}".strip()

@@ -4,11 +4,13 @@ import functools
 import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._results import Bookkeeping
 from relcore.model._conditions import Conditions, Surroundings
 from relcore.model._distributions import Distribution
 from relcore.model._lines import LineItem, Lines, Working
@@ -150,10 +152,14 @@ class Component:
         """Its `assumptions` or `warnings`: an attribute, or a method of the conditions."""
         if not hasattr(self.recipe.factory, kind):
             return ()
-        found = self.recipe.call(getattr, self.recipe.build(scope), kind)
+        built = self.recipe.build(scope)
+        found = self.recipe.call(getattr, built, kind)
         if callable(found):
             found = self.recipe.call(found, self.surroundings.evaluate(scope))
-        return list(found)
+        file = getattr(built, "file", None)
+        if not isinstance(file, Path) or not any(term.lines for term in self.terms(scope)):
+            return list(found)
+        return [Bookkeeping(text) if text.startswith(file.name) else text for text in found]
 
     def _terms(self, scope: Scope, draw: Draw) -> list[Term]:
         built = self.recipe.build(scope)

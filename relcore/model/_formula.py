@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, get_args
 
 import numpy as np
@@ -50,6 +50,8 @@ _UNIT_HINTS = {
 @dataclass(frozen=True)
 class Constant:
     value: float
+    units: tuple[str, ...] = field(default=(), compare=False)
+    """As they were written."""
 
     def evaluate(self, scope: Scope) -> Value:
         return self.value
@@ -60,6 +62,7 @@ class Expression:
     """A program in reverse Polish order, of numbers, parameter names and numpy functions."""
 
     program: tuple[float | str | np.ufunc, ...]
+    units: tuple[str, ...] = field(default=(), compare=False)
 
     def evaluate(self, scope: Scope) -> Value:
         stack: list[Value] = []
@@ -116,6 +119,16 @@ class Checked:
         )
 
 
+def written_units(formula: Formula) -> tuple[str, ...]:
+    """The units in a formula's text, and in that of the parameters which it names."""
+    if isinstance(formula, Checked):
+        return written_units(formula.formula)
+    if isinstance(formula, Random):
+        inner = map(written_units, formula.arguments.values())
+        return tuple(unit for units in inner for unit in units)
+    return formula.units if isinstance(formula, Constant | Expression) else ()
+
+
 def names_in(tree: Syntax) -> Iterator[str]:
     stack = [tree]
     while stack:
@@ -134,6 +147,8 @@ class Arithmetic:
         self.used: set[str] = set()
         self.structural: set[str] = set()
         """Parameters that shape the model, as `n` does in `n * x`."""
+        self._units: dict[str, None] = {}
+        """Those met in the formula that is being compiled."""
         self._parse = functools.cache(lambda text: parse(text, None))
 
     def declare(self, name: str, parameter: Parameter) -> None:
@@ -149,11 +164,12 @@ class Arithmetic:
     def compile(self, source: str | Syntax, where: Location | None) -> tuple[Formula, Dimension]:
         """A formula, and its dimension."""
         program: list[float | str | np.ufunc] = []
+        self._units = {}
         dimension = unwind(self._emit(self.tree(source, where), program, where))
-        expression = Expression(tuple(program))
+        expression = Expression(tuple(program), tuple(self._units))
         if any(isinstance(step, str) for step in program):
             return expression, dimension
-        return Constant(float(expression.evaluate(self.nominal))), dimension
+        return Constant(float(expression.evaluate(self.nominal)), expression.units), dimension
 
     def formula(
         self, source: str | Syntax, quantity: Quantity, what: str, where: Location | None
@@ -187,12 +203,14 @@ class Arithmetic:
             return PLAIN
         if node.kind == "name" and node.text in self.parameters:
             self.used.add(node.text)
+            self._units |= dict.fromkeys(written_units(self.parameters[node.text].formula))
             program.append(node.text)
             return self.parameters[node.text].dimension
         if node.kind == "unit":
             if node.text in MISREAD:
                 raise RelcoreError(f"{node.text!r} {MISREAD[node.text]}", where)
             size, dimension = ALL_UNITS[node.text]
+            self._units[node.text] = None
             program.append(size)
             return dimension
         if node.kind == "name":

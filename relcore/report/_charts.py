@@ -21,6 +21,7 @@ COLOURS = ("#1f5fa8", "#d9730d", "#2a8a5c", "#a8326e", "#6b57b5", "#5d6b78")
 _DASHES = ("-", "--", "-.", ":")
 _INK, _FAINT, _SHADE = "#1c2733", "#5d6b78", "#f1f4f7"
 _LABELLED_PHASES = 14
+_LETTERS_ACROSS = 95
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "relcore",
@@ -117,19 +118,24 @@ def survival_chart(solved: Curves, phases: list[str]) -> Markup:
 
 
 def _time_axis(axes: Axes, solved: Curves) -> None:
-    total = sum(solved.hours)
+    """In the unit of the longest phase so far."""
+    units = solved.units
+    hours, total = list(solved.hours), sum(solved.hours)
     if solved.to_scale:
-        times = [
-            time
-            for time in MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(0, total)
-            if 0 <= time <= total
-        ]
-        places = [time / total for time in times]
+        unit = units[hours.index(max(hours))]
+        steps = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(0, total / unit.size)
+        times = [step * unit.size for step in steps if 0 <= step * unit.size <= total * (1 + 1e-9)]
+        marks = [(min(time / total, 1), unit.spell(time)) for time in times]
     else:
-        step = -(-len(solved.hours) // _LABELLED_PHASES)
-        times, places = [0, *accumulate(solved.hours)][::step], list(solved.edges[::step])
-    axes.set_xticks(places, [f"{time:,.0f}" if time >= 1000 else f"{time:.4g}" for time in times])
-    axes.set_xlabel("hours" if solved.to_scale else "hours (short phases are drawn wider)")
+        ends = enumerate(accumulate(hours), 1)
+        labels = [units[hours.index(max(hours[:k]))].spell(time, 3) for k, time in ends]
+        marks = list(zip(solved.edges, ["0", *labels], strict=True))
+    kept = [marks[-1]]
+    for place, label in reversed(marks[:-1]):
+        if (kept[-1][0] - place) * _LETTERS_ACROSS > (len(label) + len(kept[-1][1])) / 2 + 1:
+            kept.append((place, label))
+    axes.set_xticks(*zip(*reversed(kept), strict=True))
+    axes.set_xlabel("time" if solved.to_scale else "time (short phases are drawn wider)")
 
 
 def _name_phases(axes: Axes, solved: Curves, phases: list[str]) -> None:

@@ -1,11 +1,12 @@
 """What the sections of one report share. Each analysis runs once, when it is first asked for."""
 
 import functools
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from relcore._errors import RelcoreError
 from relcore.analysis._facts import Facts
+from relcore.analysis._own_units import Unit
+from relcore.analysis.fmeca._criticality import ModeSummary
 from relcore.analysis.fmeca._fmeca import Fmeca, fmeca_along
 from relcore.model._model import Model
 from relcore.model._scope import Scope
@@ -36,7 +37,7 @@ class ReportContext:
         self.validation = validation
         self.warnings = list(model.warnings)
         self.timeline = Timeline(model, Scope(model.parameters, at=at))
-        self.facts = Facts(model, at)
+        self.facts = Facts(model, at, own_units=True)
 
     def warn(self, *warnings: str) -> None:
         """Add to the report's list of warnings."""
@@ -65,14 +66,18 @@ class ReportContext:
         return analysis
 
     @functools.cached_property
-    def modes(self) -> list[_digest.ModeRow]:
-        return _digest.mode_rows(self.model, self.fmeca) if self.fmeca else []
+    def modes(self) -> list[ModeSummary]:
+        """Those that weigh most come first."""
+        return _digest.by_weight(self.fmeca.modes) if self.fmeca else []
 
-    @functools.cached_property
-    def chances(self) -> Mapping[str, float]:
-        """That each part fails during the mission."""
-        everything = range(len(self.model.phases))
-        return {
-            name: float(self.timeline.life(part).incidence(everything, False).failed.get(None, 0.0))
-            for name, part in self.model.parts.items()
-        }
+    @property
+    def unit(self) -> Unit:
+        """That of the longest phase."""
+        hours = list(self.solved.hours)
+        return self.solved.units[hours.index(max(hours))]
+
+    def chance(self, name: str, phase: int | None = None, mode: str | None = None) -> float:
+        """That a part has failed by the end of a phase, or of the mission."""
+        phases = range(len(self.model.phases) if phase is None else phase + 1)
+        life = self.timeline.life(self.model.parts[name])
+        return float(life.incidence(phases, mode is not None).failed.get(mode, 0.0))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relcore.analysis._own_units import HOURS, Unit, own_unit
 from relcore.analysis._predict import Estimate, survival_at
 from relcore.analysis._uncertainty import Sampling
 from relcore.model._model import Model
@@ -43,6 +44,8 @@ class Curve:
 class Curves:
     hours: Sequence[float]
     """Each phase's length."""
+    units: Sequence[Unit]
+    """That each was written in."""
     edges: Value
     """Where the phases meet on the axis."""
     estimates: Mapping[str, Estimate]
@@ -93,7 +96,8 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
     for name, curve in curves.items():
         curves[name] = curve.until(edges[max(model.objectives[name].needs) + 1])
     estimates = {name: Estimate.of(end) for name, end in ends.items()}
-    return Curves(hours, edges, estimates, ranges, curves, samples, notes)
+    units = [own_unit(phase.duration) or HOURS for phase in model.phases]
+    return Curves(hours, units, edges, estimates, ranges, curves, samples, notes)
 
 
 def _grid(hours: Sequence[float], edges: Value, points: int) -> tuple[Value, Value]:

@@ -12,6 +12,7 @@ from relcore.report._outline import (
     STACKED,
     Node,
     columns_of,
+    stands_apart,
 )
 
 PAGE_WIDTH = 690
@@ -20,6 +21,8 @@ _WIRE = 12
 _GAP = 8
 _LETTER, _SMALL_LETTER = 6.3, 5.3
 """Generous widths of a letter, since the reader's font is not known."""
+_NARROW_LETTER = 4.4
+"""How far a name is squeezed before it is cut."""
 _COLUMN = 114
 
 Describe = Callable[[Node], tuple[str, str]]
@@ -48,6 +51,16 @@ def _text(x: float, y: float, text: str, kind: str) -> Markup:
     return Markup('<text class="{}" x="{:.0f}" y="{:.0f}">{}</text>').format(kind, x, y, text)
 
 
+def _name(x: float, y: float, text: str, room: float) -> Markup:
+    if len(text) * _LETTER <= room + 6:
+        return _text(x, y, text, "name")
+    fitted = Markup(
+        '<text class="name" x="{:.0f}" y="{:.0f}" textLength="{:.0f}" '
+        'lengthAdjust="spacingAndGlyphs">{}</text>'
+    )
+    return fitted.format(x, y, room, text)
+
+
 def _rectangle(x: float, y: float, width: float, height: float, kind: str) -> Markup:
     rectangle = Markup(
         '<rect class="{}" x="{:.0f}" y="{:.0f}" width="{:.0f}" height="{:.0f}" rx="3"/>'
@@ -61,14 +74,14 @@ def _fit(text: str, letters: int) -> str:
 
 
 def _box(name: str, note: str, kind: str, stacked: bool, width: float | None = None) -> _Shape:
-    title = _fit(name, int(width / _LETTER) if width else 30)
+    title = _fit(name, int(width / _NARROW_LETTER) if width else 30)
     note = _fit(note, int(width / _SMALL_LETTER) if width else 34)
     width = width or 2 * round(max(len(title) * _LETTER, len(note) * _SMALL_LETTER, 40) / 2 + 7)
     pieces = [
         Markup("<title>{}</title>").format(name),
         _rectangle(3, -3, width, _BOX_HEIGHT, kind) * stacked,
         _rectangle(0, 0, width, _BOX_HEIGHT, kind),
-        _text(width / 2, 15 if note else 21, title, "name"),
+        _name(width / 2, 15 if note else 21, title, width - 6),
         _text(width / 2, 27, note, "note"),
     ]
     return _Shape(Markup().join(pieces), width, _BOX_HEIGHT, _BOX_HEIGHT / 2, _BOX_HEIGHT / 2)
@@ -107,7 +120,8 @@ def _block(node: Node, describe: Describe, room: float) -> _Shape:
     caption = ", ".join(filter(None, [_fit(node.name, 40), votes, node.note]))
     room -= 2 * _GAP * bool(caption) + 2 * _WIRE
     shapes = [_block(child, describe, room) for child in node.children]
-    shape = _series(shapes, room) if in_series else _parallel(shapes)
+    in_use = node.need if node.standby and len(shapes) == node.total else len(shapes)
+    shape = _series(shapes, room) if in_series else _parallel(shapes, in_use)
     return _framed(shape, caption) if caption else shape
 
 
@@ -154,8 +168,8 @@ def _row(shapes: Sequence[_Shape]) -> _Shape:
     return _Shape(Markup().join(pieces), x - _WIRE, height, lift, lift + level)
 
 
-def _parallel(shapes: Sequence[_Shape]) -> _Shape:
-    width = max(shape.width for shape in shapes) + 2 * _WIRE
+def _parallel(shapes: Sequence[_Shape], in_use: int) -> _Shape:
+    width = max(shape.width for shape in shapes) + 2 * _WIRE * (1 + (in_use < len(shapes)))
     left, right = _WIRE // 3, width - _WIRE // 3
     top, entries, exits, pieces = 0.0, [], [], []
     for shape in shapes:
@@ -165,7 +179,10 @@ def _parallel(shapes: Sequence[_Shape]) -> _Shape:
         path = (
             f"M{left} {entries[-1]:.0f}H{x:.0f}M{x + shape.width:.0f} {exits[-1]:.0f}H{right:.0f}"
         )
-        pieces += [_wire(path), shape.at(x, top)]
+        pieces += [
+            _wire(path, "wire waiting" if len(entries) > in_use else "wire"),
+            shape.at(x, top),
+        ]
         top += shape.height + _GAP
     enters, leaves = (entries[0] + entries[-1]) // 2, (exits[0] + exits[-1]) // 2
     pieces.append(
@@ -192,6 +209,7 @@ def _framed(shape: _Shape, caption: str) -> _Shape:
 
 
 _AND = "M-13 22V11a13 11 0 0 1 26 0V22z"
+_SPARE = "M-13 0h26v22h-26zM-13 14h26M0 14v8"
 _OR = "M-13 23Q-13 7 0 0Q13 7 13 23Q0 14 -13 23z"
 
 
@@ -213,28 +231,47 @@ def fault_tree(root: Node, title: str, describe: Describe) -> Markup:
 def _tree(node: Node, name: str, describe: Describe) -> _Shape:
     """Its stem is at the middle of its top edge."""
     width, fails = columns_of(node) * _COLUMN, node.total - node.need + 1
-    middle, bus = width / 2, _BOX_HEIGHT + 38
+    middle, bus, drop = width / 2, _BOX_HEIGHT + 38, _GAP + 6 * stands_apart(node)
     kind = "OR" if fails == 1 else "AND" if fails == node.total else f"{fails} of {node.total}"
-    events = [child for child in node.children if not child.children]
-    branches = [_tree(child, child.name, describe) for child in node.children if child.children]
-    stacks = -(-len(events) // STACKED)
-    branches += [_stack(events[start::stacks], describe) for start in range(stacks)]
-    pieces, stems, x = [], [middle], 0.0
-    for branch in branches:
+    symbol = _SPARE if node.standby else _AND if kind == "AND" else _OR
+    captions, note = [kind if node.total > 1 else ""], node.note
+    if node.standby:
+        captions, note = note.split(", "), f"{node.need} of {node.total} in use"
+    branches = _branches(node, describe)
+    pieces, stems = [], [middle]
+    x = (width - sum(branch.width for branch in branches)) / 2
+    for number, branch in enumerate(branches):
         stems.append(x + branch.enters)
-        pieces += [_wire(f"M{stems[-1]:.0f} {bus}v{_GAP}"), branch.at(x, bus + _GAP)]
+        pieces += [_wire(f"M{stems[-1]:.0f} {bus}v{drop}"), branch.at(x, bus + drop)]
+        if stands_apart(node):
+            role = "in use" if number < node.need else "spare"
+            pieces.append(_text(stems[-1] + 4, bus + 11, role, "caption"))
         x += branch.width
-    symbol = _Shape(_wire(_AND if kind == "AND" else _OR, "gate"), 0, 0)
     pieces += [
         _wire(f"M{middle:.0f} 0V{bus}M{min(stems):.0f} {bus}H{max(stems):.0f}"),
-        symbol.at(middle, _BOX_HEIGHT + 6),
-        _text(middle + 17, _BOX_HEIGHT + 22, kind, "caption"),
+        _Shape(_wire(symbol, "gate"), 0, 0).at(middle, _BOX_HEIGHT + 6) * (node.total > 1),
     ]
-    if name or node.note:
-        wide = min(width - 14, max(_COLUMN - 14, 2 * round(len(name) * _LETTER / 2) + 14))
-        pieces.append(_box(name, node.note, "block", False, wide).at(middle - wide / 2, 0))
-    height = bus + _GAP + max(branch.height for branch in branches)
+    for line, caption in enumerate(captions):
+        y = _BOX_HEIGHT + 27 + 10 * line - 5 * len(captions)
+        pieces.append(_text(middle + 17, y, _fit(caption, 18), "caption"))
+    if name or note:
+        letters = max(len(name) * _LETTER, len(note) * _SMALL_LETTER)
+        wide = min(width - 14, max(_COLUMN - 14, 2 * round(letters / 2) + 14))
+        pieces.append(_box(name, note, "block", False, wide).at(middle - wide / 2, 0))
+    height = bus + drop + max(branch.height for branch in branches)
     return _Shape(Markup().join(pieces), width, height, middle)
+
+
+def _branches(node: Node, describe: Describe) -> list[_Shape]:
+    if stands_apart(node):
+        return [
+            _tree(child, child.name, describe) if child.children else _stack([child], describe)
+            for child in node.children
+        ]
+    events = [child for child in node.children if not child.children]
+    gates = [_tree(child, child.name, describe) for child in node.children if child.children]
+    stacks = -(-len(events) // STACKED)
+    return gates + [_stack(events[start::stacks], describe) for start in range(stacks)]
 
 
 def _stack(events: Sequence[Node], describe: Describe) -> _Shape:

@@ -24,6 +24,18 @@ def small(value: float, digits: int = 3) -> str:
     return re.sub(r"e-0", "e-", f"{value:.{digits - 1}e}")
 
 
+def _rounded(value: float) -> str:
+    """Four digits, with no exponent in the range that people read."""
+    if not 1e3 <= value < 1e10:
+        return f"{value:.4g}".replace("inf", "\u221e")
+    return f"{float(f'{value:.4g}'):,.0f}"
+
+
+def _css_text(text: str) -> Markup:
+    """The inside of a string in a style sheet, where HTML's escapes mean nothing."""
+    return Markup("".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in text[:120]))
+
+
 def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
@@ -73,6 +85,8 @@ def _environment() -> jinja2.Environment:
         figure=cell_text,
         as_reliability=_as_reliability,
         small=small,
+        rounded=_rounded,
+        css_text=_css_text,
         percent=_percent,
         breakable=_breakable,
         count="{:,}".format,

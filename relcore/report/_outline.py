@@ -45,6 +45,10 @@ class Node:
     mode: str | None = None
     further: str | None = None
     """The block that a box stands for, which has a figure of its own."""
+    phase: int = 0
+    """For a part, the phase by whose end it is judged."""
+    standby: bool = False
+    """Of its arguments, all but the first `need` wait as spares."""
 
     def boxes(self) -> Iterator["Node"]:
         if not self.children:
@@ -58,12 +62,48 @@ class Outline:
     title: str
     root: Node
     is_fault_tree: bool
+    name: str
+    """Of the objective or the block."""
     serves: list[str] = field(default_factory=list)
     """The objectives that need just this."""
+    until: str = ""
+    """For a block, the last phase that needs it, unless that is the mission's last."""
+
+
+def is_fault_tree(model: Model, logic: Logic) -> bool:
+    """Whether it was written as one."""
+    if isinstance(logic, Item) and logic.name in model.blocks:
+        logic = model.blocks[logic.name]
+    return isinstance(logic, Not) and isinstance(logic.argument, Gate)
+
+
+def _last_phases(model: Model) -> dict[str, int]:
+    """For each block, the last phase at whose end it is judged."""
+    last: dict[str, int] = {}
+    stack = [need for each in model.objectives.values() for need in each.needs.items()]
+    seen: set[tuple[int, int]] = set()
+    while stack:
+        phase, logic = stack.pop()
+        if (phase, id(logic)) in seen:
+            continue
+        seen.add((phase, id(logic)))
+        if (
+            isinstance(logic, Item)
+            and logic.name in model.blocks
+            and phase > last.get(logic.name, -1)
+        ):
+            last[logic.name] = phase
+            stack.append((phase, model.blocks[logic.name]))
+        inner = logic.phase if isinstance(logic, AtPhase) else phase
+        stack += [(inner, child) for child in logic.children]
+    return last
 
 
 class Outliner:
-    def __init__(self, model: Model, facts: Facts) -> None:
+    def __init__(self, model: Model, facts: Facts, as_trees: bool = False) -> None:
+        """With `as_trees`, the objectives that are not fault trees are drawn as if they were."""
+        self.as_trees = as_trees
+        self._phase = 0
         self.model = model
         self.facts = facts
         self._with_figure: set[str] = set()
@@ -72,42 +112,48 @@ class Outliner:
 
     def outlines(self) -> list[Outline]:
         """The objectives first, and then the blocks beneath them, breadth first."""
-        model = self.model
-        queue: deque[tuple[str, Logic]] = deque()
+        model, last, final = self.model, _last_phases(self.model), len(self.model.phases) - 1
+        queue: deque[tuple[str, str, Logic, int]] = deque()
         serves: dict[str, list[str]] = {}
         for objective in model.objectives.values():
             for phase, logic in objective.needs.items():
-                several = len(objective.needs) > 1 or phase < len(model.phases) - 1
+                if self.as_trees and is_fault_tree(model, logic):
+                    continue
+                several = len(objective.needs) > 1 or phase < final
                 title = objective.name + f", to the end of {model.phases[phase].name}" * several
-                if isinstance(logic, Item) and logic.name in model.blocks:
-                    if logic.name not in serves:
-                        queue.append((logic.name, model.blocks[logic.name]))
-                    serves.setdefault(logic.name, []).extend([title] * (title != logic.name))
+                if isinstance(logic, Item) and last.get(name := logic.name) == phase:
+                    if name not in serves:
+                        queue.append((name, name, model.blocks[name], phase))
+                    serves.setdefault(name, []).extend([title] * (title != name))
+                elif isinstance(logic, Item) and logic.name in model.blocks:
+                    queue.append((title, logic.name, model.blocks[logic.name], phase))
                 else:
-                    queue.append((title, logic))
+                    queue.append((title, objective.name, logic, phase))
         seen = self._with_figure = set(serves)
         found: list[Outline] = []
         while queue and len(found) < MOST_FIGURES:
             if sum(outline.is_fault_tree for outline in found) >= MOST_TREES:
                 break
-            title, logic = queue.popleft()
-            is_fault_tree = isinstance(logic, Not) and isinstance(logic.argument, AtLeast)
-            root = self._largest_that_fits(logic, is_fault_tree)
-            found.append(Outline(title, root, is_fault_tree, serves.get(title, [])))
+            title, name, logic, self._phase = queue.popleft()
+            tree = self.as_trees or (isinstance(logic, Not) and is_fault_tree(model, logic))
+            root = self._largest_that_fits(logic, tree)
+            early = title in last and not serves.get(title) and self._phase < final
+            until = model.phases[self._phase].name * early
+            found.append(Outline(title, root, tree, name, serves.get(title, []), until))
             for box in root.boxes():
-                if box.further and box.further not in seen:
-                    seen.add(box.further)
-                    queue.append((box.further, model.blocks[box.further]))
+                if (block := box.further) and block not in seen:
+                    seen.add(block)
+                    queue.append((block, block, model.blocks[block], last.get(block, final)))
         self.left_out = len(queue)
         return found
 
-    def _largest_that_fits(self, logic: Logic, is_fault_tree: bool) -> Node:
+    def _largest_that_fits(self, logic: Logic, tree: bool) -> Node:
         root = self._node(logic, True, 0, 0)
         for levels in range(1, _MOST_LEVELS + 1):
             wider = self._node(logic, True, levels, 0)
-            if sum(1 for _ in wider.boxes()) > _BOXES_IN_A_FIGURE * (1 + is_fault_tree):
+            if sum(1 for _ in wider.boxes()) > _BOXES_IN_A_FIGURE * (1 + tree):
                 break
-            if is_fault_tree and columns_of(wider) > TREE_COLUMNS:
+            if tree and columns_of(wider) > TREE_COLUMNS:
                 break
             root = wider
         return root
@@ -121,9 +167,10 @@ class Outliner:
             name = f"{spell(logic.item.path)}.{logic.mode}"
             return Node(
                 name,
-                MUST_HAPPEN if holds else "this mode only",
+                MUST_HAPPEN if holds else "",
                 part=logic.item.name,
                 mode=logic.mode,
+                phase=self._phase,
             )
         if isinstance(logic, Outcome):
             return Node(f"{logic.group}.{logic.name}", MUST_HAPPEN if holds else MUST_NOT_HAPPEN)
@@ -132,7 +179,9 @@ class Outliner:
         if depth > _DEEPEST:
             return Node("...", "nested too deep to draw")
         if isinstance(logic, AtPhase):
+            outer, self._phase = self._phase, logic.phase
             inner = self._node(logic.argument, holds, levels, depth + 1)
+            self._phase = outer
             when = f"at the end of {self.model.phases[logic.phase].name}"
             return Node(note=when, children=(inner,), need=1, total=1)
         assert isinstance(logic, Gate)
@@ -141,7 +190,7 @@ class Outliner:
     def _item(self, item: Item, holds: bool, levels: int) -> Node:
         name = spell(item.path)
         if item.name in self.model.parts:
-            return Node(name, "" if holds else MUST_FAIL, part=item.name)
+            return Node(name, "" if holds else MUST_FAIL, part=item.name, phase=self._phase)
         if not holds:
             return Node(name, MUST_FAIL, further=item.name)
         logic = self.model.blocks[item.name]
@@ -181,7 +230,9 @@ class Outliner:
         # Within another gate, a bare box of copies would read as that gate's own arguments.
         if len(children) == 1 and need == total and not note and (total == 1 or not depth):
             return children[0]
-        return Node("", note, tuple(children), need, total)
+        return Node(
+            "", note, tuple(children), need, total, standby=holds and gate.word == "standby"
+        )
 
 
 def _in_brief(box: Node) -> str:
@@ -201,7 +252,14 @@ STACKED = 5
 """In a fault tree, the events under a gate hang in stacks of up to this many."""
 
 
+def stands_apart(node: Node) -> bool:
+    """Whether each argument of a gate has a column, so that its order shows."""
+    return node.standby and len(node.children) == node.total <= TREE_COLUMNS
+
+
 def columns_of(node: Node) -> int:
+    if stands_apart(node):
+        return sum(map(columns_of, node.children))
     events = sum(not child.children for child in node.children)
     gates = sum(columns_of(child) for child in node.children if child.children)
-    return max(1, gates + -(-events // STACKED))
+    return max(1 + node.standby, gates + -(-events // STACKED))

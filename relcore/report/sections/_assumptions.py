@@ -1,5 +1,6 @@
 """What the results rest on, and what a reader should beware of."""
 
+from relcore._results import bookkeeping_in
 from relcore.model._model import Model
 from relcore.report._context import ReportContext
 from relcore.report._html import fill, plural
@@ -13,8 +14,16 @@ def assumptions(report: ReportContext) -> Section:
     count = len(model.assumptions)
     caption = f"assumption{'s' * (count != 1)}, {plural(len(warnings), 'warning')}"
     headline = Headline(f"{count:,}", caption, "warn" if warnings else "")
-    body = fill("assumptions.html", model=model, warnings=warnings)
+    folded = set(bookkeeping_in(model.assumptions))
+    listed = [each for each in model.assumptions if each not in folded]
+    body = fill("assumptions.html", model=model, listed=listed, folded=folded, warnings=warnings)
     return Section("Assumptions and warnings", [body], 40, [headline], "Assumptions")
+
+
+def bills(report: ReportContext) -> Section | None:
+    """How each bill was read, and what was assumed for its parts."""
+    notes = bookkeeping_in(report.model.assumptions)
+    return Section("Notes on the bills", [fill("bills.html", notes=notes)], 95) if notes else None
 
 
 def _merged(warnings: list[str], model: Model) -> list[str]:

@@ -1,7 +1,10 @@
 """What fails, and what comes of it."""
 
+from collections.abc import Sequence
+
 from relcore._errors import RelcoreError
 from relcore.analysis._cutsets import cut_sets
+from relcore.analysis.fmeca._criticality import ModeSummary, matrix, matrix_table
 from relcore.report import _digest
 from relcore.report._context import ReportContext
 from relcore.report._html import fill
@@ -37,10 +40,35 @@ def fmeca(report: ReportContext) -> Section | None:
     count = len({event for events in singles.values() for event in events})
     caption = f"single point{'s' * (count != 1)} of failure"
     headline = Headline(f"{count:,}", caption, "warn" if count else "good")
+    numbers = {phase.name: number for number, phase in enumerate(report.model.phases, 1)}
     body = fill(
         "fmeca.html",
+        spans=lambda phases: _digest.spans([numbers[name] for name in phases]),
+        noted=_noted(report.modes),
         model=report.model,
         modes=report.modes,
         singles={name: _digest.single_points(report.modes, name) for name in singles},
     )
     return Section("Failure modes, effects and criticality", [body], 70, [headline], "FMECA")
+
+
+def _noted(modes: Sequence[ModeSummary]) -> list[ModeSummary]:
+    """One row for each mode of a part that has notes: that of the copy which fares worst."""
+    found: dict[tuple[str | None, str], ModeSummary] = {}
+    for mode in sorted(modes, key=lambda mode: (not mode.defeats(), mode.severity or 5)):
+        if any(mode.first.notes._replace(waiver=None)):
+            found.setdefault((mode.first.part, mode.mode), mode)
+    return list(found.values())
+
+
+def critical(report: ReportContext) -> Section | None:
+    """The critical items with their waivers, and the criticality matrix."""
+    if report.fmeca is None:
+        return None
+    items = report.fmeca.critical_items
+    unwaived = sum(not each.waived for each in items)
+    caption = f"critical item{'s' * (len(items) != 1)}" + f", {unwaived:,} open" * bool(items)
+    headline = Headline(f"{len(items):,}", caption, "warn" if unwaived else "good")
+    body = fill("critical.html", items=items, matrix=matrix_table(matrix(report.modes)))
+    rated = any(each.severity for each in report.model.objectives.values())
+    return Section("Critical items", [body], 72, [headline] * rated)

@@ -10,13 +10,19 @@ from relcore.report._section import Section
 def rules(report: ReportContext) -> Section:
     """The phases, and the rules that fired."""
     fired = _digest.fired_rules(report.model, report.timeline, report.facts)
-    body = fill("rules.html", model=report.model, hours=report.solved.hours, rules=fired)
+    phases = [
+        (phase, unit.spell(hours), shortened(summary(report.facts.conditions(phase))))
+        for phase, unit, hours in zip(
+            report.model.phases, report.solved.units, report.solved.hours, strict=True
+        )
+    ]
+    body = fill("rules.html", model=report.model, phases=phases, rules=fired)
     return Section("Mission and rules", [body], 80)
 
 
 def inputs(report: ReportContext) -> Section:
     """The parameters, common causes, outcomes and parts."""
-    facts, chances = report.facts, report.chances
+    facts, chances = report.facts, {name: report.chance(name) for name in report.model.parts}
     likeliest = set(sorted(chances, key=lambda name: -chances[name])[:MOST_ROWS])
     body = fill(
         "inputs.html",

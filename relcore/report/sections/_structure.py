@@ -1,28 +1,44 @@
 """The model's logic, drawn."""
 
+from typing import Any
+
 from relcore.report import _drawing
 from relcore.report._context import ReportContext
 from relcore.report._html import fill, small
-from relcore.report._outline import Node, Outliner
+from relcore.report._outline import Node, Outliner, is_fault_tree
 from relcore.report._section import Section
 
 
 def structure(report: ReportContext) -> Section:
-    """Block diagrams and fault trees."""
-    model, rows, chances = report.model, report.modes, report.chances
+    """Block diagrams for `needs`, and fault trees for what was written as one."""
+    return Section("Structure", [_figures(report, as_trees=False)], 50)
+
+
+def trees(report: ReportContext) -> Section | None:
+    """Fault trees for the objectives that were written as `needs`."""
+    model = report.model
+    needs = (logic for each in model.objectives.values() for logic in each.needs.values())
+    if all(is_fault_tree(model, logic) for logic in needs):
+        return None
+    return Section("Fault trees", [_figures(report, as_trees=True)], 52)
+
+
+def _figures(report: ReportContext, as_trees: bool) -> str:
+    model = report.model
     # A box may stand for many copies and modes, and is red only if each is a single point.
     single: dict[tuple[str | None, str | None], bool] = {}
-    for row in rows:
-        for key in {(row.part, None), (row.part, row.mode)}:
-            single[key] = single.get(key, True) and row.defeats(*row.marks)
-    named = {row.name for row in rows if row.defeats(*row.marks)}
-    outliner = Outliner(model, report.facts)
+    for row in report.modes:
+        for key in {(row.first.part, None), (row.first.part, row.first.mode)}:
+            single[key] = single.get(key, True) and row.defeats()
+    named = {row.name for row in report.modes if row.defeats()}
+    outliner = Outliner(model, report.facts, as_trees)
     outlines = outliner.outlines()
-    numbers = {outline.title: number for number, outline in enumerate(outlines, 1)}
+    numbers = {outline.title: f"{'T' * as_trees}{n}" for n, outline in enumerate(outlines, 1)}
 
     def describe(box: Node) -> tuple[str, str]:
         if box.part:
-            note = box.note or f"q = {small(chances[box.part], 2)}{' each' * (box.copies > 1)}"
+            chance = report.chance(box.part, box.phase, box.mode)
+            note = box.note or f"q = {small(chance, 3)}{' each' * (box.copies > 1)}"
             red = box.name in named or single.get((box.part, box.mode))
             return note, "single" if red else "part"
         number = numbers.get(box.further or "")
@@ -30,16 +46,17 @@ def structure(report: ReportContext) -> Section:
         is_outcome = box.name.rpartition(".")[0] in model.outcomes
         return ", ".join(filter(None, [box.note, see])), "part" if is_outcome else "block"
 
-    figures = [
+    figures: list[dict[str, Any]] = [
         {
+            "number": numbers[outline.title],
             "title": outline.title,
             "serves": outline.serves,
+            "until": outline.until,
             "is_fault_tree": outline.is_fault_tree,
-            "svg": _drawing.fault_tree(outline.root, outline.title, describe)
+            "svg": _drawing.fault_tree(outline.root, outline.name, describe)
             if outline.is_fault_tree
             else _drawing.block_diagram(outline.root, describe),
         }
         for outline in outlines
     ]
-    body = fill("structure.html", figures=figures, left_out=outliner.left_out)
-    return Section("Structure", [body], 50)
+    return fill("structure.html", figures=figures, left_out=outliner.left_out)
