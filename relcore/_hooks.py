@@ -86,6 +86,11 @@ class Hooks:
         raise NotImplementedError
 
     @hookspec
+    def relcore_starters(self) -> Mapping[str, Callable[..., str]]:
+        """Functions from a model's name and a new file's, to that file's text, for `init`."""
+        raise NotImplementedError
+
+    @hookspec
     def relcore_circuits(self) -> Mapping[str, Callable[..., str]]:
         """Functions from faults and a form of switch to the text of a SPICE deck."""
         raise NotImplementedError

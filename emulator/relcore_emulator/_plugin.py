@@ -1,8 +1,11 @@
 """Offers the emulator's commands."""
 
+from collections.abc import Callable, Mapping
+
 import click
 
 import relcore
+from relcore.toolkit import LazyOffers
 from relcore_emulator.cli import (
     _campaigns,
     _designs,
@@ -28,3 +31,8 @@ def relcore_commands() -> dict[str, click.Command]:
         _monitor,
     )
     return {str(command.name): command for module in modules for command in module.COMMANDS}
+
+
+@relcore.hookimpl
+def relcore_starters() -> Mapping[str, Callable[..., str]]:
+    return LazyOffers({"device": "relcore_emulator.device._starter:device_starter"})

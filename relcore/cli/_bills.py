@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import relcore
+from relcore import toolkit
 from relcore.cli._options import assignments, json_option, table_output_option
 from relcore.cli._output import Written, show
 
@@ -74,17 +75,33 @@ def bom(file: str, lines: bool, output: str | None, as_json: bool, **options: An
 
 @click.command()
 @click.argument("bills", metavar="[BILL]...", nargs=-1)
-@click.option("-o", "--output", metavar="FILE", default="model.yaml", show_default=True)
+@click.option("-o", "--output", metavar="FILE", help="[default: model.yaml, or device.yaml]")
+@click.option("--device", metavar="MODEL", help="Write a device file for this model instead.")
 @rates_option
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @json_option
 def init(
-    bills: tuple[str, ...], output: str, rates: str | None, force: bool, as_json: bool
+    bills: tuple[str, ...],
+    output: str | None,
+    device: str | None,
+    rates: str | None,
+    force: bool,
+    as_json: bool,
 ) -> None:
     """Write a commented model to start from, with a part for each bill of materials.
 
     Bills are rated by MIL-HDBK-217F, unless --rates names a table.
     """
+    if device is not None:
+        if bills or rates:
+            raise click.UsageError("a device file is written from its model alone")
+        if Path(output := output or "device.yaml").is_file() and not force:
+            cause = "this file exists; name another, or replace it with --force"
+            raise relcore.RelcoreError(cause, relcore.Location(output))
+        toolkit.write_text(output, toolkit.lookup("starters", "device")(device, output))
+        show(Written(output, "; put in the device's words, and try `relcore probe`"), as_json)
+        return
+    output = output or "model.yaml"
     for bill in bills:
         if Path(bill).suffix.lower() in (".yaml", ".yml"):
             raise click.UsageError(f"BILL is a bill of materials; to name the model: -o {bill}")

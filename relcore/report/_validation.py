@@ -14,7 +14,7 @@ VERDICTS = ("consistent", "conservative", "optimistic")
 
 
 @dataclass(frozen=True)
-class Trial:
+class SavedComparison:
     """One objective. Every probability is of failure."""
 
     predicted: float
@@ -26,15 +26,33 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Validation:
-    objectives: Mapping[str, Trial]
+class SavedDisagreement:
+    objective: str
+    faults: list[str]
+    survives: bool
+    """By the model, or for a board by its simulation."""
+    in_this_order: bool
+    chance: float | None
+    reproduce: str
+
+
+@dataclass(frozen=True)
+class SavedValidation:
+    objectives: Mapping[str, SavedComparison]
     missions: int
     confirmed: int
     details: Mapping[str, str]
     warnings: list[str]
+    on_device: bool
+    trials: int
+    disagreements: list[SavedDisagreement]
+
+    @property
+    def failing_cases(self) -> list[SavedDisagreement]:
+        return [case for case in self.disagreements if case.survives or not self.on_device]
 
 
-def read_validation(source: "str | os.PathLike[str] | Result") -> Validation:
+def read_validation(source: "str | os.PathLike[str] | Result") -> SavedValidation:
     where = Location(os.fspath(source)) if isinstance(source, str | os.PathLike) else None
     text = read_text(source) if isinstance(source, str | os.PathLike) else json_text(source)
     try:
@@ -54,7 +72,7 @@ def read_validation(source: "str | os.PathLike[str] | Result") -> Validation:
         raise RelcoreError(f"not a result of `relcore validate --json`: {detail}", where) from None
 
 
-def _validation(data: Any) -> Validation:
+def _validation(data: Any) -> SavedValidation:
     if data.get("relcore", JSON_VERSION) != JSON_VERSION:
         raise ValueError(
             f"its format is {data['relcore']!r}, and this relcore reads {JSON_VERSION}"
@@ -69,10 +87,26 @@ def _validation(data: Any) -> Validation:
     texts = {k: f"{v:g}" if isinstance(v, float) else str(v) for k, v in details.items()}
     warnings = [str(warning) for warning in data.get("warnings", [])]
     missions, confirmed = int(data["missions"]), int(data["confirmed_over_serial"])
-    return Validation(trials, missions, confirmed, texts, warnings)
+    on_device, resets = data.get("observed_on") == "device", int(data.get("trials", 0))
+    cases = list(map(_disagreement, data.get("disagreements", [])))
+    return SavedValidation(trials, missions, confirmed, texts, warnings, on_device, resets, cases)
 
 
-def _trial(entry: Any) -> Trial:
+def _disagreement(entry: Any) -> SavedDisagreement:
+    chance = None if entry.get("chance") is None else float(entry["chance"])
+    if entry["model"] not in ("survives", "lost") or not 0 <= (chance or 0) <= 1:
+        raise ValueError("in a disagreement the model `survives` or is `lost`, with some chance")
+    return SavedDisagreement(
+        str(entry["objective"]),
+        list(map(str, entry["faults"])),
+        entry["model"] == "survives",
+        entry.get("order") == "matters",
+        chance,
+        str(entry.get("reproduce", "")),
+    )
+
+
+def _trial(entry: Any) -> SavedComparison:
     side = entry.get("unreliability", entry)  # survival near 1 has few digits left
     figures = [float(each) for each in (side["predicted"], side["observed"], *side["interval"])]
     if len(figures) != 4 or not all(0 <= figure <= 1 for figure in figures):
@@ -80,6 +114,9 @@ def _trial(entry: Any) -> Trial:
     if entry["verdict"] not in VERDICTS:
         raise ValueError(f"a verdict is one of {', '.join(VERDICTS)}")
     predicted, observed, *ends = (1 - figure if side is entry else figure for figure in figures)
-    return Trial(
+    return SavedComparison(
         predicted, observed, min(ends), max(ends), int(entry["failures"]), entry["verdict"]
     )
+
+
+Validation = SavedValidation

@@ -90,11 +90,18 @@ def test_a_model_of_another_mission_draws_a_warning():
     assert "the model's duration is 5000, but the design flew with 10000" in found.warnings[0]
 
 
-def test_a_device_that_behaves_differently_stops_the_run():
+def test_a_device_that_behaves_differently_fails_with_its_smallest_case():
     switches = [s._replace(when_open=s.when_short) for s in OSO.netlist.switches]
     other = replace(OSO, netlist=replace(OSO.netlist, switches=tuple(switches)))
-    with emulator_process(other) as ports, pytest.raises(relcore.RelcoreError, match="no verdict"):
-        validate(OSO, missions=2000, overrides={"mttf": "5e5 h"}, confirm=400, **ports._asdict())
+    options = {"missions": 2000, "overrides": {"mttf": "5e5 h"}, "confirm": 400}
+    with emulator_process(other) as ports:
+        result = validate(OSO, **options, **ports._asdict())
+    (case,) = result.disagreements
+    assert (result.passed, result.observed_on) == (False, "simulation")
+    fewer = [case.faults[:n] + case.faults[n + 1 :] for n in range(len(case.faults))]
+    ours, theirs = (d.survives([case.faults, *fewer], case.objective) for d in (OSO, other))
+    assert ours[0] != theirs[0] and ours[0] == (case.model == "survives")
+    assert not any((ours[1:] == ours[0]) & (theirs[1:] == theirs[0]))
 
 
 @pytest.mark.parametrize(

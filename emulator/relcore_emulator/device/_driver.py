@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Driver(ABC):
     """Subclass it, and offer the class through the hook `relcore_drivers`.
 

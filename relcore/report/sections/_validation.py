@@ -20,10 +20,11 @@ def validation(report: ReportContext) -> Section | None:
     report.warn(*(f"validation: {warning}" for warning in (*run.warnings, *mismatches)))
     verdicts = {trial.verdict for trial in run.objectives.values()}
     worst = next(v for v in ("optimistic", "conservative", "consistent") if v in verdicts)
+    worst = "disagrees" if run.failing_cases and worst != "optimistic" else worst
     headline = Headline(
         worst,
         "under fault injection" + ", at other settings" * bool(mismatches),
-        "bad" if worst == "optimistic" else "warn" if mismatches else "good",
+        "bad" if worst in ("optimistic", "disagrees") else "warn" if mismatches else "good",
     )
     chart = validation_chart(run)
     body = fill("validation.html", validation=run, mismatches=mismatches, chart=chart)

@@ -13,7 +13,7 @@ from relcore_emulator.experiments.bench._bench import Bench, OutOfTrials
 from relcore_emulator.experiments.bench._hazards import HazardGrid
 from relcore_emulator.experiments.bench._plan import Planner, Stratum
 from relcore_emulator.experiments.bench._schedule import Schedule
-from relcore_emulator.experiments.bench._tree import MissionTree
+from relcore_emulator.experiments.bench._tree import MissionTree, Route
 from relcore_emulator.target._faults import Steps
 
 if TYPE_CHECKING:
@@ -32,8 +32,8 @@ class Flown:
     stratum: Stratum
     ends: float
     rest: float
-    samples: list[tuple[int, Steps]] = field(default_factory=list)
-    """The branch by which each left the fork, and its whole mission."""
+    samples: list[tuple[Route, Steps]] = field(default_factory=list)
+    """Each a whole mission."""
 
 
 @dataclass
@@ -92,6 +92,7 @@ class Survey:
     def run(self, planned: Callable[[int], object]) -> Round:
         """Spend the bench's trials, or those that its deadline leaves time for."""
         bench = self.bench
+        planned(int(bench.limit) if bench.deadline == math.inf else _PILOT)
         if bench.deadline == math.inf:
             return self._round(int(bench.limit), planned)
         # The pace is learnt from smaller plans, much of which the next one finds already run.
@@ -160,7 +161,7 @@ class Survey:
                     trials -= told(stratum.steps) not in explored
                     explored.add(told(stratum.steps))
 
-    def _sample(self, stratum: Stratum, number: int) -> tuple[int, Steps]:
+    def _sample(self, stratum: Stratum, number: int) -> tuple[Route, Steps]:
         route = stratum.route
         random = np.random.default_rng([self._seed, number, len(route), *route])
         chances = self.tree.fork(route).branches.copy()
@@ -174,4 +175,4 @@ class Survey:
             chances = np.append(fork.branches, fork.ends)
         steps = self.tree.fork(route).steps
         self.bench.see(self.schedule.told(steps))
-        return route[len(stratum.route)], steps
+        return route, steps

@@ -53,12 +53,15 @@ class MissionTree:
         for number, strike in enumerate(grid.strikes):
             for fault in strike.faults:
                 self._strikes_of.setdefault(fault.site, []).append(number)
+        self._forks: dict[Route, Fork] = {}
         self._flow = functools.lru_cache(32 if grid.wearing else 512)(self._follow)
 
     def fork(self, route: Route) -> Fork:
-        for size in range(0, len(route), 100):  # so that a long route is no deep recursion
-            self._flow(route[:size])
-        return self._flow(route).fork
+        if route not in self._forks:
+            for size in range(100, len(route), 100):  # so that a long route is no deep recursion
+                self._flow(route[:size])
+            self._forks[route] = self._flow(route).fork
+        return self._forks[route]
 
     def after(self, steps: Steps, branch: int) -> Steps:
         faults = faults_in(steps)
