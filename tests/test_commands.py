@@ -116,7 +116,7 @@ relcore: 1
 parameters: {life: 1 y}
 mission: life
 parts:
-  unit: {mtbf: 2 y}
+  unit: {model: weibull, shape: 2, scale: 2 y}
 objectives:
   alone:
     needs: unit[1]

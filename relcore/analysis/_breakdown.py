@@ -164,7 +164,9 @@ class _Reliabilities:
     def _series(self) -> dict[str, bool]:
         """Which blocks fail with any part beneath them, so that their hazard is all there is."""
         model = self.timeline.model
-        return {path[-1].name: False for cause in model.common_causes for path in cause.members}
+        tied = [path[-1].name for cause in model.common_causes for path in cause.members]
+        tied += [victim.name for trigger in model.triggers for victim in trigger.victims]
+        return dict.fromkeys([*tied, *(model.parts if model.restrictions else ())], False)
 
     def _in_series(self, logic: Logic) -> Nested[bool]:
         model = self.timeline.model

@@ -45,6 +45,9 @@ class Estimate:
     """Hours; where the objective ends before the time asked, and the figure is for that end."""
     measure: str | None = None
     """`availability`, where `reliability` is only the chance of being met at the time asked."""
+    unreliability_bounds: tuple[float, float] | None = None
+    """Least and greatest, where the order of simultaneous failures matters. The figures above are
+    then for the worst order."""
 
     @classmethod
     def of(cls, survival: Survival, index: int = 0, availability: bool = False) -> "Estimate":
@@ -55,6 +58,7 @@ class Estimate:
             survival.method,
             None if survival.exact else (1 - high, 1 - low),
             measure="availability" if availability else None,
+            unreliability_bounds=(low, high) if survival.exact and low < high else None,
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -64,6 +68,8 @@ class Estimate:
         return found
 
     def method_text(self) -> str:
+        if self.unreliability_bounds:
+            return f"{self.method}, at worst; at best {cell_text(self.unreliability_bounds[0])}"
         if self.interval is None:
             return self.method
         return f"{self.method}: {' to '.join(map(cell_text, self.interval))}"

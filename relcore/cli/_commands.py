@@ -28,9 +28,16 @@ def _open_psa(paths: Sequence[Path], overrides: Mapping[str, str | float]) -> ob
     return read_openpsa(paths, overrides)
 
 
+def _galileo(paths: Sequence[Path], overrides: Mapping[str, str | float]) -> object:
+    """A dynamic fault tree in the Galileo format."""
+    from relcore.formats.galileo import read_galileo
+
+    return read_galileo(paths, overrides)
+
+
 @hookimpl
 def relcore_model_readers() -> Mapping[str, object]:
-    return {".xml": _open_psa}
+    return {".xml": _open_psa, ".dft": _galileo}
 
 
 @hookimpl

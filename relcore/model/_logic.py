@@ -176,6 +176,27 @@ class Standby(Gate):
         return {"dormant": self.dormant, "switch": self.switch}
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class InOrder(Gate):
+    """True once its events have all come, left to right; or with `only_first`, once the first has
+    come before any other. Events of one instant are in order."""
+
+    arguments: tuple[Logic, ...]
+    only_first: bool = False
+
+    @property
+    def children(self) -> Sequence[Logic]:
+        return self.arguments
+
+    @property
+    def needed(self) -> int:
+        return 1 if self.only_first else len(self.arguments)
+
+    @property
+    def word(self) -> str:
+        return "first" if self.only_first else "in_order"
+
+
 def at_least(count: int, *statements: Logic) -> Logic:
     """True when `count` or more of the statements are."""
     return AtLeast(count, statements)

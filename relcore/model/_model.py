@@ -10,8 +10,9 @@ from relcore.model._components import Component, Recipe, probabilities_of
 from relcore.model._conditions import Phase, Surroundings
 from relcore.model._document import Document
 from relcore.model._formula import Constant
-from relcore.model._logic import Logic
+from relcore.model._logic import Item, Logic
 from relcore.model._mode_notes import NO_NOTES, ModeNotes
+from relcore.model._recovery import Recovery
 from relcore.model._scope import Formula, Parameter, Scope
 from relcore.model._units import Value
 from relcore.rules._rule import CheckedRule
@@ -44,6 +45,10 @@ class Part:
     facts: Mapping[str, str] = field(default_factory=dict)
     notes: Mapping[str | None, ModeNotes] = field(default_factory=dict)
     """By mode, and under None for them all."""
+    recoveries: Mapping[str | None, Recovery] = field(default_factory=dict)
+    """By mode, for those that can be put right."""
+    waiting: Formula | None = None
+    """Scales its rate while it waits in a spare, whatever the groups' `dormant` say."""
 
     def notes_on(self, mode: str | None) -> ModeNotes:
         return self.notes.get(mode) or self.notes.get(None, NO_NOTES)
@@ -61,6 +66,26 @@ class Objective:
     """It rests on events that are repaired, so its chance is that of being met at one moment."""
     severity: int | None = None
     """Of losing it: a key of `SEVERITIES`."""
+    throughout: bool = True
+    """False if its needs are given by phase, so that an outage in another phase is no loss."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trigger:
+    """The victims count as failed for as long as `when` is true."""
+
+    when: Logic
+    victims: tuple[Item, ...]
+    where: Location
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """Events that can come only in this order; or if `exclusive`, of which only one can come."""
+
+    name: str
+    events: tuple[Logic, ...]
+    exclusive: bool
 
 
 @dataclass(frozen=True)
@@ -130,6 +155,8 @@ class Model:
     choices: Mapping[str, Mapping[str, Option]] = field(default_factory=dict)
     """Each is also a block, which holds its selected option."""
     claims: tuple[Claim, ...] = ()
+    triggers: tuple[Trigger, ...] = ()
+    restrictions: tuple[Restriction, ...] = ()
     description: str = ""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -161,6 +188,10 @@ class Model:
     def rules_split_lines(self) -> bool:
         """Whether a rule may treat the designators on one line of a bill differently."""
         return any(fact == "designator" for rule in self.rules for fact, _ in rule.facts())
+
+    @functools.cached_property
+    def recovers(self) -> bool:
+        return any(part.recoveries for part in self.parts.values())
 
     def nominal(self) -> Scope:
         return Scope(self.parameters)

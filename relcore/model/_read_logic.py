@@ -16,6 +16,7 @@ from relcore.model._logic import (
     AtLeast,
     AtPhase,
     InMode,
+    InOrder,
     Item,
     Logic,
     Outcome,
@@ -38,6 +39,7 @@ MAX_STANDBY_UNITS = 2000
 MAX_SPARES = 300
 _ORDINAL = Quantity(low=1, high=MAX_COPIES, whole=True)
 _GATES = ("all", "any", "at_least", "at")
+_FAILURE_GATES = ("not", "in_order", "first")
 
 
 @dataclass
@@ -78,6 +80,10 @@ class LogicReader:
         place = _Place(node.where, failing)
         statement: Logic = unwind(self._statement(self._tree(node, what), place))
         return no(statement) if failing else statement
+
+    def event(self, node: Node, what: str) -> Logic:
+        """The statement that is true once something has failed."""
+        return no(self.read(node, what, failing=True))
 
     def items(self, node: Node, what: str) -> list[Item]:
         """The items that `x`, `x[1].y` or `3 * x` stands for."""
@@ -208,15 +214,23 @@ class LogicReader:
 
     def _call(self, node: Syntax, place: _Place) -> Nested[Logic]:
         name, nodes = node.text, node.children
-        known = [*_GATES, "not"] if place.failing else [*_GATES, "no", "standby", *self.structures]
+        known = [
+            *_GATES,
+            *(_FAILURE_GATES if place.failing else ("no", "standby", *self.structures)),
+        ]
         if name not in known:
-            if name in ("not", "no", "standby", *self.structures):
+            if name in (*_FAILURE_GATES, "no", "standby", *self.structures):
                 home = "`needs` and `blocks`" if place.failing else "`fails_when`"
                 raise place.error(f"{name}(...) belongs in {home}")
             raise place.error(unknown("gate", name, known))
         if name in ("all", "any"):
             arguments = yield self._arguments(name, nodes, place)
             return AtLeast(1 if name == "any" else len(arguments), tuple(arguments))
+        if name in ("in_order", "first"):
+            arguments = yield self._arguments(name, nodes, place)
+            if len(arguments) < 2:
+                raise place.error(f"{name} needs at least two events to put in order")
+            return InOrder(tuple(arguments), only_first=name == "first")
         if name == "at_least":
             if len(nodes) < 2:
                 raise place.error("at_least takes a number and then its arguments")

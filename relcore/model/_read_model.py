@@ -21,6 +21,7 @@ from relcore.model._read_sections import (
     read_mission,
     read_outcomes,
 )
+from relcore.model._read_triggers import read_triggers
 from relcore.model._review import Review
 from relcore.model._units import NUMBER
 from relcore.model._yaml import Node
@@ -31,7 +32,7 @@ REQUIRED_SECTIONS = ("relcore", "mission", "objectives")
 OPTIONAL_SECTIONS = (
     *("name", "description", "assumptions", "parameters", "profiles", "rules", "parts"),
     *("blocks", "outcomes", "choices", "common_causes", "claims"),
-    "document",
+    *("document", "triggers"),
 )
 _NAMED_SECTIONS = ("parts", "blocks", "outcomes", "choices")
 _FORMS = ("needs", "fails_when")
@@ -135,6 +136,8 @@ class _ModelReader:
         contents = {name: [logic] for name, logic in blocks.items()}
         contents |= {name: [o.needs for o in options.values()] for name, options in choices.items()}
         roots = [x for o in objectives.values() for x in (*o.needs.values(), o.given) if x]
+        triggers = read_triggers(sections["triggers"], logic, contents, roots)
+        roots += [trigger.when for trigger in triggers]
         cause_reader = CauseReader(logic, contents, roots, self.places)
         causes = cause_reader.read(self._entries("common_causes"))
         claims = [
@@ -163,6 +166,7 @@ class _ModelReader:
             outcomes=self.outcomes,
             choices=choices,
             claims=tuple(claims),
+            triggers=triggers,
             description=description_in(self.given),
             document=read_document(sections["document"]),
             assumptions=tuple(dict.fromkeys(assumptions)),
@@ -205,7 +209,13 @@ class _ModelReader:
         }
         given = self.logic.read(fields["given"], f"given of {what}") if "given" in fields else None
         return Objective(
-            name, needs, node.where, given, description_in(fields), severity=_severity(fields)
+            name,
+            needs,
+            node.where,
+            given,
+            description_in(fields),
+            severity=_severity(fields),
+            throughout=not isinstance(body.value, dict),
         )
 
     def _options(self, choice: str, node: Node) -> dict[str, Option]:

@@ -15,6 +15,7 @@ from relcore.model._mode_notes import NOTE_KEYS, ModeNotes, notes_in
 from relcore.model._model import ONE, ZERO, Part
 from relcore.model._part_modes import read_part_modes
 from relcore.model._read_sections import facts_in
+from relcore.model._recovery import RECOVERY_KEYS, read_recoveries
 from relcore.model._scope import Formula
 from relcore.model._units import (
     COUNT,
@@ -33,7 +34,7 @@ PART_KEYS = (
     *("count", "shared", "class", "tags", "description"),
     *("duty", "dormant", "cycles", "demands", "phase"),
     *("temperature", "temperature_rise", "facts"),
-    *("part_modes", *NOTE_KEYS),
+    *("part_modes", *NOTE_KEYS, *RECOVERY_KEYS),
 )
 IMPLIED_MODELS = {
     "rate": "exponential",
@@ -84,6 +85,7 @@ class PartReader:
             terms = [term for each in components for term in each.terms(self.arithmetic.nominal)]
         self.terms[name] = terms
         self._check_usage(what, node, entries, terms)
+        described = _described_modes(entries, modes, what)
         return Part(
             name,
             tuple(components),
@@ -100,7 +102,8 @@ class PartReader:
             description=description_in(entries),
             surroundings=own,
             facts=facts_in(entries, what),
-            notes=_notes(entries, modes, what),
+            notes=_notes(entries, described),
+            recoveries=read_recoveries(what, entries, modes, described, self._each_phase),
         )
 
     def _opened(
@@ -252,14 +255,14 @@ class PartReader:
 def _mode_fields(mode: str, node: Node) -> Mapping[str, Node]:
     if not isinstance(node.value, dict):
         return {"share": node}
-    return node.fields(f"the mode {mode!r}", optional=["share", *NOTE_KEYS])
+    return node.fields(f"the mode {mode!r}", optional=["share", *NOTE_KEYS, *RECOVERY_KEYS])
 
 
-def _notes(
+def _described_modes(
     entries: Mapping[str, Node], modes: Sequence[str], what: str
-) -> dict[str | None, ModeNotes]:
-    general = notes_in(entries)
-    notes: dict[str | None, ModeNotes] = {None: general} if any(general) else {}
+) -> list[tuple[str, Mapping[str, Node]]]:
+    """Each mode that is written as a mapping, with its fields; in a part's terms too."""
+    found = []
     terms = entries["terms"].sequence("terms") if "terms" in entries else []
     for fields in (entries, *(term.mapping("a term") for term in terms)):
         listed = fields["modes"].value if "modes" in fields else None
@@ -269,7 +272,17 @@ def _notes(
             if mode not in modes:
                 cause = unknown("mode", mode, modes) if modes else f"{mode!r} needs a `share`"
                 raise node.error(f"in {what}: {cause}")
-            notes[mode] = notes_in(_mode_fields(mode, node)).over(notes.get(mode, general))
+            found.append((mode, _mode_fields(mode, node)))
+    return found
+
+
+def _notes(
+    entries: Mapping[str, Node], described: Sequence[tuple[str, Mapping[str, Node]]]
+) -> dict[str | None, ModeNotes]:
+    general = notes_in(entries)
+    notes: dict[str | None, ModeNotes] = {None: general} if any(general) else {}
+    for mode, fields in described:
+        notes[mode] = notes_in(fields).over(notes.get(mode, general))
     return notes
 
 

@@ -4,7 +4,18 @@ import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from relcore._errors import Location, RelcoreError
-from relcore.model._logic import AtPhase, Item, ItemPath, Logic, Outcome, Standby, Step, spell, walk
+from relcore.model._logic import (
+    AtPhase,
+    InOrder,
+    Item,
+    ItemPath,
+    Logic,
+    Outcome,
+    Standby,
+    Step,
+    spell,
+    walk,
+)
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._read_parameters import in_dependency_order
@@ -20,6 +31,7 @@ class Review:
         self.mentions = {name: _steps(logic) for name, logic in self.contents.items()}
         objectives = model.objectives.values()
         self.roots = [logic for o in objectives for logic in (*o.needs.values(), o.given) if logic]
+        self.roots += [trigger.when for trigger in model.triggers]
         self.top = _steps(self.roots)
         self.used = self._beneath(self.top)
 
@@ -76,10 +88,14 @@ class Review:
         return {step.name for step in self._opened(self.top)}
 
     def _refuse_phases_in_standby(self) -> None:
-        everything = walk(*self.roots, *(x for each in self.contents.values() for x in each))
+        everything = list(walk(*self.roots, *(x for each in self.contents.values() for x in each)))
         units = [unit for logic in everything if isinstance(logic, Standby) for unit in logic.units]
         if any(isinstance(logic, AtPhase) for logic in self._within(units)):
             cause = "at(...) cannot stand inside a unit of a standby group; put it around the group"
+            raise RelcoreError(cause, Location(self.model.sources[0]))
+        events = [x for logic in everything if isinstance(logic, InOrder) for x in logic.children]
+        if any(isinstance(logic, AtPhase) for logic in self._within(events)):
+            cause = "at(...) cannot stand inside in_order(...) or first(...); put it around them"
             raise RelcoreError(cause, Location(self.model.sources[0]))
 
     def _beneath(self, steps: Iterable[Step]) -> set[str]:

@@ -16,6 +16,7 @@ from relcore.model._read_causes import COMMON_CAUSE_METHODS, MEMBER_KEYS
 from relcore.model._read_model import FORMAT_VERSION, REQUIRED_SECTIONS
 from relcore.model._read_parameters import DISTRIBUTIONS
 from relcore.model._read_parts import IMPLIED_MODELS
+from relcore.model._recovery import RECOVERY_KEYS
 from relcore.rules import COMPARISONS, declared_facts
 
 Schema = dict[str, Any]
@@ -90,6 +91,7 @@ def _modelled(kind: str, common: Mapping[str, Schema], otherwise: Schema) -> Sch
 def _part() -> Schema:
     by_phase = _either(_NUMBER, _named(_NUMBER))
     notes = dict.fromkeys(NOTE_KEYS, _TEXT)
+    notes |= dict.fromkeys(RECOVERY_KEYS, by_phase)
     mode = _either(_NUMBER, _keys({"share": _NUMBER, **notes}))
     entry = dict.fromkeys(ENTRY_KEYS, _one_or_more(_TEXT)) | {"modes": _named(_NUMBER)}
     law = {"clock": {"enum": list(CLOCKS)}, "modes": _named(mode, "Shares that add up to 1.")}
@@ -146,6 +148,7 @@ def model_schema() -> Schema:
     claim |= {"waive": _one_or_more(_TEXT), "better_than": rival, "percentile": _NUMBER}
     for kind, factory in provided("claims").items():
         claim |= _fields(kind, factory)
+    trigger = {"when": _LOGIC, "fails": _one_or_more(_TEXT), **described}
     sections = {
         "relcore": {"const": FORMAT_VERSION, "description": "The version of the format."},
         "name": _TEXT,
@@ -161,6 +164,7 @@ def model_schema() -> Schema:
         "outcomes": _named(_modelled("outcome_models", {}, _named(_NUMBER)), "Exclusive results."),
         "choices": _named(_named(option), "Blocks with options and their costs."),
         "common_causes": _named(_keys(cause), "Like parts that can fail together."),
+        "triggers": _list(_keys(trigger, ["when", "fails"]), "Failures that bring others."),
         "objectives": _named(_keys(objective), "What the mission must achieve."),
         "claims": _list(_keys(claim, ["objective"]), "What `relcore check` decides."),
     }

@@ -1,6 +1,6 @@
 """Expands blocks and copies into a graph over atoms: "this has failed, this way, by then"."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -11,6 +11,7 @@ from relcore.model._logic import (
     AtLeast,
     AtPhase,
     InMode,
+    InOrder,
     Item,
     ItemPath,
     Logic,
@@ -22,17 +23,20 @@ from relcore.model._logic import (
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.solve._graph import FALSE, Graph, negate
+from relcore.solve._order import Order
 from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
 from relcore.solve.standby._groups import StandbyGroups
 
 
 class Expansion:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, *, ordered: bool = False) -> None:
+        """Only if `ordered` does the order of failures get sources of its own."""
         self.model = model
         self.graph = Graph()
         self.atoms: dict[int, Atom] = {}
         """By node."""
         self.standby = StandbyGroups(self)
+        self.order = Order(self, ordered)
         self._literals: dict[Atom, int] = {}
         self.blocks: dict[tuple[str, ItemPath, int | None], int] = {}
         """The literal "it works", by a block's name, the copies that it lies in, and the phase."""
@@ -45,11 +49,12 @@ class Expansion:
             AtPhase: self._at_phase,
             Item: self._block,
             Standby: self.standby.works,
+            InOrder: self.order.happened,
         }
         """How each kind of statement that holds others is expanded."""
 
     def expand(self, logic: Logic, phase: int) -> int:
-        return unwind(self.literal(logic, (), phase))
+        return self.order.resolve(unwind(self.literal(logic, (), phase)))
 
     def forget_phases(self) -> None:
         """Have blocks expanded afresh, except within other sources."""
@@ -65,6 +70,21 @@ class Expansion:
                     seen.add(literal >> 1)
                     stack.append(literal >> 1)
         return sorted(seen - {FALSE})
+
+    def substituted(self, nodes: Sequence[int], values: Mapping[int, int]) -> dict[int, int]:
+        """The literal of each of the nodes, which are in order, once some are given `values`."""
+        graph, literals = self.graph, {FALSE: FALSE}
+        for node in nodes:
+            arguments = tuple(literals[a >> 1] ^ (a & 1) for a in graph.arguments[node])
+            if node in values or arguments == graph.arguments[node]:
+                literals[node] = values.get(node, 2 * node)
+            elif graph.thresholds[node] in (1, len(arguments)):
+                literals[node] = (graph.any if graph.thresholds[node] == 1 else graph.all)(
+                    arguments
+                )
+            else:
+                literals[node] = graph.at_least(graph.thresholds[node], arguments)
+        return literals
 
     def sources_beneath(self, *roots: int) -> list[Source]:
         nodes = (node for node in self.nodes_beneath(*roots) if node in self.atoms)
@@ -106,13 +126,17 @@ class Expansion:
         if key not in self.blocks:
             self.blocks[key] = yield self.literal(self.model.blocks[logic.name], within, phase)
             self._require_room(len(self.blocks))
-        return self.blocks[key]
+        return self.order.unless_struck(self.blocks[key], outer + logic.path, phase)
 
     def _leaf(self, logic: Logic, outer: ItemPath, phase: int | None) -> int | None:
         """Most statements are leaves, and need no generator."""
         inner = logic.argument if isinstance(logic, Not) else logic
         if isinstance(inner, Item) and inner.name in self.model.parts:
             literal = negate(self._failed(inner, None, outer, phase))
+            if self.model.triggers:
+                shared = self.model.parts[inner.name].shared
+                path = inner.path[-1:] if shared else outer + inner.path
+                literal = self.order.unless_struck(literal, path, phase)
         elif isinstance(inner, InMode):
             literal = self._failed(inner.item, inner.mode, outer, phase)
         elif isinstance(inner, Outcome):

@@ -112,7 +112,7 @@ class Chained:
             return self.graph.any(variable for variable, _ in so_far)
         happened = FALSE
         for variable, mode in reversed(so_far):
-            if mode == atom.mode:
+            if chain.source.covers(mode, atom.mode):
                 happened = self.graph.at_least(1, (variable, happened))
             else:
                 happened = self.graph.at_least(2, (negate(variable), happened))

@@ -1,8 +1,7 @@
 """Lowers an objective to one Boolean graph, and gives the chances of that graph's variables."""
 
 import functools
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from relcore.model._model import Model, Objective
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
+from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve._sources import Hardware, Source
@@ -50,14 +50,18 @@ class Lowered:
         *,
         by_event: bool = False,
         with_members: bool = False,
+        unfit: Mapping[Hashable, str] | None = None,
     ) -> None:
         """`by_event` gives every failure a variable, for analyses that name them: modes are told
         apart, what cannot happen is left out, and standby groups become voting gates. Those
-        whose `members` can be solved stay whole, if that is asked for."""
+        whose `members` can be solved stay whole, if that is asked for.
+
+        With `unfit`, which names the chains that are to be sampled, recovery and order are solved
+        in dynamic modules. Without it they are left out, and the notes say so."""
         self.model = model
         self.objective = objective
         self.notes: list[str] = []
-        self.expansion = Expansion(model)
+        self.expansion = Expansion(model, ordered=unfit is not None)
         self.members: dict[StandbyGroup, GroupMembers] = {}
         roots = self._expand()
         if (standby := self.expansion.standby).groups:
@@ -66,30 +70,38 @@ class Lowered:
                 self._solve_members(timeline)
             self.notes += standby.make_votes(timeline.scope, by_event, self.members)
             roots = self._expand()
-        self._entangled: set[Source] = set()
-        incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
         self._condition = roots[1]
+        self._entangled = find_entangled(self.expansion, roots)
+        if unfit is None:
+            self.notes += self.expansion.order.left_out()
+        elif self._entangled or self.expansion.order.matters:
+            from relcore.solve.dynamic._cut import Cutter
+
+            cutter = Cutter(self.expansion, timeline, objective.where, unfit)
+            roots[0] = cutter.never_lost(self._needs, objective.throughout, roots[1])
+            roots = cutter.cut(roots)
+            self._entangled = find_entangled(self.expansion, roots)
+        incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
         self.chained = Chained(self.expansion, roots, by_event, incidences)
         self.graph, self.chains = self.chained.graph, self.chained.chains
         self.fails, self.given = self.chained.roots
-        self._entangled = self._find_entangled()
         if model.common_causes:
             self._review_common_causes(timeline)
 
     def _expand(self) -> list[int]:
         expansion, given = self.expansion, self.objective.given
-        needs = [expansion.expand(logic, phase) for phase, logic in self.objective.needs.items()]
+        self._needs = {k: expansion.expand(logic, k) for k, logic in self.objective.needs.items()}
         condition = TRUE if given is None else expansion.expand(given, len(self.model.phases) - 1)
-        return [negate(expansion.graph.all(needs)), condition]
+        return [negate(expansion.graph.all(self._needs.values())), condition]
 
     def _solve_members(self, timeline: Timeline) -> None:
         from relcore.solve.standby._members import members_of
 
         self.expansion.standby.make_votes(timeline.scope, of_all=False)
-        self.chains = Chained(self.expansion, self._expand()).chains
-        entangled = self._find_entangled()
+        roots = self._expand()
+        entangled = find_entangled(self.expansion, roots)
         known: dict[object, GroupMembers | None] = {}
-        for chain in self.chains:
+        for chain in Chained(self.expansion, roots).chains:
             group = chain.source
             if isinstance(group, StandbyGroup) and group not in entangled:
                 members = members_of(group, chain.cuts, timeline, known)
@@ -101,31 +113,17 @@ class Lowered:
         inner = [literal for source in wholes for literal in source.inner]
         return list(dict.fromkeys([*wholes, *self.expansion.sources_within(*inner)]))
 
-    def _find_entangled(self) -> set[Source]:
-        """Of the sources that hold others, those that cannot be solved by themselves: what they
-        hold is not plain hardware, or something else touches it."""
-        wholes = [chain.source for chain in self.chains if chain.source.inner]
-        if not wholes:
-            return set()
-        contents = {
-            whole: [s for literal in whole.inner for s in self.expansion.sources_beneath(literal)]
-            for whole in self.within(wholes)
-        }
-        uses = Counter(chain.source for chain in self.chains)
-        uses.update(source for sources in contents.values() for source in sources)
-        return {
-            whole
-            for whole in wholes
-            if uses[whole] > 1
-            or not all(isinstance(s, Hardware) and uses[s] == 1 for s in contents[whole])
-        }
-
     def _review_common_causes(self, timeline: Timeline) -> None:
-        struck = [(c, c.source.cause) for c in self.chains if isinstance(c.source, Hardware)]
         atoms = self.expansion.atoms.values()
+        held = (
+            (a.source for a in atoms)
+            if self.expansion.order.matters
+            else (c.source for c in self.chains)
+        )
+        struck = [source.cause for source in held if isinstance(source, Hardware)]
         if any(a.mode and isinstance(a.source, Hardware) and a.source.cause for a in atoms):
             self.notes.append(COMMON_MODE_NOTE)
-        for cause in dict.fromkeys(cause for _, cause in struck if cause):
+        for cause in dict.fromkeys(cause for cause in struck if cause):
             parts = [self.model.parts[n] for n in dict.fromkeys(m[-1].name for m in cause.members)]
             first = timeline.life(parts[0])
             for part in parts[1:]:
@@ -185,6 +183,15 @@ class Lowered:
             else:
                 unsolved.append(chain.source)
         return p, q, unsolved
+
+    def fill_with_least(self, timeline: Timeline, p: Value, q: Value) -> bool:
+        """Put the best order of simultaneous failures in the place of the worst, if any matters."""
+        known: dict[Hashable, Incidence] = {}
+        for chain in self.chains if self.model.triggers else ():
+            source = chain.source
+            if least := known.get(source.kind) or source.least_incidence(timeline):
+                chain.fill([known.setdefault(source.kind, least)], p, q)
+        return bool(known)
 
     def event_probabilities(self, p: Value, q: Value) -> Value:
         """The chance of each event itself, from those of the conditional variables."""

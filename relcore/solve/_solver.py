@@ -1,6 +1,6 @@
 """The probability of one objective: exact where it can be, sampled with an interval where not."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -11,21 +11,28 @@ from relcore.model._model import Model, Objective
 from relcore.model._units import Value
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._graph import TRUE, negate
+from relcore.solve._intractable import Intractable, Outdated
 from relcore.solve._life import Timeline
 from relcore.solve._lower import Lowered
 from relcore.solve._sources import Source
 from relcore.solve.diagram import Diagram, Evaluation
 
 if TYPE_CHECKING:
-    from relcore.solve.standby._simulation import Histories
+    from relcore.solve._histories import Histories
 
 CONFIDENCE = 0.999
+OPEN_ORDER_NOTE = (
+    "the order in which a trigger's victims fail matters, and the model leaves it open; the "
+    "figures are for the worst order"
+)
+_SAME_BOUND = 1e-7
 _CELLS_AT_ONCE = 2**23
 
 
 @dataclass(frozen=True)
 class Survival:
-    """Arrays with one element per sample. `low` and `high` bound the unreliability."""
+    """Arrays with one element per sample. `low` and `high` bound the unreliability: by an
+    interval if it is sampled, and over the orders of simultaneous failures if it is exact."""
 
     reliability: Value
     unreliability: Value
@@ -43,7 +50,8 @@ class Survival:
         up, down = self.reliability, self.unreliability
         up, down = np.where(down <= up, 1 - down, up), np.where(down <= up, down, 1 - up)
         if self.exact:
-            return Survival(up, down, down, down, True, self.notes)
+            low = np.where(self.low < self.high * (1 - _SAME_BOUND), self.low, down)
+            return Survival(up, down, low, down, True, self.notes)
         return replace(self, reliability=up, unreliability=down)
 
     @classmethod
@@ -69,7 +77,12 @@ class Solver:
     """Builds the diagram once; `solve` then serves any times and values of the parameters."""
 
     def __init__(self, model: Model, objective: Objective, timeline: Timeline) -> None:
-        self.lowered = lowered = Lowered(model, objective, timeline)
+        self._unfit: dict[Hashable, str] = {}
+        self._build(model, objective, timeline)
+
+    def _build(self, model: Model, objective: Objective, timeline: Timeline) -> None:
+        self._built_on = timeline
+        self.lowered = lowered = Lowered(model, objective, timeline, unfit=self._unfit)
         roots = [lowered.fails]
         if lowered.given != TRUE:
             sides = (lowered.fails, negate(lowered.fails))
@@ -78,37 +91,74 @@ class Solver:
 
     def solve(self, timeline: Timeline, among: int = 0) -> Survival:
         """`among` is how many solutions share one budget of simulation, if more than these."""
+        while True:
+            try:
+                return self._solve_all(timeline, among)
+            except Outdated:
+                if self._built_on is timeline:
+                    cause = "a part's hazard is constant by some tests and not by others"
+                    raise RelcoreError(cause, self.lowered.objective.where) from None
+                basis = timeline
+            except Intractable as error:
+                basis, (reason, signature) = self._built_on, error.args
+                self._unfit[signature] = reason
+            self._build(self.lowered.model, self.lowered.objective, basis)
+
+    def _solve_all(self, timeline: Timeline, among: int) -> Survival:
         size = timeline.scope.size
         step = max(1, _CELLS_AT_ONCE // (1 + len(self.lowered.graph.variable_of)))
         batches = [timeline.take(start, start + step) for start in range(0, size, step)]
         survival = Survival.joined([self._solve(batch, max(size, among)) for batch in batches])
-        notes = (*self.lowered.notes, *survival.notes)
-        return replace(survival.summing_to_one(), notes=notes)
+        survival = survival.summing_to_one()
+        is_open = survival.exact and np.any(survival.low < survival.high)
+        notes = (*self.lowered.notes, *survival.notes, *[OPEN_ORDER_NOTE] * bool(is_open))
+        return replace(survival, notes=notes)
 
     def _solve(self, timeline: Timeline, samples: int) -> Survival:
         p, q, unsolved = self.lowered.chances(timeline)
         if not unsolved:
-            return self._condition([Survival.of(d.probability(p, q)) for d in self.diagrams])
-        from relcore.solve.standby._simulation import along_time, simulate
-
-        flown = along_time(self.lowered, unsolved, timeline, samples) or (
-            simulate(self.lowered, unsolved, timeline.take(i, i + 1), samples)[0]
-            for i in range(timeline.scope.size)
-        )
+            worst = self._evaluate(p, q)
+            if not self.lowered.fill_with_least(timeline, p, q):
+                return worst
+            return replace(worst, low=self._evaluate(p, q).low)
+        flown, reason = self._simulate(unsolved, timeline, samples)
         return Survival.joined(
-            [self._weigh(each, unsolved, p[:, i], q[:, i]) for i, each in enumerate(flown)]
+            [self._weigh(each, reason, p[:, i], q[:, i]) for i, each in enumerate(flown)]
         )
 
-    def _weigh(self, histories: "Histories", groups: list[Source], p: Value, q: Value) -> Survival:
-        """Solve all else exactly for each way that the simulated groups turned out."""
+    def _evaluate(self, p: Value, q: Value) -> Survival:
+        return self._condition([Survival.of(d.probability(p, q)) for d in self.diagrams])
+
+    def _simulate(
+        self, unsolved: list[Source], timeline: Timeline, samples: int
+    ) -> "tuple[Iterator[Histories], str]":
+        """How the unsolved sources turn out in each sample, and why they are simulated."""
+        flights, reasons = [], []
+        if groups := [source for source in unsolved if source.inner]:
+            from relcore.solve.standby._simulation import histories
+
+            flights.append(histories(self.lowered, groups, timeline, samples))
+            reasons.append(
+                f"{', '.join(group.label for group in groups)} cannot be solved exactly, being "
+                f"shared, nested or too intricate"
+            )
+        if len(groups) < len(unsolved):
+            from relcore.solve.dynamic._sampled import SampledModules
+
+            modules = SampledModules(self.lowered.chains)
+            flights.append(modules.histories(timeline, samples))
+            reasons.append(modules.reason)
+        if len(flights) == 2:
+            flights[0] = (one.beside(other) for one, other in zip(*flights, strict=True))
+        return flights[0], "; ".join(reasons)
+
+    def _weigh(self, histories: "Histories", reason: str, p: Value, q: Value) -> Survival:
+        """Solve all else exactly for each way that the simulated sources turned out."""
         missions = int(histories.counts.sum())
         p, q = (np.repeat(side[:, None], len(histories.counts), axis=1) for side in (p, q))
-        for chain, incidences in histories.incidences:
-            chain.fill(incidences, p, q)
+        histories.fill(p, q)
         note = (
-            f"sampled: {', '.join(group.label for group in groups)} cannot be solved exactly, "
-            f"being shared, nested or too intricate; {missions:,} simulated missions, "
-            f"{CONFIDENCE * 100:g} % interval"
+            f"sampled: {reason}; {missions:,} simulated missions, {CONFIDENCE * 100:g} % interval"
         )
         sides = []
         for diagram in self.diagrams:

@@ -34,12 +34,24 @@ class Source:
         """The literals of the expansion that it is made of, over atoms with no phase."""
         return ()
 
+    @property
+    def recovers(self) -> bool:
+        return False
+
+    def covers(self, mode: str | None, asked: str) -> bool:
+        """Whether an atom that asks for one mode is true after a failure in another."""
+        return mode == asked
+
     def incidences(
         self, cuts: Sequence[int], by_mode: bool, timeline: Timeline
     ) -> Sequence[Incidence]:
         """What happens up to the end of each of the phases `cuts`, given nothing before. Empty
         where only a simulation can tell."""
         raise NotImplementedError
+
+    def least_incidence(self, timeline: Timeline) -> Incidence | None:
+        """Where the order of simultaneous failures is open and matters: that in the best order."""
+        return None
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -53,6 +65,10 @@ class Hardware(Source):
     @property
     def modes(self) -> Sequence[str]:
         return self.part.modes
+
+    @property
+    def recovers(self) -> bool:
+        return bool(self.part.recoveries)
 
     @property
     def kind(self) -> tuple[Part, CommonCause | None, int]:

@@ -106,13 +106,16 @@ def test_two_wearing_spares_behind_three_units_over_three_phases():
     ],
     ids=["shared spare", "nested", "named outside", "needed outside and in a spare"],
 )
-def test_what_is_shared_is_sampled_with_an_interval(needs, more, expected):
+def test_what_is_shared_is_exact_or_else_sampled(needs, more, expected, request):
+    found = solve(each("a b s", HALF), needs, more=more)
+    assert (found.method, found.reliability) == ("exact", close(expected, 1e-11))
+    request.getfixturevalue("no_chains")
     found = solve(each("a b s", HALF), needs, more=more)
     assert found.method == "sampled"
     assert found.interval[0] < expected < found.interval[1] < found.interval[0] + 0.006
 
 
-def test_an_interval_is_never_empty_when_no_failure_was_sampled():
+def test_an_interval_is_never_empty_when_no_failure_was_sampled(no_chains):
     found = solve(each("a b s", "rate: 1e-9 /h"), "all(standby(a, s), standby(b, s))")
     assert 1 - 3e-5 < found.interval[0] < 1 - 1e-9
 

@@ -80,7 +80,9 @@ def test_a_mean_life_that_cannot_be_integrated_says_so(monkeypatch):
     assert found.objectives["o"].mttf_interval and "could be integrated only" in found.warnings[0]
 
 
-def test_a_sampled_mean_life_has_an_interval_and_ignores_the_mission(few_missions, monkeypatch):
+def test_a_sampled_mean_life_has_an_interval_and_ignores_the_mission(
+    few_missions, no_chains, monkeypatch
+):
     monkeypatch.setattr("relcore.solve.standby._quadrature._BUDGET", 1e5)  # it gives up sooner
     first, second = (
         relcore.predict(relcore.load(case("sampled-mttf.yaml"), {"t": t}), mttf=True).objectives[
@@ -104,7 +106,7 @@ def test_the_two_sides_add_up_to_one(rate, needs):
 
 
 @pytest.mark.parametrize("life", [1e-12, 1, 1e21])
-def test_sampled_mean_lives_of_every_size(life, few_missions):
+def test_sampled_mean_lives_of_every_size(life, few_missions, no_chains):
     more = "blocks:\n  pair: standby(2 * a)"
     found = solve(
         {"a": f"model: weibull, shape: 2, scale: {life} h"},
@@ -116,7 +118,7 @@ def test_sampled_mean_lives_of_every_size(life, few_missions):
     assert 3.3 * life < low < 4 * gamma(1.5) * life < high < 3.8 * life
 
 
-def test_one_set_of_missions_serves_every_time_of_a_sweep(few_missions):
+def test_one_set_of_missions_serves_every_time_of_a_sweep(few_missions, no_chains):
     parts = {"a": "terms: [{rate: 0.5 /h}, {probability: 0.2}], phase: two"}
     phases, more = {"one": "1 h", "two": "1 h"}, "blocks:\n  pair: standby(2 * a)"
     times = {"time": [3, 0, 0.5, 1, 1.001, 2]}

@@ -1,34 +1,24 @@
 """Standby groups that share parts or spares, or are nested: many missions, event by event."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from relcore.model._units import Value
 from relcore.solve._chains import Chain
 from relcore.solve._graph import FALSE, TRUE
-from relcore.solve._life import Hazards, Incidence, Life, Timeline
+from relcore.solve._histories import FLIGHTS_ALONG_TIME, Histories, distinct, generator, one_flight
+from relcore.solve._life import Life, Timeline
 from relcore.solve._lower import Lowered
 from relcore.solve._sources import Hardware, Source
 from relcore.solve.standby._groups import StandbyGroup
 
 MOST_MISSIONS = 400_000
 FEWEST_MISSIONS = 2_000
-SEED = 0
 _WORK = 2e7
 _CELLS_AT_ONCE = 2e6
 _BISECTIONS = 32
-_FLIGHTS_ALONG_TIME = 6
-"""Missions that serve many times get this share of the budget, as several sets may be flown."""
 _NEVER = np.inf
-
-
-class Histories(NamedTuple):
-    """The distinct ways in which the missions turned out, as chances of 0 and 1."""
-
-    incidences: list[tuple[Chain, list[Incidence]]]
-    counts: Value
 
 
 def simulate(
@@ -50,11 +40,7 @@ def simulate(
     )
     missions = max(FEWEST_MISSIONS, missions // samples)
     batch = max(1, int(_CELLS_AT_ONCE / len(sources)))
-    # The points of a sweep share their missions, and so lie on a smooth curve. Random samples
-    # must not, or all would share one error.
-    drawn = np.array([np.ravel(value)[0] for value in timeline.scope.drawn.values()], dtype=float)
-    entropy = [] if timeline.scope.fractions is None else drawn.view(np.uint32).tolist()
-    random = np.random.default_rng([SEED, *entropy])
+    random = generator(timeline)
     endings = []
     for start in range(0, missions, batch):
         flight = _Flight(lowered, sources, timeline, random, min(batch, missions - start))
@@ -62,51 +48,26 @@ def simulate(
         events = np.column_stack([flight.ending(chain) for chain in chains])
         struck = np.column_stack([flight.failures[chain.source].moment for chain in chains])
         endings.append(np.hstack([events, np.searchsorted(moments, struck) * (events >= 0)]))
-    rows, counts = _distinct(np.concatenate(endings), np.ones(missions, int))
+    rows, counts = distinct(np.concatenate(endings))
     events, first_seen = np.hsplit(rows, 2)
-    found = []
-    for index in range(len(moments)):
-        seen, times = _distinct(np.where(first_seen <= index, events, -1), counts)
-        found.append(
-            Histories([(c, _incidences(c, seen[:, i])) for i, c in enumerate(chains)], times)
-        )
-    return found
+    return [
+        Histories.of(chains, np.where(first_seen <= index, events, -1), counts)
+        for index in range(len(moments))
+    ]
 
 
-def _distinct(rows: Value, counts: Value) -> tuple[Value, Value]:
-    rows = np.ascontiguousarray(rows, dtype=np.int32)
-    packed = rows.view(f"V{4 * rows.shape[1]}").ravel()
-    _, first, which = np.unique(packed, return_index=True, return_inverse=True)
-    return rows[first], np.bincount(which, counts).astype(int)
-
-
-def along_time(
+def histories(
     lowered: Lowered, groups: Sequence[Source], timeline: Timeline, samples: int
-) -> list[Histories] | None:
-    """For samples that differ only in their time, one set of missions serves them all."""
-    scope = timeline.scope
-    if np.ndim(scope.at) == 0 or scope.fixed or scope.fractions is not None:
-        return None
-    last = int(np.argmax(scope.at))
-    longest = timeline.take(last, last + 1)
-    parts = {s.kind for s in lowered.within(groups) if isinstance(s, Hardware)}
-    if any(c.term.clock == "age_at_demand" for kind in parts for c in longest.life(*kind).curves):
-        return None  # Its hazard comes early, but depends on how long the phase will last.
-    moments = np.zeros(scope.size)
-    for hours, whole, begun in zip(timeline.hours, longest.hours, timeline.begun, strict=True):
-        moments += begun * (1 + np.where(whole > 0, hours / (whole + (whole == 0)), 1))
-    rising, places = np.unique(moments, return_inverse=True)
-    found = simulate(lowered, groups, longest, min(samples, _FLIGHTS_ALONG_TIME), rising)
-    return [found[place] for place in places]
-
-
-def _incidences(chain: Chain, endings: Value) -> list[Incidence]:
-    incidences = []
-    for stretch in range(len(chain.cuts)):
-        events = [(i, mode) for i, (at, mode) in enumerate(chain.events) if at == stretch]
-        failed: Hazards = {mode: 1.0 * (endings == i) for i, mode in events}
-        incidences.append(Incidence(failed, 1 - sum(failed.values(), np.zeros(len(endings)))))
-    return incidences
+) -> Iterator[Histories]:
+    """For each of the timeline's samples."""
+    kinds = {s.kind for s in lowered.within(groups) if isinstance(s, Hardware)}
+    if (flight := one_flight(timeline, kinds)) is None:
+        for index in range(timeline.scope.size):
+            yield simulate(lowered, groups, timeline.take(index, index + 1), samples)[0]
+    else:
+        longest, moments, places = flight
+        found = simulate(lowered, groups, longest, min(samples, FLIGHTS_ALONG_TIME), moments)
+        yield from (found[place] for place in places)
 
 
 class _Failure:

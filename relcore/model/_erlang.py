@@ -1,0 +1,23 @@
+"""A life of several stages in turn, which a Markov chain can follow stage by stage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relcore.model._units import Value
+
+MAX_STAGES = 100
+
+
+@dataclass(frozen=True)
+class Erlang:
+    rate: Value
+    """Of each stage."""
+    stages: int
+
+    def cumulative_hazard(self, age: Value, /) -> Value:
+        from scipy.special import gammainc, gammaincc
+
+        failed = gammainc(self.stages, self.rate * age)
+        survived = gammaincc(self.stages, self.rate * age)
+        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(survived))

@@ -1,0 +1,1 @@
+"""Failures that recover, and failures whose order matters: Markov chains, one for each module."""
