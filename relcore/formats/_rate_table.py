@@ -96,6 +96,14 @@ def _read(name: str, path: Path, *identity: object) -> RateTable:
     notes = _notes(sheet)
     columns, column = find_columns(sheet.header.cells, _HEADINGS), rate_column(sheet.header.cells)
     assert column is not None
+    if column.condition or any(
+        heading_key(c).startswith("referencetemp") for c in sheet.header.cells
+    ):
+        notes = [
+            *notes,
+            f"the rates of {Path(name).name} are used as they stand, at any temperature; "
+            "as `makers` they would follow it",
+        ]
     rows = entries(sheet)
     rates: dict[str, float] = {}
     classes: dict[str, str] = {}

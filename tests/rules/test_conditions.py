@@ -207,6 +207,7 @@ def test_an_uncertain_temperature_reaches_a_bills_makers_figures(tmp_path):
     ("rows", "message"),
     [
         ("TPS*,1,55", "2: Reference temperature: .* give it a unit: C or K"),
+        ("", "1: there are no figures below this header"),
         ("TPS*,1,", "2: the rate needs the `reference_temperature`"),
         ("TPS*,,55 C", "2: give a `rate`, or a life test"),
         ("TPS*,1,55 C\ntps*,2,55 C", "3: 'tps\\*' is given twice; first on line 2"),
@@ -217,3 +218,8 @@ def test_a_wrong_table_of_makers_figures_names_its_line(rows, message, tmp_path)
     (tmp_path / "makers.csv").write_text(f"Part number,FIT,Reference temperature\n{rows}\n")
     with pytest.raises(relcore.RelcoreError, match=f"makers.csv:{message}"):
         load_board(tmp_path, BILL, board="makers: makers.csv")
+
+
+def test_makers_figures_given_as_a_rate_table_say_that_they_stand_still(tmp_path):
+    (tmp_path / "makers.csv").write_text("Part,FIT,Reference temperature\nTPS*,1,55 C\n")
+    assert "as `makers` they would" in relcore.rate_table(tmp_path / "makers.csv").notes[-1]

@@ -229,6 +229,10 @@ def test_a_stress_above_its_rating_names_its_row(tmp_path):
     bill = "Reference,Value,Applied voltage,Rated voltage\nC1,1n,5 V,9 V\nC2,1n,28 V,25 V"
     with pytest.raises(relcore.RelcoreError, match=r"bill.csv:3: .*above the rating"):
         load_board(tmp_path, bill, board="handbook: mil-hdbk-217f, environment: SF, method: stress")
+    assert any(
+        "bill.csv:3" in x and "above the rating" in x
+        for x in load_board(tmp_path, bill).assumptions
+    )
 
 
 def test_a_rule_that_could_not_be_applied_says_so(tmp_path):

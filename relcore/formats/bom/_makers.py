@@ -166,7 +166,8 @@ class Makers:
 
     def _figures(self) -> Iterator[tuple[Row, Figure]]:
         sheet, column = self._sheet, rate_column(self._sheet.header.cells)
-        rows = entries(sheet)
+        if not (rows := entries(sheet)):
+            raise sheet.error(sheet.header, "there are no figures below this header")
         cells = _Cells(sheet, sheet.header, rows, _QUOTED | _TESTED)
         rated = [row for row in rows if column and row(column.index)]
         rates = dict(

@@ -194,6 +194,8 @@ class Rater:
         found, faults = self.stresses.read(row, part_class, text)
         if self.handbook and (fault := faults[0] if faults else overstress(found)):
             raise ValueError(fault)
+        if not self.handbook and (excess := overstress(found)):
+            self.listing.warn(row, "with a stress above its rating", excess)
         for fault in faults:
             self.listing.warn(row, "with a cell that cannot be read", f"{fault}; it is not used")
         for name, index in self._named:
