@@ -9,7 +9,8 @@ from typing import Any, Literal, get_args, get_origin
 from relcore._plugins import provided
 from relcore.model._components import CLOCKS
 from relcore.model._document import DOCUMENT_KEYS, Approval
-from relcore.model._fields import FieldReader, describe_field
+from relcore.model._fields import FieldReader, describe_field, fields_of
+from relcore.model._maker_fit import MakerFit
 from relcore.model._mode_notes import NOTE_KEYS
 from relcore.model._part_modes import ENTRY_KEYS
 from relcore.model._read_causes import COMMON_CAUSE_METHODS, MEMBER_KEYS
@@ -95,7 +96,9 @@ def _part() -> Schema:
     mode = _either(_NUMBER, _keys({"share": _NUMBER, **notes}))
     entry = dict.fromkeys(ENTRY_KEYS, _one_or_more(_TEXT)) | {"modes": _named(_NUMBER)}
     law = {"clock": {"enum": list(CLOCKS)}, "modes": _named(mode, "Shares that add up to 1.")}
-    implied = dict.fromkeys(IMPLIED_MODELS, _NUMBER)
+    implied = dict.fromkeys(
+        [*IMPLIED_MODELS, *(key for key in fields_of(MakerFit) if key not in law)], _NUMBER
+    )
     usage = {
         **dict.fromkeys(("count", "dormant"), _NUMBER),
         **dict.fromkeys(("duty", "cycles", "demands", "temperature", "temperature_rise"), by_phase),

@@ -3,9 +3,11 @@
 import csv
 import math
 
+import jsonschema
 import numpy as np
 import pytest
-from engine.building import build, solve
+import yaml
+from engine.building import build, model_text, solve
 from rules.boards import hazard, load_board
 from scipy import stats
 from support import close, shared
@@ -120,6 +122,11 @@ def test_a_life_test_gives_the_chi_square_bound(failures, confidence):
 def test_a_figure_that_lacks_something_is_refused(part, cause):
     with pytest.raises(relcore.RelcoreError, match=f"<text>:4: .*{cause}"):
         build({"x": part}, "x")
+
+
+def test_the_schema_takes_conditions_and_makers_figures():
+    parts = {"x": f"{QUOTED}, temperature_rise: 5 K, facts: {{grade: a}}"}
+    jsonschema.validate(yaml.safe_load(model_text(parts, "x", TWO_PHASES)), relcore.model_schema())
 
 
 def test_a_condition_is_never_passed_over_in_silence():
