@@ -139,3 +139,19 @@ def test_only_the_groups_that_cannot_be_taken_apart_are_votes():
     assert any("voting gates" in warning for warning in found.warnings)
     chances = {row.item: row.probability for row in found.rows}
     assert chances["e"] < 0.2 * chances["d"] and chances["c"] == close(chances["a"])
+
+
+def test_fussell_vesely_within_a_group_is_exact_or_marked_as_a_bound():
+    def measures(needs, dormant):
+        model = build(each("a b c d", "rate: 0.3 /h"), needs.replace("D", dormant))
+        return relcore.importance(model).objectives["o"]
+
+    for needs, exact in [
+        ("all(d, standby(a, b, c, need=2, dormant=D))", {"a", "b", "d"}),
+        ("standby(any(a, b), all(c, d), dormant=D)", set()),
+    ]:
+        found, voted = measures(needs, "0.9999999999"), measures(needs, "1")
+        assert {name for name, m in found.items() if m.fussell_vesely_exact} == exact
+        for name, each_one in found.items():
+            true = voted[name].fussell_vesely
+            assert true - 1e-8 < each_one.fussell_vesely <= (true + 1e-8 if name in exact else 1)
