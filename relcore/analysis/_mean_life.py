@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from relcore.model._model import Model
+from relcore.analysis._horizon import phases_asked
+from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
 from relcore.model._units import Value
 from relcore.solve import Solver, Survival, Timeline
@@ -36,12 +37,13 @@ class _SampledError(Exception):
     """Reliability cannot be solved exactly at some time."""
 
 
-def mean_life(model: Model, solver: Solver) -> MeanLife:
+def mean_life(model: Model, objective: Objective, solver: Solver) -> MeanLife:
     curve = _Curve(model, solver)
     starts = [0.0, *accumulate(map(float, Timeline(model, model.nominal()).hours[:-1]))]
-    beyond = _until_lost(curve, starts[-1])
+    beyond = _until_lost(curve, _first_failures(model, objective))
     if beyond is None:
         return MeanLife(np.inf)
+    starts = [start for start in starts if start < beyond[-1]]
     edges = np.unique([*starts, *beyond])
     if not curve.is_sampled:
         try:
@@ -63,15 +65,26 @@ class _Curve:
         return survival
 
 
-def _until_lost(curve: _Curve, start: float) -> list[float] | None:
+def _first_failures(model: Model, objective: Objective) -> float:
+    """About when the parts' hazards add up to 1, or one hour if they never do."""
+    times = 4.0 ** np.arange(-30, 45)
+    timeline = Timeline(model, Scope(model.parameters, len(times), at=times))
+    total = np.zeros(len(times))
+    asked = phases_asked(model, [objective])
+    for life in (timeline.life(model.parts[name]) for name in asked if name in model.parts):
+        total += sum(sum(life.whole(2 * phase + 1).values()) for phase in range(life.phases))
+    return float(times[np.argmax(total > 1)]) / 4 if total[-1] > 1 else 1.0
+
+
+def _until_lost(curve: _Curve, first: float) -> list[float] | None:
     """Times that go out by steps, since a standby group is hard to solve long after it is dead.
     None if the objective can last for ever."""
     times: list[float] = []
-    first, peak, before, negligible = max(1.0, start * 1e-6), 0.0, 0.0, 0
+    peak, before, negligible = 0.0, 0.0, 0
     while True:
         spans = first * 4.0 ** np.arange(_STEPS_AT_ONCE if curve.is_sampled else 1)
-        for span, up in zip(spans.tolist(), curve.solve(start + spans).reliability, strict=True):
-            times.append(start + span)
+        for span, up in zip(spans.tolist(), curve.solve(spans).reliability, strict=True):
+            times.append(span)
             level = up > 0.999 * before
             peak, before = max(peak, span * up), up
             negligible = negligible + 1 if span * up < 1e-12 * peak and not level else 0

@@ -204,7 +204,7 @@ def _with_mean_life(
         raise RelcoreError(cause, objective.where)
     from relcore.analysis._mean_life import mean_life
 
-    life = mean_life(horizon.model, solver)
+    life = mean_life(horizon.model, objective, solver)
     notes = [life.note] * bool(life.note) + [horizon.prolonging()] * horizon.drops_parts
     return replace(estimate, mttf=life.hours, mttf_interval=life.interval), notes
 

@@ -116,3 +116,11 @@ def test_a_race_that_runs_out_of_panels_is_refused(monkeypatch):
     monkeypatch.setattr("relcore.solve._race._MOST_PANELS", 2)
     with pytest.raises(relcore.RelcoreError, match="could not be integrated"):
         race("model: weibull, shape: 3, scale: 1000 h", "1e9 h")
+
+
+def test_shared_and_nested_spares_with_constant_rates_age_on_the_calendar():
+    parts = dict.fromkeys("abc", "rate: 0.5 /h, clock: calendar")
+    nested = solve(parts, "standby(2 * pair)", more="blocks:\n  pair: standby(a, b)")
+    assert nested.unreliability == close(math.expm1(-0.5) ** 4)
+    shared = solve(parts, "all(standby(a, c), standby(b, c))")
+    assert shared.unreliability == close(solve(parts, "at_least(2, a, b, c)").unreliability)

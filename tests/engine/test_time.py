@@ -68,6 +68,14 @@ def test_mean_lives_of_every_size(law, needs, mean, scale, mission):
     assert (found.mttf, found.mttf_interval) == (close(mean * scale, 1e-8), None)
 
 
+def test_the_mean_life_of_spares_that_wear_in_no_time():
+    scale = 1e-12
+    found = solve(
+        {"a": f"model: weibull, shape: 2, scale: {scale} h"}, "standby(2 * a)", "0 h", options=MTTF
+    )
+    assert (found.mttf, found.mttf_interval) == (close(2 * gamma(1.5) * scale, 1e-8), None)
+
+
 def test_a_mean_life_with_a_rare_long_lived_branch_and_a_demand():
     parts = {"a": "mtbf: 1e-3 h", "b": "mtbf: 1e15 h", "c": "reliability: 1e-14, phase: disposal"}
     found = solve(parts, "any(a, all(b, c))", {"ops": "1 h", "disposal": "1 h"}, options=MTTF)

@@ -238,9 +238,7 @@ class _Impacts:
     def _through_group(self, member: Member, phase: int, mode: str | None) -> Effect:
         """It has a spare, so it is never a single point."""
         chain, contribution = member.chain, member.contribution
-        added = contribution.added.get((phase, mode))
-        if added is None:
-            return NO_EFFECT
+        added = contribution.added.get((phase, mode), 0 * contribution.perfect)
         gains = np.array(self.gains[chain.first : chain.first + len(chain.events)])
         gain = float(np.diff(added, prepend=0) @ gains)
         direction = gain
