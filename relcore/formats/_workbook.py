@@ -96,7 +96,8 @@ class Workbook:
 
 def _extent(xml: bytes, max_rows: int) -> tuple[int, int]:
     """The last row and the last column that hold anything."""
-    if (rows := xml.count(b"</row>")) > max_rows:
+    # A column that is formatted to the sheet's end makes a million rows that hold nothing.
+    if (rows := min(xml.count(b"</row>"), xml.count(b"</v>") + xml.count(b"</is>"))) > max_rows:
         return rows, 1
     letters, numbers = set(), set()
     for match in _FILLED_CELL.finditer(xml):

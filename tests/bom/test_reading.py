@@ -47,6 +47,18 @@ def test_a_workbook_with_a_cover_and_a_second_board(tmp_path):
         relcore.read_bom(path, sheet="Spar")
 
 
+def test_formatted_empty_rows_do_not_count_against_the_limit(tmp_path):
+    empty = "".join(f'<row r="{n}"><c r="A{n}" s="0"/></row>' for n in range(9, 200_020))
+    with (
+        zipfile.ZipFile(workbook(tmp_path / "a.xlsx", Main=ROWS)) as plain,
+        zipfile.ZipFile(tmp_path / "b.xlsx", "w") as padded,
+    ):
+        for name in plain.namelist():
+            text = plain.read(name).decode()
+            padded.writestr(name, text.replace("</sheetData>", f"{empty}</sheetData>"))
+    assert counts(relcore.read_bom(tmp_path / "b.xlsx")) == BOARD
+
+
 def test_struck_out_rows_draw_a_warning(tmp_path):
     book = openpyxl.load_workbook(path := workbook(tmp_path / "b.xlsx", Main=ROWS))
     book.active["A2"].font = openpyxl.styles.Font(strike=True)
