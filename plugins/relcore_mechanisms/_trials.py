@@ -17,6 +17,7 @@ class _Stated:
 
     mean: relcore.Number
     spread: relcore.Distribution
+    is_bound: bool
     certain: relcore.Number = False
     """Where every trial failed, and the bound is 1 at any confidence."""
 
@@ -70,7 +71,7 @@ class FromTrials:
     def drawn(self, draw: relcore.Draw) -> OnDemand:
         passed = self.trials - self.failures
         spread = relcore.Beta(self.failures + 1, np.maximum(passed, 1))
-        stated = _Stated(self.probability, spread, passed == 0)
+        stated = _Stated(self.probability, spread, self.confidence is not None, passed == 0)
         return OnDemand(draw(_name(self.record, "probability"), stated))
 
     def cumulative_hazard(self, demands: relcore.Number) -> relcore.Number:
@@ -113,7 +114,8 @@ class FromTestTime:
         return gammaincinv(self.failures + 1, self.confidence) / self.time
 
     def drawn(self, draw: relcore.Draw) -> Exponential:
-        stated = _Stated(self.rate, relcore.Gamma(self.failures + 1, 1 / self.time))
+        spread = relcore.Gamma(self.failures + 1, 1 / self.time)
+        stated = _Stated(self.rate, spread, self.confidence is not None)
         return Exponential(draw(_name(self.record, "rate"), stated))
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:

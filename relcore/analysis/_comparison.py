@@ -62,7 +62,8 @@ def _over_inputs(claim: Claim, compared: _Compared) -> Comparison | None:
     """None if the uncertain inputs do not bear on these objectives."""
     from relcore.analysis._over_inputs import OverInputs
 
-    sampling = OverInputs(compared)
+    # A test record's `confidence` is the user's margin, which a mean would drop.
+    sampling = OverInputs(compared, keeps_bounds=claim.percentile is None)
     if not sampling.matters:
         return None
     for number, draws in enumerate(sampling.rounds()):

@@ -83,7 +83,8 @@ class Draws(NamedTuple):
 class OverInputs:
     """Objectives that are compared see the same draw of each input that they name alike."""
 
-    def __init__(self, objectives: Sequence[tuple[Model, Objective]]) -> None:
+    def __init__(self, objectives: Sequence[tuple[Model, Objective]], keeps_bounds: bool) -> None:
+        self._keeps_bounds = keeps_bounds
         self._solvers: list[tuple[Model, Solver]] = []
         self.clipped: set[str] = set()
         named: dict[str, None] = {}
@@ -94,7 +95,13 @@ class OverInputs:
 
         ends = []
         for model, objective in objectives:
-            scope = Scope(model.parameters, 2, fractions=probe, clipped=self.clipped)
+            scope = Scope(
+                model.parameters,
+                2,
+                fractions=probe,
+                clipped=self.clipped,
+                keeps_bounds=keeps_bounds,
+            )
             timeline = Timeline(model, scope)
             self._solvers.append((model, solver := Solver(model, objective, timeline)))
             ends.append(solver.solve(timeline, _SEQUENCES * _POINTS_IF_SIMULATED[0]))
@@ -158,7 +165,10 @@ class OverInputs:
             for start in range(0, size, step):
                 batch = {name: each[start : start + step] for name, each in rows.items()}
                 scope = Scope(
-                    model.parameters, min(step, size - start), fractions=batch.__getitem__
+                    model.parameters,
+                    min(step, size - start),
+                    fractions=batch.__getitem__,
+                    keeps_bounds=self._keeps_bounds,
                 )
                 pieces.append(solver.solve(Timeline(model, scope), among))
             found.append(Survival.joined(pieces))

@@ -126,6 +126,9 @@ class Component:
     owner: str = ""
     """The part, for the names of the draws that are its own."""
     part_modes: PartModes = field(default_factory=PartModes)
+    _nominal_numbers: list[object] = field(
+        default_factory=list, init=False, compare=False, repr=False
+    )
     _nominal: list[Term] = field(default_factory=list, init=False, compare=False, repr=False)
 
     @property
@@ -135,7 +138,7 @@ class Component:
     def terms(self, scope: Scope) -> list[Term]:
         """Those of a bill take long to make, so they are kept for as long as no number varies."""
         nominal = scope.fractions is None and not scope.fixed
-        if nominal and self._nominal:
+        if self._nominal and (nominal or self._numbers(scope) == self._nominal_numbers):
             return self._nominal
         drawn: list[str] = []
 
@@ -146,7 +149,24 @@ class Component:
         terms = self._terms(scope, draw)
         if nominal and not drawn and any(term.lines for term in terms):
             self._nominal.extend(terms)
+            self._nominal_numbers.extend(self._numbers(scope))
         return terms
+
+    def _numbers(self, scope: Scope) -> list[object]:
+        """All that its terms depend on. Samples equal nothing."""
+        values = [
+            each.evaluate(scope) for each in (*self.recipe.arguments.values(), *self.modes.values())
+        ]
+        values += [vars(each) for each in self.surroundings.evaluate(scope)]
+        found: list[object] = []
+        while values:
+            if isinstance(value := values.pop(), dict):
+                values += value.values()
+            elif type(value) is tuple:
+                values += value
+            else:
+                found.append(object() if isinstance(value, np.ndarray) and value.ndim else value)
+        return found
 
     def remarks(self, kind: str, scope: Scope) -> Sequence[str]:
         """Its `assumptions` or `warnings`: an attribute, or a method of the conditions."""

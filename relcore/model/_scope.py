@@ -38,6 +38,8 @@ class Scope:
     """The samples of a named uncertain number, as fractions from 0 to 1; None for its mean."""
     clipped: set[str] = field(default_factory=set)
     """What had samples outside its range."""
+    keeps_bounds: bool = False
+    """Whether a figure that the user asked for at a stated confidence stays there, unsampled."""
     drawn: dict[str, Value] = field(default_factory=dict, init=False)
     values: dict[str, Value] = field(default_factory=dict, init=False)
 
@@ -48,6 +50,8 @@ class Scope:
 
     def draw(self, name: str, distribution: Distribution) -> Value:
         """An uncertain number. All that ask by one name get the same fractile."""
+        if self.keeps_bounds and getattr(distribution, "is_bound", False):
+            return distribution.mean
         if self.fractions is None:
             self.drawn[name] = distribution.mean
         else:

@@ -9,11 +9,13 @@ from relcore.analysis._own_units import HOURS, Unit, own_unit
 from relcore.analysis._predict import Estimate, survival_at
 from relcore.analysis._uncertainty import Sampling
 from relcore.model._model import Model
+from relcore.model._scope import Scope
 from relcore.model._units import Value
 from relcore.solve import Solver, Timeline
 
 MOST_CURVES = 6
 _POINTS = 32
+_POINTS_IF_COSTLY = 15
 _POINTS_IF_SAMPLED = 4
 _NARROWEST = 0.07
 """The least share of the time axis that a phase gets, however short it is."""
@@ -53,6 +55,7 @@ class Curves:
     """The 5 % and 95 % points of final unreliability, where it is uncertain."""
     curves: Mapping[str, Curve]
     samples: int
+    band_samples: int
     notes: Sequence[str]
 
     @property
@@ -69,9 +72,19 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
     notes = [f"{name}: {note}" for name, end in ends.items() for note in end.notes]
     exact = [name for name, end in ends.items() if end.exact]
     curves = {}
+    # A source that holds others, such as a standby group, is an integral for each sample and time.
+    costly = any(chain.source.inner for name in exact for chain in solvers[name].lowered.chains)
+    places, times = _grid(
+        hours, edges, _POINTS_IF_COSTLY if costly and timeline.scope.drawn else _POINTS
+    )
+    along = Timeline(model, Scope(model.parameters, len(times), at=times))
     for name in list(ends)[:MOST_CURVES]:
-        places, times = _grid(hours, edges, _POINTS if name in exact else _POINTS_IF_SAMPLED)
-        curves[name] = Curve(places, survival_at(model, solvers[name], times).unreliability)
+        if name in exact:
+            curves[name] = Curve(places, solvers[name].solve(along).unreliability)
+        else:
+            few, moments = _grid(hours, edges, _POINTS_IF_SAMPLED)
+            curves[name] = Curve(few, survival_at(model, solvers[name], moments).unreliability)
+    band_samples = samples
     ranges: dict[str, tuple[float, float]] = {}
     if timeline.scope.drawn and len(exact) < len(ends):
         notes.append("an objective that is sampled gets no band; see `relcore uncertainty`")
@@ -81,14 +94,18 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
         samples = min(samples, max(affordable, _FEWEST_SAMPLES))
         sampling = Sampling(model, None, samples, seed)
         sampling.solvers = {name: sampling.solvers[name] for name in exact}
-        for name, survival in sampling.solve(timeline.scope.at).items():
-            low, high = np.percentile(survival.unreliability, [5, 95])
+        finals = {n: s.unreliability for n, s in sampling.solve(timeline.scope.at).items()}
+        for name, final in finals.items():
+            low, high = np.percentile(final, [5, 95])
             if high > low * (1 + 1e-9):
                 ranges[name] = float(low), float(high)
         sampling.solvers = {name: sampling.solvers[name] for name in ranges if name in curves}
-        moments = [sampling.solve(time) for time in _grid(hours, edges, _POINTS)[1]]
+        if costly and sampling.solvers:
+            _thin(sampling, finals[next(iter(sampling.solvers))])
+        band_samples = sampling.samples
+        solved = [sampling.solve(time) for time in times] if sampling.solvers else []
         for name in sampling.solvers:
-            band = np.percentile([each[name].unreliability for each in moments], [5, 95], axis=1)
+            band = np.percentile([each[name].unreliability for each in solved], [5, 95], axis=1)
             curves[name] = Curve(curves[name].places, curves[name].unreliability, band)
         if sampling.clipped:
             clipped = "; ".join(sorted(sampling.clipped)[:5])
@@ -97,7 +114,15 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
         curves[name] = curve.until(edges[max(model.objectives[name].needs) + 1])
     estimates = {name: Estimate.of(end) for name, end in ends.items()}
     units = [own_unit(phase.duration) or HOURS for phase in model.phases]
-    return Curves(hours, units, edges, estimates, ranges, curves, samples, notes)
+    return Curves(hours, units, edges, estimates, ranges, curves, samples, band_samples, notes)
+
+
+def _thin(sampling: Sampling, final: Value) -> None:
+    """Keep a few samples, evenly spread through the ranks of an objective's final figure."""
+    if sampling.samples > _FEWEST_SAMPLES:
+        ranks = np.linspace(0, sampling.samples - 1, _FEWEST_SAMPLES).round().astype(int)
+        sampling.fractions = sampling.fractions[:, np.argsort(final, kind="stable")[ranks]]
+        sampling.samples = _FEWEST_SAMPLES
 
 
 def _grid(hours: Sequence[float], edges: Value, points: int) -> tuple[Value, Value]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from relcore.analysis._facts import Facts, copies_in, shortened, uncopied
+from relcore.analysis._horizon import phases_asked
 from relcore.model._logic import (
     AtLeast,
     AtPhase,
@@ -77,28 +78,6 @@ def is_fault_tree(model: Model, logic: Logic) -> bool:
     return isinstance(logic, Not) and isinstance(logic.argument, Gate)
 
 
-def _last_phases(model: Model) -> dict[str, int]:
-    """For each block, the last phase at whose end it is judged."""
-    last: dict[str, int] = {}
-    stack = [need for each in model.objectives.values() for need in each.needs.items()]
-    seen: set[tuple[int, int]] = set()
-    while stack:
-        phase, logic = stack.pop()
-        if (phase, id(logic)) in seen:
-            continue
-        seen.add((phase, id(logic)))
-        if (
-            isinstance(logic, Item)
-            and logic.name in model.blocks
-            and phase > last.get(logic.name, -1)
-        ):
-            last[logic.name] = phase
-            stack.append((phase, model.blocks[logic.name]))
-        inner = logic.phase if isinstance(logic, AtPhase) else phase
-        stack += [(inner, child) for child in logic.children]
-    return last
-
-
 class Outliner:
     def __init__(self, model: Model, facts: Facts, as_trees: bool = False) -> None:
         """With `as_trees`, the objectives that are not fault trees are drawn as if they were."""
@@ -112,7 +91,9 @@ class Outliner:
 
     def outlines(self) -> list[Outline]:
         """The objectives first, and then the blocks beneath them, breadth first."""
-        model, last, final = self.model, _last_phases(self.model), len(self.model.phases) - 1
+        model, final = self.model, len(self.model.phases) - 1
+        asked = phases_asked(model, model.objectives.values())
+        last = {name: max(phases) for name, phases in asked.items() if name in model.blocks}
         queue: deque[tuple[str, str, Logic, int]] = deque()
         serves: dict[str, list[str]] = {}
         for objective in model.objectives.values():
