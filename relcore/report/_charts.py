@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from relcore.report._curves import Curves
-from relcore.report._validation import Validation
+from relcore.report._validation import SavedValidation
 
 COLOURS = ("#1f5fa8", "#d9730d", "#2a8a5c", "#a8326e", "#6b57b5", "#5d6b78")
 _DASHES = ("-", "--", "-.", ":")
@@ -154,7 +154,7 @@ def _name_phases(axes: Axes, solved: Curves, phases: list[str]) -> None:
         )
 
 
-def validation_chart(validation: Validation) -> Markup:
+def validation_chart(validation: SavedValidation) -> Markup:
     trials = validation.objectives
     figures = [
         x for t in trials.values() for x in (t.predicted, t.observed, t.low, t.high) if x > 0

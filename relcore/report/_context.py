@@ -15,7 +15,7 @@ from relcore.report._curves import Curves, solve_curves
 from relcore.solve import Timeline
 
 if TYPE_CHECKING:
-    from relcore.report._validation import Validation
+    from relcore.report._validation import SavedValidation
 
 
 class ReportContext:
@@ -28,7 +28,7 @@ class ReportContext:
         at: float | None,
         samples: int,
         seed: int,
-        validation: "Validation | None" = None,
+        validation: "SavedValidation | None" = None,
     ) -> None:
         self.model = model
         self.at = at

@@ -117,6 +117,3 @@ def _trial(entry: Any) -> SavedComparison:
     return SavedComparison(
         predicted, observed, min(ends), max(ends), int(entry["failures"]), entry["verdict"]
     )
-
-
-Validation = SavedValidation

@@ -6,7 +6,7 @@ from relcore.analysis._predict import Estimate
 from relcore.report._context import ReportContext
 from relcore.report._html import fill
 from relcore.report._section import Headline, Section
-from relcore.report._validation import Validation
+from relcore.report._validation import SavedValidation
 
 
 def validation(report: ReportContext) -> Section | None:
@@ -31,7 +31,7 @@ def validation(report: ReportContext) -> Section | None:
     return Section("Validation by fault injection", [body], 30, [headline], "Validation")
 
 
-def _mismatches(validation: Validation, estimates: Mapping[str, Estimate]) -> list[str]:
+def _mismatches(validation: SavedValidation, estimates: Mapping[str, Estimate]) -> list[str]:
     found = []
     for name, trial in validation.objectives.items():
         ours = estimates.get(name)
