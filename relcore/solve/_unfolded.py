@@ -9,6 +9,7 @@ from relcore.model._logic import (
     AtLeast,
     AtPhase,
     InMode,
+    InOrder,
     Item,
     ItemPath,
     Logic,
@@ -18,8 +19,10 @@ from relcore.model._logic import (
 )
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
+from relcore.solve._atoms import Expansion
+from relcore.solve._order import Strike
 
-JUDGED = (AtLeast, AtPhase, InMode, Item, Not, Standby)
+JUDGED = (AtLeast, AtPhase, InMode, InOrder, Item, Not, Standby)
 """The kinds of statement that `Unfolded.history` can decide."""
 
 History = int
@@ -40,11 +43,23 @@ class Unfolded:
         self.model = model
         self.statements: list[Statement] = []
         self.sites: dict[ItemPath, int] = {}
+        self.triggered: dict[int, list[int]] = {}
+        """For an item, the statements that fail it while they are true."""
         self._blocks: dict[ItemPath, int] = {}
         self._shapes: dict[tuple[object, ...], int] = {}
 
     def add(self, logic: Logic, outer: ItemPath = ()) -> int:
         return unwind(self._add(logic, outer))
+
+    def add_triggers(self) -> None:
+        """Those aimed at any item so far, or at one that a trigger speaks of."""
+        expansion = Expansion(self.model)
+        for number, statement in enumerate(self.statements):  # which grow meanwhile
+            for literal in expansion.order.strikes(statement.path, 0) if statement.path else ():
+                strike = expansion.atoms[literal >> 1].source
+                assert isinstance(strike, Strike)
+                when = self.add(strike.trigger.when, strike.outer)
+                self.triggered.setdefault(number, []).append(when)
 
     def _add(self, logic: Logic, outer: ItemPath) -> Nested[int]:
         if not isinstance(logic, Item):
@@ -74,15 +89,32 @@ class Unfolded:
         self.statements.append(statement)
         return len(self.statements) - 1
 
-    def beneath(self, roots: Iterable[int]) -> list[int]:
-        """In order, the roots and all that they are made of."""
+    def beneath(self, roots: Iterable[int], *, triggers: bool = False) -> list[int]:
+        """In order, the roots and all that they are made of; or also what can trigger that."""
         stack = list(roots)
         seen = set(stack)
         while stack:
-            fresh = set(self.statements[stack.pop()].children) - seen
+            number = stack.pop()
+            causes = self.triggered.get(number, ()) if triggers else ()
+            fresh = {*self.statements[number].children, *causes} - seen
             seen |= fresh
             stack += fresh
         return sorted(seen)
+
+    def can_be_mended(self, roots: Iterable[int]) -> bool:
+        """Whether a failure can make a root true again. An order of events, once come, stays."""
+        stack = [(root, True) for root in roots]
+        seen = set(stack)
+        while stack:
+            number, wanted = stack.pop()
+            logic, children, _ = self.statements[number]
+            if isinstance(logic, Item) and not children and not wanted:
+                return True
+            wanted ^= isinstance(logic, Not | InMode)
+            fresh = {(child, wanted) for child in children if not isinstance(logic, InOrder)} - seen
+            seen |= fresh
+            stack += fresh
+        return False
 
     def name(self, number: int) -> str:
         """That of an item, or else of the first item within the statement."""
@@ -101,7 +133,9 @@ class Unfolded:
         always = (2 << ends[-1]) - 1
         groups = [n for n in numbers if isinstance(self.statements[n].logic, Standby)]
         staffed: dict[int, History] = {}
-        while True:
+        causes = {cause for number in numbers for cause in self.triggered.get(number, ())}
+        fired = dict.fromkeys(causes, 0)
+        for _ in range(len(numbers) + 2):
             true: dict[int, History] = {}
             for number in numbers:
                 logic, children, _ = self.statements[number]
@@ -109,9 +143,13 @@ class Unfolded:
                 if isinstance(logic, Item):
                     works = (1 << failures[number][0]) - 1 if number in failures else always
                     true[number] = inner[0] if inner else works
+                    for cause in self.triggered.get(number, ()):
+                        true[number] &= ~fired[cause]
                 elif isinstance(logic, InMode):
-                    struck = children[0] in failures and failures[children[0]][1] == logic.mode
-                    true[number] = always & ~inner[0] if struck else 0
+                    place, mode = failures.get(children[0], (0, None))
+                    true[number] = always >> place << place if mode == logic.mode else 0
+                elif isinstance(logic, InOrder):
+                    true[number] = always & _in_order(inner, logic.only_first)
                 elif isinstance(logic, Not):
                     true[number] = always & ~inner[0]
                 elif isinstance(logic, AtPhase):
@@ -120,10 +158,13 @@ class Unfolded:
                     assert isinstance(logic, AtLeast | Standby)
                     enough = _at_least(logic.needed, inner, always)
                     true[number] = enough & staffed.get(number, always)
-            # A group within a group's unit changes what the outer one finds, so go round again.
-            before, staffed = staffed, self._staffed(groups, true, ends[-1], staffed)
-            if staffed == before:
-                return true
+            # Triggers, and groups within a group's unit, change what the rest find: go round again.
+            before = staffed, fired
+            fired = {cause: true[cause] for cause in causes}
+            staffed = self._staffed(groups, true, ends[-1], staffed) if groups else staffed
+            if (staffed, fired) == before:
+                break
+        return true
 
     def _staffed(
         self,
@@ -154,6 +195,15 @@ class Unfolded:
                     waiting[group].remove(spare)
                     running[group][place], stands_for[spare] = spare, unit
         return short
+
+
+def _in_order(events: Sequence[History], only_first: bool) -> History:
+    so_far = first = events[0]
+    for event in events[1:]:
+        early = event & ~(first if only_first else so_far)
+        since = -(early & -early)  # every bit from its lowest on
+        so_far &= ~since if only_first else event & ~since
+    return so_far
 
 
 def _at_least(count: int, histories: Sequence[History], always: History) -> History:

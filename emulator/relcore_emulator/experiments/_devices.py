@@ -126,6 +126,7 @@ def validate(
     for name, prediction in zip(device.objectives, predictions, strict=True):
         predicted, (observed, failures) = prediction.objectives[name], evidence.observed[name]
         bounds = predicted.interval and (1 - predicted.interval[1], 1 - predicted.interval[0])
+        bounds = bounds or predicted.unreliability_bounds
         found[name] = Comparison(
             predicted.unreliability, predicted.method, observed, failures, margin, bounds
         )

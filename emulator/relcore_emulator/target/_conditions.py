@@ -31,6 +31,10 @@ class FlightConditions:
             shares = f"{self.short_share:g} and {self.cb_share:g}"
             raise RelcoreError(f"short_share and cb_share, {shares}, add up to more than 1")
 
+    def identity(self) -> str:
+        """As stored checkpoints spell it."""
+        return f"Conditions({', '.join(f'{k}={v!r}' for k, v in vars(self).items())})"
+
     @property
     def hazard(self) -> float:
         """What a powered transistor gathers in a mission."""

@@ -19,6 +19,7 @@ Report = dict[str, str]
 _PAIR = re.compile(r"""(?<![^\s,;|])([^\s,;|=]+) *= *(?:"([^"]*)"|([^\s,;|=]*)(?![^\s,;|]))""")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _DEEPEST = 20
+_LONGEST_REPLY = 64
 
 
 class ReportReader(ABC):
@@ -101,13 +102,16 @@ class FrameReports(ReportReader):
     def feed(self, data: bytes) -> list[Report]:
         if not self._asked:
             return [self._report(f) for f in self._synchroniser.feed(unpacked(data)) if _sound(f)]
-        # No sync word will follow to bear this frame out.
-        self._answer = (self._answer + data)[-(self._symbols // 2 + MAX_LINE) :]
-        synchroniser = self._fresh()
-        frames = synchroniser.feed(unpacked(self._answer)) + synchroniser.finish()
-        if frames:
-            self._answer = b""
-        return [self._report(frame) for frame in frames if not frame.sync_errors]
+        # No sync word will follow to bear this frame out, though a reply may.
+        self._answer = answer = (self._answer + data)[-(self._symbols // 4 + _LONGEST_REPLY) :]
+        shortest = max(self._symbols // 8, len(answer) - _LONGEST_REPLY)
+        for end in range(len(answer), shortest - 1, -1):
+            synchroniser = self._fresh()
+            frames = synchroniser.feed(unpacked(answer[:end])) + synchroniser.finish()
+            if frames := [frame for frame in frames if not frame.sync_errors]:
+                self._answer = b""
+                return list(map(self._report, frames))
+        return []
 
     def _report(self, frame: Frame) -> Report:
         layout, row = self._layout, np.frombuffer(frame.words, np.uint8)[None]

@@ -53,7 +53,7 @@ class Missions:
         return list(self.design.netlist.sites)
 
     def identity(self) -> list[Any]:
-        fields = self.conditions, self.objectives, self.seed, self.biased, self.examples
+        fields = self.conditions.identity(), self.objectives, self.seed, self.biased, self.examples
         return [self.design.fingerprint(), *fields]
 
     def chunk_size(self) -> int:
