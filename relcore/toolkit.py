@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from relcore._plugins import lookup, provided
     from relcore._results import JSON_VERSION, Cell, assumption_notes, cell_text
     from relcore.model._yaml import Node, parse_yaml
+    from relcore.report._plots import plot_file
 else:
     __getattr__, __dir__ = lazy_exports(globals())
 
@@ -33,6 +34,7 @@ __all__ = [
     "lazy_exports",
     "lookup",
     "parse_yaml",
+    "plot_file",
     "provided",
     "read_text",
     "refuse_to_replace",

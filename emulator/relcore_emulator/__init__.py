@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     from relcore_emulator.instrument.faults._inject import Injection
     from relcore_emulator.instrument.faults._play import ScenarioLog, play_scenario
     from relcore_emulator.netlist._spice import spice_deck
-    from relcore_emulator.netlist.campaign._single_faults import Campaign
+    from relcore_emulator.netlist.campaign._outcomes import Campaign
+    from relcore_emulator.netlist.campaign._picture import plot_campaign
     from relcore_emulator.netlist.circuit._builder import Builder
     from relcore_emulator.netlist.circuit._netlist import Cell, Kind, Netlist, Switch
     from relcore_emulator.netlist.circuit._switches import Form
@@ -90,6 +91,7 @@ __all__ = [
     "load_layout",
     "monitor",
     "play_scenario",
+    "plot_campaign",
     "probe",
     "record",
     "replay",

@@ -1,6 +1,7 @@
 """The `validate`, `campaign` and `harden` commands."""
 
 import functools
+import json
 import re
 import shlex
 import sys
@@ -14,10 +15,12 @@ import click
 import relcore
 import relcore_emulator
 from relcore.cli import json_option, set_option, show
+from relcore.toolkit import JSON_VERSION, write_text
 from relcore_emulator.cli._designs import (
     Load,
     design_arguments,
     design_options,
+    mission_faults_option,
     more_files,
     names_a_device,
     stimulus_options,
@@ -25,6 +28,10 @@ from relcore_emulator.cli._designs import (
 from relcore_emulator.cli._ports import budget_option, port_options
 
 _SECONDS_BETWEEN_LINES = 2.0
+
+_upset_rate_option = click.option(
+    "--upset-rate", metavar="RATE", help="Of one bit, as in '1e-7 /bit/day'."
+)
 
 
 class _Count(click.ParamType):  # type: ignore[type-arg]
@@ -85,6 +92,8 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
             click.option("--missions", type=_Count(), help="To fly.  [default: at least 100,000]"),
             click.option("--seed", type=int, default=0, show_default=True, help="Of the missions."),
             set_option,
+            mission_faults_option,
+            _upset_rate_option,
             click.option("--margin", default=0.02, show_default=True, help=margin),
             click.option(
                 "--confidence", default=0.999, show_default=True, help="Of the intervals."
@@ -145,8 +154,20 @@ def validate(
 )
 @click.option("--objective", metavar="NAME", help="Count only errors that defeat this objective.")
 @click.option("--unit", default="A", show_default=True, help="The unit to power.")
-@click.option("-o", "--output", metavar="FILE", help="List every fault in a .csv, .tsv or .xlsx.")
-@click.option("--seed", type=int, help="Short for --pattern-seed.")
+@click.option("--sample", type=_Count(), help="Try only so many faults, drawn at random.")
+@click.option("--seed", type=int, help="Of the sample, and of random patterns.  [default: 0]")
+@click.option("--confidence", type=float, help="Of a sample's intervals.  [default: 0.999]")
+@click.option("--window", metavar="FIRST:LAST", help="The cycles in which upsets strike.")
+@click.option("--by", multiple=True, metavar="register|module", help="Rank them. May repeat.")
+@_upset_rate_option
+@click.option("--plot", metavar="FILE", help="Draw the ranking, to a .png, .svg or .pdf file.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="List every fault in a .csv, .tsv or .xlsx; or save the campaign as .json, for a model.",
+)
+@click.option("--details", is_flag=True, help="In that list, give each one's effect and source.")
 @port_options
 @design_options
 @execution_options
@@ -154,24 +175,41 @@ def validate(
 def campaign(
     design: str | None,
     output: str | None,
-    seed: int | None,
+    details: bool,
+    plot: str | None,
     load: Load,
     as_json: bool,
     **options: Any,
 ) -> None:
     """Try every single fault, and count those that show at the outputs.
 
-    DESIGN is a registered name, example:NAME, a .bench, Yosys .json or Verilog file, or a device
-    file with its ports.
+    DESIGN is a registered name, example:NAME, a .bench, Yosys .json, Verilog, SystemVerilog or VHDL
+    file, a list of files, or a device file with its ports. For example:
+
+    \b
+      relcore campaign rtl/*.v --top cpu --vcd tb.vcd --faults upset --sample 1e4 --by register
     """
-    if output is not None and not output.lower().endswith((".csv", ".tsv", ".xlsx")):
-        raise click.BadParameter("it must end in .csv, .tsv or .xlsx", param_hint="--output")
-    if seed is not None:
-        load = functools.partial(load, pattern_seed=seed)
-    result = relcore_emulator.run_campaign(load(design), **options)
-    if output is not None:
+    saved = output is not None and output.lower().endswith(".json")
+    if output is not None and not saved and not output.lower().endswith((".csv", ".tsv", ".xlsx")):
+        raise click.BadParameter("it must end in .csv, .tsv, .xlsx or .json", param_hint="--output")
+    if plot is not None and not plot.lower().endswith((".png", ".svg", ".pdf")):
+        raise click.BadParameter("it must end in .png, .svg or .pdf", param_hint="--plot")
+    if details and (saved or output is None or names_a_device(design)):
+        raise click.UsageError("--details is for a netlist's list of faults, named with -o")
+    options["by"] = options["by"] or ("register" if plot else None)
+    options = {name: value for name, value in options.items() if value is not None}
+    given = click.get_current_context().params
+    own_inputs = given["vcd"] or given["patterns"] or given["pattern_seed"] is not None
+    if "seed" in options and not ("sample" in options and (own_inputs or design is None)):
+        load = functools.partial(load, pattern_seed=options["seed"])
+    result: Any = relcore_emulator.run_campaign(load(design), **options)
+    if saved:
+        write_text(str(output), json.dumps({"relcore": JSON_VERSION, **result.as_json()}) + "\n")
+    elif output is not None:
         table = relcore.Table("Faults", ["site", "mode", "outcome"], list(result.each()))
-        relcore.write_table(output, table)
+        relcore.write_table(output, result.details() if details else table)
+    if plot is not None:
+        relcore_emulator.plot_campaign(result, plot)
     show(result, as_json)
 
 
@@ -182,9 +220,8 @@ def campaign(
     "--harden",
     "hardenings",
     multiple=True,
-    default=["quad", "tmr", "dual"],
     metavar="METHOD[:PARTS]",
-    help="As in 'tmr:state*'. May repeat.  [default: quad, tmr and dual]",
+    help="As in 'tmr:state*'. May repeat.  [default: quad, tmr, dual; for upsets, both tmr]",
 )
 @mission_options
 @stimulus_options
@@ -192,7 +229,7 @@ def campaign(
 @json_option
 def harden(design: str, hardenings: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Compare ways to harden a netlist: transistors, single points of failure, survival."""
-    show(relcore_emulator.compare_hardenings(design, hardenings, **options), as_json)
+    show(relcore_emulator.compare_hardenings(design, hardenings or None, **options), as_json)
 
 
 COMMANDS = [campaign, harden, validate]

@@ -19,6 +19,10 @@ harden_option = click.option(
 more_files = click.argument("more_files", metavar="[FILE]...", nargs=-1)
 """Goes after the argument DESIGN, in a command that has no other."""
 
+mission_faults_option = click.option(
+    "--faults", default="transistor", show_default=True, help="transistor or upset."
+)
+
 
 def _defines(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
     pieces = (text.partition("=") for text in texts)
@@ -130,12 +134,13 @@ def sites(design: str | None, match: str | None, load: Load, as_json: bool) -> N
 @click.command()
 @click.argument("design")
 @more_files
+@mission_faults_option
 @text_output_option
 @design_options
 @json_option
-def derive(design: str, output: str | None, load: Load, as_json: bool) -> None:
+def derive(design: str, faults: str, output: str | None, load: Load, as_json: bool) -> None:
     """Write a starting model for a netlist file, from its structure alone."""
-    deliver(relcore_emulator.derive_model(load(design)), output, as_json)
+    deliver(relcore_emulator.derive_model(load(design), faults=faults), output, as_json)
 
 
 @click.command()

@@ -10,6 +10,7 @@ from relcore_emulator.cli._designs import (
     Load,
     design_arguments,
     design_options,
+    mission_faults_option,
     more_files,
     names_a_device,
 )
@@ -19,11 +20,12 @@ from relcore_emulator.cli._ports import budget_option, port_options
 @click.command()
 @click.argument("design", required=False)
 @more_files
-@click.option("--objective", required=True, metavar="NAME", help="What must survive.")
+@click.option("--objective", metavar="NAME", help="What must survive, if there is a choice.")
 @click.option("--tolerates", required=True, type=int, metavar="N", help="How many faults.")
+@mission_faults_option
 @click.option("--unit", help="Claim it of this unit alone.  [default: any unit may serve]")
 @click.option(
-    "--waive", multiple=True, metavar="PATTERN", help="Switches that never fail. May repeat."
+    "--waive", multiple=True, metavar="PATTERN", help="Sites that never fail. May repeat."
 )
 @click.option("--seed", default=0, show_default=True, help="The same seed tries the same cases.")
 @budget_option("20 s; on named ports, 60 s")
@@ -32,7 +34,8 @@ from relcore_emulator.cli._ports import budget_option, port_options
 @json_option
 def falsify(
     design: str | None,
-    objective: str,
+    objective: str | None,
+    faults: str,
     tolerates: int,
     unit: str | None,
     waive: tuple[str, ...],
@@ -45,12 +48,14 @@ def falsify(
 ) -> None:
     """Attack a claim of fault tolerance on the running design or device.
 
-    Exits with status 1, and prints a minimal counterexample, if the claim is false.
+    Exits with status 1, and prints a minimal counterexample, if the claim is false. To find
+    upsets that add up: relcore falsify tmr.v --faults upset --tolerates 2
     """
     result = relcore_emulator.falsify(
         load(design),
         objective=objective,
         tolerates=tolerates,
+        faults=faults,
         unit=unit,
         waive=waive,
         seed=seed,

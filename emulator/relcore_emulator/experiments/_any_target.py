@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from relcore import RelcoreError
 from relcore_emulator.device._source import is_device
-from relcore_emulator.netlist.design._load import DesignSource
+from relcore_emulator.netlist.design._load import DesignSource, load_design
 from relcore_emulator.target._chunks import Execution
 from relcore_emulator.target._faults import Fault
 from relcore_emulator.target._findings import Probing
@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from relcore_emulator.experiments._device_station import DeviceStation
     from relcore_emulator.experiments._devices import DeviceSites
     from relcore_emulator.experiments._station import GroundStation
+    from relcore_emulator.experiments._upsets import UpsetInjection
     from relcore_emulator.experiments.bench._inject import DeviceCampaign, DeviceInjection
     from relcore_emulator.instrument.faults import _inject
     from relcore_emulator.instrument.faults._conditions import Inputs
-    from relcore_emulator.netlist.campaign import _single_faults
+    from relcore_emulator.netlist.campaign._outcomes import Campaign
     from relcore_emulator.netlist.design import _sites
 
 
@@ -36,12 +37,13 @@ def inject(
     first: Iterable[str] = (),
     telemetry: str | None = None,
     control: str | None = None,
-) -> "_inject.Injection | DeviceInjection":
+) -> "_inject.Injection | DeviceInjection | UpsetInjection":
     """Fail sites of what is on these ports, or of a new emulator, and watch its telemetry.
 
     A device is given the faults in order. Of a netlist one `unit` is watched: `digital` and
     `analog` (in volts) replace inputs of its test patterns, by number, and `first` are steps such
-    as `unit=B`, `code=BIPL` and `frames=3`, taken before the unit is watched.
+    as `unit=B`, `code=BIPL` and `frames=3`, taken before the unit is watched. Faults
+    spelt `SITE:upset@CYCLE` are simulated together.
     """
     ports = {"telemetry": telemetry, "control": control}
     if is_device(design):
@@ -50,6 +52,13 @@ def inject(
         given = {"unit": unit != "A", "digital": digital, "analog": analog, "first": tuple(first)}
         _devices.refuse(**{name: bool(value) for name, value in given.items()})
         return _devices.inject(_devices.attach(design, telemetry, control), faults)
+    faults = [faults] if isinstance(faults, str) else list(faults)
+    if any(":upset" in str(fault).lower() for fault in faults):
+        from relcore_emulator.experiments._upsets import inject_upsets
+
+        if digital or analog or tuple(first) or telemetry or control:
+            raise RelcoreError("an upset in a given cycle is simulated, on the design's patterns")
+        return inject_upsets(load_design(cast(DesignSource, design)), faults, unit)
     from relcore_emulator.instrument.faults import _inject
 
     return _inject.inject(
@@ -74,7 +83,7 @@ def run_campaign(
     telemetry: str | None = None,
     control: str | None = None,
     **more: Any,
-) -> "_single_faults.Campaign | DeviceCampaign":
+) -> "Campaign | DeviceCampaign":
     """Run each fault alone. It is visible if the powered unit's output is ever wrong, or for a
     device on its ports, if an objective is lost. With an `objective`, only that one counts.
 

@@ -15,7 +15,7 @@ from relcore_emulator.instrument._client import connect
 from relcore_emulator.netlist.campaign._exhaust import count_fault_sets, exhaust
 from relcore_emulator.netlist.campaign._structure import chosen_switches
 from relcore_emulator.netlist.design._design import Design
-from relcore_emulator.netlist.design._load import DesignSource, load_design
+from relcore_emulator.netlist.design._load import DesignSource, are_upsets, load_design
 
 if TYPE_CHECKING:
     from relcore_emulator.device._device import Device
@@ -31,7 +31,7 @@ _MOST_SWEPT = 10**6
 def falsify(
     design: "DesignSource | Device" = None,
     *,
-    objective: str,
+    objective: str | None = None,
     tolerates: int,
     unit: str | None = None,
     waive: Iterable[str] = (),
@@ -39,13 +39,18 @@ def falsify(
     budget: float | None = None,
     telemetry: str | None = None,
     control: str | None = None,
+    faults: str = "transistor",
 ) -> Falsification:
     """Look for up to `tolerates` faults after which `unit`, or else no unit, meets the objective.
 
     Switches that fit a pattern in `waive` never fail. `budget` is in seconds. What the netlist
     withstands in simulation counts as proved for the emulator started here, but not for a device
     on named ports, where only the cases run on it count. A `Device` is tried in every order.
+
+    With `faults="upset"` they are upsets in different cycles, and `waive` names flip-flops.
+    The `objective` may be left out where a design has only one.
     """
+    upsets = are_upsets(faults)
     on_device = is_device(design)
     own = telemetry is None and not on_device
     waive = [waive] if isinstance(waive, str) else list(waive)
@@ -57,13 +62,25 @@ def falsify(
     if on_device:
         from relcore_emulator.experiments import _devices
 
-        _devices.refuse(unit=unit)
+        _devices.refuse(unit=unit, faults=upsets)
+        if objective is None:
+            raise RelcoreError("name the objective to attack, with --objective")
         station = _devices.attach(design, telemetry, control)
         return _devices.falsify(station, objective, tolerates, waive, seed, seconds)
     design = cast(DesignSource, design)
     named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
     design = load_design(design)
+    if objective is None:
+        objective, *others = design.objectives
+        if others:
+            raise RelcoreError(f"name an --objective: {', '.join(design.objectives)}")
     design.trials(objective)
+    if upsets:
+        from relcore_emulator.experiments._upsets import falsify_upsets
+
+        if telemetry or control:
+            raise RelcoreError("upsets are tried in simulation; leave out the ports")
+        return falsify_upsets(design, named, objective, tolerates, unit, waive, seed, seconds)
     units = design.units if unit is None else (design.unit(unit),)
     switches = chosen_switches(design, "*", waive)
     sites = [site for switch in switches for site in switch.sites]
@@ -104,12 +121,12 @@ def falsify(
             found = smaller
 
     notes = [f"Waived: {', '.join(waive)}."] if waive else []
-    faults, arguments = sorted(found.faults) if found else [], []
+    chosen, arguments = sorted(found.faults) if found else [], []
     if found is not None:
-        complete = not faults or (own and len(faults) == simulated.tolerated + 1)
+        complete = not chosen or (own and len(chosen) == simulated.tolerated + 1)
         complete = complete and not any(found.conditions)
         notes += _about(found, simulated.tolerated, smallest=complete, units=units)
-        if arguments := [*map(str, faults), *found.conditions.arguments(design.frame)]:
+        if arguments := [*map(str, chosen), *found.conditions.arguments(design.frame)]:
             arguments = [*named, *arguments]
             arguments += [f"--unit={units[0]}"] * (unit is not None)
             arguments += [] if own else [f"--telemetry={telemetry}", f"--control={control}"]
@@ -124,7 +141,7 @@ def falsify(
         + f" on unit {units[0]}" * bool(unit),
         holds=found is None,
         method="exhaustion" if complete else "search",
-        counterexample=faults,
+        counterexample=chosen,
         arguments=arguments,
         proved_up_to=proved,
         fault_sets_covered=0 if proved is None else count_fault_sets(switches, proved),

@@ -18,7 +18,7 @@ from relcore_emulator.instrument._client import connect
 from relcore_emulator.netlist.campaign._bias import heaviest_weight, weight
 from relcore_emulator.netlist.campaign._missions import Missions
 from relcore_emulator.netlist.design._design import Design
-from relcore_emulator.netlist.design._load import DesignSource, load_design
+from relcore_emulator.netlist.design._load import DesignSource, are_upsets, load_design
 from relcore_emulator.target._chunks import Execution, run_job
 from relcore_emulator.target._conditions import PARAMETERS, FlightConditions, conditions_from
 
@@ -48,6 +48,8 @@ def validate(
     execution: Execution | None = None,
     trials: int | None = None,
     budget: float | None = None,
+    faults: str = "transistor",
+    upset_rate: str | float | None = None,
 ) -> Validation:
     """Fly seeded missions, and compare each objective that the design and the model both name.
 
@@ -56,13 +58,17 @@ def validate(
     device as many of those as a minute allows.
 
     A `Device`, or its file, is observed itself, within `trials` resets and `budget` seconds.
+
+    With `faults="upset"`, or an `upset_rate` of one bit, flip-flops are upset and nothing breaks.
     """
+    upsets = are_upsets(faults) or upset_rate is not None
     overrides, execution = overrides or {}, execution or Execution()
     if is_device(design):
         from relcore_emulator.experiments import _devices
 
         _check_ranges(1, seed, margin, confidence, None)
         _devices.refuse(
+            faults=upsets,
             missions=missions,
             importance_sampling=importance_sampling,
             confirm=confirm,
@@ -76,6 +82,16 @@ def validate(
     design = cast(DesignSource, design)
     named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
     design = load_design(design)
+    if upsets:
+        from relcore_emulator.experiments._upsets import validate_upsets
+
+        if importance_sampling or confirm or telemetry or control:
+            raise RelcoreError("missions under upsets are plain samples, and use no serial link")
+        missions = LEAST_MISSIONS if missions is None else missions
+        _check_ranges(missions, seed, margin, confidence, None)
+        return validate_upsets(
+            design, model, overrides, upset_rate, missions, seed, margin, confidence, execution
+        )
     if not design.netlist.switches:
         raise RelcoreError(f"{design.name} has no transistor that could fail")
     conditions = conditions_from(overrides)

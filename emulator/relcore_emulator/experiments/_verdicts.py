@@ -95,10 +95,20 @@ class BenchConditions:
 
 
 @dataclass(frozen=True)
+class UpsetConditions:
+    duration: float
+    """In hours."""
+    upset_rate: float
+    """Of one bit, per hour."""
+    bits: int
+    cycles: int
+
+
+@dataclass(frozen=True)
 class Validation:
     design: str
     model: str
-    conditions: FlightConditions | BenchConditions
+    conditions: FlightConditions | BenchConditions | UpsetConditions
     seed: int
     missions: int
     importance_sampling: bool
@@ -162,6 +172,14 @@ class Validation:
                 f"chance of {cell_text(run)}, and one of those sampled with {sampled:.3g}"
                 + f"; the interval allows anything of the other {not_run:.3g}" * bool(not_run)
                 + "."
+            )
+        if isinstance(self.conditions, UpsetConditions):
+            upsets = self.conditions
+            each = upsets.upset_rate * upsets.duration * upsets.bits
+            return (
+                f"Observed in simulation of the netlist: {self.missions:,} missions of "
+                f"{upsets.duration:g} h in {upsets.cycles:,} cycles, seed {self.seed}. At "
+                f"{upsets.upset_rate:.3g} /h, {upsets.bits:,} bits take {each:.3g} upsets in each."
             )
         drawn = "importance-sampled missions" if self.importance_sampling else "missions"
         replayed = "none was replayed over the serial link"

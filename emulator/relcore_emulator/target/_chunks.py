@@ -128,6 +128,9 @@ class _Checkpoint:
     def __init__(self, path: str | os.PathLike[str] | None, job: Job, total: int) -> None:
         self._path, self._saved = path, time.monotonic()
         self._campaign = "" if path is None else _digest([job.identity(), total])
+        # A job that once kept its tally in another form takes such a checkpoint, and starts again.
+        earlier = getattr(job, "earlier_identity", None)
+        self._earlier = _digest([earlier(), total]) if path is not None and earlier else None
 
     def resume(self) -> tuple[int, Tally | None]:
         if self._path is None or not Path(self._path).exists():
@@ -141,6 +144,8 @@ class _Checkpoint:
             done, tally, digest = saved["done"], saved["tally"], saved["digest"]
         except (OSError, ValueError, KeyError, TypeError, RecursionError):
             raise RelcoreError("this is not a checkpoint; name another file", where) from None
+        if self._earlier and campaign == self._earlier:
+            return 0, None
         if version != CHECKPOINT_VERSION or campaign != self._campaign:
             raise RelcoreError(
                 "this checkpoint is of a campaign with another design, seed, size or setting; "

@@ -17,9 +17,10 @@ from relcore_emulator.netlist.circuit._lanes import LANES, WORDS, select
 
 DRIVEN = 2
 """The level of an input bit that the stimulus changes from cycle to cycle."""
+UNSEEN_DIFFERENCE = 2
 
 # Slots are named by the index of their first word.
-_ZERO, _ONE, _UNUSED, _SEEN = 0, WORDS, 2 * WORDS, 3 * WORDS
+ZERO, ONE, _UNUSED, SEEN = 0, WORDS, 2 * WORDS, 3 * WORDS
 _SEEN_SLOTS = 4  # several, so that one comparison need not wait for the one before
 _FIRST_HALF = 0 if sys.byteorder == "little" else 32
 _ALL = np.uint64(2**64 - 1)
@@ -63,7 +64,7 @@ def _workspace(circuit: Circuit) -> _Workspace:
     states, muxes = len(circuit.next_state), len(circuit.muxes)
     nodes = 2 + len(circuit.levels) + states + 3 * circuit.points + muxes
     packed = np.empty(2 * (muxes + 3 * states), np.uint64)
-    memory = np.empty(_SEEN + (_SEEN_SLOTS + nodes + states + 1) * WORDS, np.uint64)
+    memory = np.empty(SEEN + (_SEEN_SLOTS + nodes + states + 1) * WORDS, np.uint64)
     return _Workspace(
         same=np.empty(nodes, np.int32),
         needed=np.empty(nodes, np.uint8),
@@ -160,13 +161,13 @@ def _link(circuit: Circuit, room: _Workspace) -> tuple[int, int, int, int, int]:
     first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
     first_mux = len(same) - len(circuit.muxes)
     _mark_restless(circuit, same, needed, restless)
-    extent = _SEEN + _SEEN_SLOTS * WORDS
+    extent = SEEN + _SEEN_SLOTS * WORDS
     for node in range(len(same)):
         slot[node] = _UNUSED
         if needed[node] and 2 <= node < first_mux:
             slot[node] = extent
             extent += WORDS
-    slot[0], slot[1] = _ZERO, _ONE
+    slot[0], slot[1] = ZERO, ONE
     for literals in (circuit.watch, circuit.next_state):
         for literal in literals:
             node = same[literal >> 1]
@@ -185,12 +186,12 @@ def _link(circuit: Circuit, room: _Workspace) -> tuple[int, int, int, int, int]:
         if first_state <= node < first_state + states:  # copied before that one loads
             gate -= 1
             gates[gate, 0], gates[gate, 1] = extent, source
-            gates[gate, 2], gates[gate, 3] = _ONE, _ZERO
+            gates[gate, 2], gates[gate, 3] = ONE, ZERO
             source = extent
             extent += WORDS
         step = room.steps[first_load + (states + steady_loads if steady else loads)]
         step[0], step[1] = slot[first_state + flipflop], source
-        step[2], step[3] = _ONE * (1 - inverted), _ONE * inverted
+        step[2], step[3] = ONE * (1 - inverted), ONE * inverted
         loads, steady_loads = loads + (not steady), steady_loads + steady
     free, spare, split = room.stack, 0, gate
     for tier in range(1, -1, -1):
@@ -224,7 +225,7 @@ def _would_change(values: Any, loads: NDArray[np.uint32]) -> bool:
     return bool(change)
 
 
-def _run(values: Any, steps: NDArray[np.uint64]) -> None:
+def run_steps(values: Any, steps: NDArray[np.uint64]) -> None:
     """Two offsets a load, since loads are what the processor runs short of."""
     mask, low, high = np.uint64(2**32 - 1), np.uint64(_FIRST_HALF), np.uint64(32 - _FIRST_HALF)
     for step in range(len(steps) // 2):
@@ -232,14 +233,14 @@ def _run(values: Any, steps: NDArray[np.uint64]) -> None:
         select(values, a >> low & mask, a >> high & mask, b >> low & mask, b >> high & mask)
 
 
-def _lane(lane: int) -> np.uint64:
+def lane_bit(lane: int) -> np.uint64:
     return np.uint64(1) << np.uint64(lane & 63)
 
 
 def _hold(values: Any, slot: Ints, first_point: int, starts: Any, forces: Ints) -> None:
     """Write each lane's faults into the slots of their points. Where two disagree, 0 wins."""
     for lane in range(len(starts) - 1):
-        word, bit = lane >> 6, _lane(lane)
+        word, bit = lane >> 6, lane_bit(lane)
         for level in (1, 0):
             for index in range(starts[lane], starts[lane + 1]):
                 if forces[index] & 1 == level:
@@ -252,10 +253,10 @@ def _hold(values: Any, slot: Ints, first_point: int, starts: Any, forces: Ints) 
 def _all_seen(values: Any) -> bool:
     """Also gathers what has been seen in the first of its slots."""
     for other in range(1, _SEEN_SLOTS):
-        select(values, _SEEN, _SEEN + other * WORDS, _ONE, _SEEN)
+        select(values, SEEN, SEEN + other * WORDS, ONE, SEEN)
     every = _ALL
     for word in range(WORDS):
-        every &= values[_SEEN + word]
+        every &= values[SEEN + word]
     return bool(every == _ALL)
 
 
@@ -265,20 +266,20 @@ def simulate(
     state: Bytes,
     starts: NDArray[np.int64],
     forces: Ints,
-    upsets: Ints,
+    final: Bytes,
     record: Bytes,
     drop: bool,
 ) -> Bytes:
     """Run each set of faults from `state`, and say whether a watched bit was ever wrong.
 
     A row of `stimulus` holds a cycle's driven inputs and then, if it goes on, what the watched
-    bits should be. Set n holds `forces[starts[n]:starts[n + 1]]`. If there are `upsets`, row n
-    is the cycle at whose start a flip-flop of set n flips, and the flip-flop; cycles must not
-    decrease. If `record` has rows, it receives the watched bits of set 0, and `state` its last
-    state. With `drop`, a batch ends as soon as all its sets have been seen.
+    bits should be. Set n holds `forces[starts[n]:starts[n + 1]]`. Given the `final` state of the
+    healthy run, a set that was not seen and ends in another state gets `UNSEEN_DIFFERENCE`. If
+    `record` has rows, it receives the watched bits of set 0, and `state` its last state. With
+    `drop`, a batch ends as soon as all its sets have been seen.
     """
     seen, room = np.empty(len(starts) - 1, np.uint8), _workspace(circuit)
-    _simulate(circuit, stimulus, state, starts, forces, upsets, record, drop, seen, room)
+    _simulate(circuit, stimulus, state, starts, forces, final, record, drop, seen, room)
     return seen
 
 
@@ -289,7 +290,7 @@ def _simulate(
     state: Bytes,
     starts: NDArray[np.int64],
     forces: Ints,
-    upsets: Ints,
+    final: Bytes,
     record: Bytes,
     drop: bool,
     seen: Bytes,
@@ -302,55 +303,98 @@ def _simulate(
     first_steady = first_load + len(state)
     for first in range(0, len(seen), LANES):
         last = min(first + LANES, len(seen))
-        _mark_needed(circuit, forces[starts[first] : starts[last]], recording, room)
+        _mark_needed(
+            circuit, forces[starts[first] : starts[last]], recording or len(final) > 0, room
+        )
         gate, split, busy, calm, extent = _link(circuit, room)
         steady_gates, gates = packed[2 * gate : 2 * split], packed[2 * split : 2 * first_load]
         loads = packed[2 * first_load : 2 * (first_load + busy)]
         steady_loads = room.steps[first_steady : first_steady + calm]
         values[:extent] = 0
         for word in range(WORDS):
-            values[_ONE + word] = _ALL
+            values[ONE + word] = _ALL
         for lane in range(last - first, LANES):
-            values[_SEEN + (lane >> 6)] |= _lane(lane)
+            values[SEEN + (lane >> 6)] |= lane_bit(lane)
         for flipflop in range(len(state)):
-            select(values, slot[first_state + flipflop], _ONE * state[flipflop], _ONE, _ZERO)
+            select(values, slot[first_state + flipflop], ONE * state[flipflop], ONE, ZERO)
         _hold(values, slot, first_state + len(state), starts[first : last + 1], forces)
         for column in range(len(driven)):
             driven[column] = slot[2 + circuit.driven[column]]
         for column in range(len(watched)):
             watched[column] = slot[same[circuit.watch[column] >> 1]]
-        upset, stirred = first if len(upsets) else last, True
+        stirred = True
 
         for cycle in range(len(stimulus)):
             for column in range(len(driven)):
-                select(values, driven[column], _ONE * stimulus[cycle, column], _ONE, _ZERO)
-            while upset < last and upsets[upset, 0] == cycle:
-                lane = upset - first
-                values[slot[first_state + upsets[upset, 1]] + (lane >> 6)] ^= _lane(lane)
-                upset, stirred = upset + 1, True
+                select(values, driven[column], ONE * stimulus[cycle, column], ONE, ZERO)
             if stirred:
-                _run(values, steady_gates)
-            _run(values, gates)
+                run_steps(values, steady_gates)
+            run_steps(values, gates)
             for column in range(stimulus.shape[1] - len(driven)):
                 high = (stimulus[cycle, len(driven) + column] ^ circuit.watch[column]) & 1
-                wrong = _SEEN + (column & _SEEN_SLOTS - 1) * WORDS
-                swap = high * (wrong - _ONE)
-                select(values, wrong, watched[column], _ONE + swap, wrong - swap)
+                wrong = SEEN + (column & _SEEN_SLOTS - 1) * WORDS
+                swap = high * (wrong - ONE)
+                select(values, wrong, watched[column], ONE + swap, wrong - swap)
             for column in range(len(watched) if recording else 0):
                 bit = np.int64(values[watched[column]]) ^ circuit.watch[column]
                 record[cycle, column] = bit & 1
-            _run(values, loads)
+            run_steps(values, loads)
             stirred = _would_change(values, steady_loads)
             if stirred:
-                _run(values, packed[2 * first_steady : 2 * (first_steady + calm)])
+                run_steps(values, packed[2 * first_steady : 2 * (first_steady + calm)])
             if drop and cycle & 7 == 7 and _all_seen(values):
                 break
 
         _all_seen(values)
+        differs = SEEN + WORDS
+        select(values, differs, ZERO, ZERO, ZERO)
+        for flipflop in range(len(final)):
+            swap = final[flipflop] * (differs - ONE)
+            select(values, differs, slot[first_state + flipflop], ONE + swap, differs - swap)
         for lane in range(last - first):
-            seen[first + lane] = values[_SEEN + (lane >> 6)] & _lane(lane) != 0
+            other = values[differs + (lane >> 6)] & lane_bit(lane) != 0
+            shown = values[SEEN + (lane >> 6)] & lane_bit(lane) != 0
+            seen[first + lane] = 1 if shown else UNSEEN_DIFFERENCE * other
         for flipflop in range(len(state) if recording else 0):
             state[flipflop] = np.int64(values[slot[first_state + flipflop]]) & 1
+
+
+class Linked(NamedTuple):
+    """A circuit without faults, linked once. Each port and flip-flop is given as its slot."""
+
+    values: NDArray[np.uint64]
+    steps: NDArray[np.uint64]
+    first_load: int
+    state: Ints
+    driven: Ints
+    watched: Ints
+    inverted: Ints
+
+
+def linked(circuit: Circuit) -> Linked:
+    """No flip-flop of it may be marked as steady."""
+    room, bounds = _workspace(circuit), np.empty(2, np.int64)
+    _link_whole(circuit, np.empty(0, np.int32), room, bounds)
+    first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
+    gate, first_load = int(bounds[0]), len(circuit.muxes) + states
+    room.values[ZERO:ONE], room.values[ONE : ONE + WORDS] = 0, _ALL
+    return Linked(
+        room.values,
+        room.packed[2 * gate : 2 * (first_load + bounds[1])],
+        2 * (first_load - gate),
+        room.slot[first_state : first_state + states],
+        room.slot[2 + circuit.driven],
+        room.slot[room.same[circuit.watch >> 1]],
+        circuit.watch & 1,
+    )
+
+
+@kernel
+def _link_whole(
+    circuit: Circuit, forces: Ints, room: _Workspace, bounds: NDArray[np.int64]
+) -> None:
+    _mark_needed(circuit, forces, True, room)
+    bounds[0], _, bounds[1], _, _ = _link(circuit, room)
 
 
 def reachable(circuit: Circuit, forces: Ints) -> NDArray[np.bool_]:

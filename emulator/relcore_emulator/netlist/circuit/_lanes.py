@@ -33,3 +33,18 @@ def select() -> Any:
         return numba.void(values, out, chooser, one, zero), generate
 
     return intrinsic(typed)
+
+
+@Instruction
+def lowest_bit() -> Any:
+    """The number of the lowest bit that is set in a word, which must not be 0."""
+    import numba
+    from numba.extending import intrinsic
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
+
+    def typed(_: Any, word: Any) -> Any:
+        return numba.int64(numba.uint64), generate
+
+    return intrinsic(typed)

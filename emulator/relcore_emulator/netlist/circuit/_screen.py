@@ -9,10 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore.toolkit import kernel
-from relcore_emulator.netlist.circuit._kernel import Bytes, Circuit, Ints, reachable, simulate
+from relcore_emulator.netlist.circuit._kernel import (
+    UNSEEN_DIFFERENCE,
+    Bytes,
+    Circuit,
+    Ints,
+    reachable,
+    simulate,
+)
 from relcore_emulator.netlist.circuit._lanes import LANES
 from relcore_emulator.netlist.circuit._netlist import Netlist
-from relcore_emulator.netlist.circuit._simulator import NO_UPSETS, circuit_of
+from relcore_emulator.netlist.circuit._simulator import NO_STATE, circuit_of
 from relcore_emulator.netlist.circuit._switches import State
 
 Indexes = NDArray[np.int64]
@@ -77,21 +84,28 @@ class Check:
         """For each set, whether it raises the alarm within the first `cycles`."""
         state = np.zeros(len(self.circuit.next_state), np.uint8)
         stimulus = self.stimulus[:cycles]
-        seen = simulate(self.circuit, stimulus, state, *sets, NO_UPSETS, _NO_RECORD, drop)
+        seen = simulate(self.circuit, stimulus, state, *sets, NO_STATE, _NO_RECORD, drop)
         return seen.view(np.bool_)
 
-    def upset_alarms(self, upsets: Indexes, *, drop: bool = True) -> Flags:
-        """Likewise for rows of a cycle and the number of the flip-flop that flips, in order."""
-        circuit, start = self.circuit, int(upsets[0, 0]) if len(upsets) else 0
-        # Until the first upset every lane is healthy, so one of them runs that far for all.
-        state = np.zeros(len(circuit.next_state), np.uint8)
-        record = np.empty((start, len(circuit.watch)), np.uint8)
-        healthy = FaultSets.of([[]])
-        simulate(circuit, self.stimulus[:start], state, *healthy, NO_UPSETS, record, False)
-        later = np.array(upsets - [start, 0], np.int32, order="C")
-        sets = healthy.take(np.zeros(len(upsets), np.int64))
-        seen = simulate(circuit, self.stimulus[start:], state, *sets, later, _NO_RECORD, drop)
-        return seen.view(np.bool_)
+    def aftermath(self, sets: FaultSets, *, drop: bool = True) -> tuple[Flags, Flags]:
+        """For each set, whether it raises the alarm; if not, whether it ends in a wrong state."""
+        unseen, found = np.arange(sets.size), np.ones(sets.size, np.uint8)
+        for cycles in _looks(len(self.stimulus)) if drop else ():
+            if len(unseen) > LANES:
+                unseen = unseen[~self.alarms(sets.take(unseen), cycles=cycles)]
+        state, rest = np.zeros_like(self._final), sets.take(unseen)
+        found[unseen] = simulate(
+            self.circuit, self.stimulus, state, *rest, self._final, _NO_RECORD, drop
+        )
+        return found == 1, found == UNSEEN_DIFFERENCE
+
+    @cached_property
+    def _final(self) -> Bytes:
+        """The state in which the healthy run ends."""
+        state = np.zeros(len(self.circuit.next_state), np.uint8)
+        record = np.empty((len(self.stimulus), len(self.circuit.watch)), np.uint8)
+        simulate(self.circuit, self.stimulus, state, *FaultSets.of([[]]), NO_STATE, record, False)
+        return state
 
 
 def screen(checks: Sequence[Check], sets: FaultSets) -> Flags:

@@ -12,7 +12,7 @@ from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._program import program_of, sound_program_of
 from relcore_emulator.netlist.circuit._switches import Fault
 
-NO_UPSETS = np.empty((0, 2), np.int32)
+NO_STATE = np.empty(0, np.uint8)
 
 
 def circuit_of(
@@ -53,7 +53,7 @@ def healthy_run(
     record = np.empty((len(stimulus), len(circuit.watch)), np.uint8)
     none = np.zeros(2, np.int64), np.empty(0, np.int32)
     simulate(
-        circuit, np.array(stimulus, np.uint8, order="C"), state, *none, NO_UPSETS, record, False
+        circuit, np.array(stimulus, np.uint8, order="C"), state, *none, NO_STATE, record, False
     )
     return record
 
@@ -127,5 +127,5 @@ class Simulator:
         forces = np.array(self._forces, np.int32)
         starts = np.array([0, len(forces)], np.int64)
         record = np.empty((len(stimulus), len(circuit.watch)), np.uint8)
-        simulate(circuit, stimulus, self._state, starts, forces, NO_UPSETS, record, False)
+        simulate(circuit, stimulus, self._state, starts, forces, NO_STATE, record, False)
         return record

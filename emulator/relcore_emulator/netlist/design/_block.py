@@ -11,7 +11,7 @@ import relcore
 from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._screen import Check
 from relcore_emulator.netlist.circuit._simulator import Simulator, healthy_run
-from relcore_emulator.netlist.design._derive import starting_model
+from relcore_emulator.netlist.design._derive import starting_model, upset_model
 from relcore_emulator.netlist.design._design import Design, Interface, Provenance, Source, Trial
 from relcore_emulator.netlist.design._frame import FrameFormat
 from relcore_emulator.netlist.design._harden import SPARE, Built
@@ -50,6 +50,14 @@ class Block(Design):
         built = self.built._replace(outputs=self.ports.outputs, netlist=self.netlist)
         return starting_model(self.name, built, self.method, OBJECTIVE)
 
+    @property
+    def derived_for_upsets(self) -> str:
+        stored, roles = set(self.upset_sites().values()), self.built.roles
+        plain, hardened = (len(stored.intersection(roles[r])) for r in ("plain", "hardened"))
+        return upset_model(
+            self.name, plain, hardened, self.method, len(self.cycle_starts), OBJECTIVE
+        )
+
     def start(self) -> Source:
         return _Running(self)
 
@@ -68,17 +76,26 @@ class Block(Design):
         stored = super().upset_sites().values()
         return {name.replace(STATE, ""): name for name in stored if name in self.built.originals}
 
-    def upset_steps(self, check: Check) -> NDArray[np.int64]:
+    def _cycle_starts(self, check: Check) -> NDArray[np.int64]:
         return self.cycle_starts
 
     def origin(self, net: str) -> Provenance:
-        original = self.built.originals.get(net, net).partition("~")[0]
-        register = self.logic.registers.get(original) or re.sub(r"\[\d+\]$", "", original)
-        module = self.logic.modules.get(original, original.rpartition(".")[0])
-        return Provenance(register, module, self.logic.places.get(original))
+        bit = self._written(net)
+        register = self.logic.registers.get(bit) or re.sub(r"\[\d+\]$", "", bit)
+        return Provenance(bit, register, self.logic.modules.get(bit, bit.rpartition(".")[0]))
+
+    def place(self, net: str) -> "relcore.Location | None":
+        return self.logic.places.get(self._written(net))
+
+    def _written(self, net: str) -> str:
+        """The net of the source that this one copies, votes on, or is a part of."""
+        bit = self.built.originals.get(net, net)
+        return bit.partition("~")[0] if bit in self.logic.helpers else bit
 
     def alarm_check(self, unit: str) -> Check | None:
-        return self._watching(self.alarms, self.quiet, unit) if self.alarms else None
+        if self.alarms and ("~alarms", unit) not in self._checks:
+            self._checks["~alarms", unit] = [self._watching(self.alarms, self.quiet, unit)]
+        return self._checks["~alarms", unit][0] if self.alarms else None
 
     def _check(self, trial: Trial, unit: str) -> Check:
         return self._watching(self.ports.outputs, self.healthy, unit)

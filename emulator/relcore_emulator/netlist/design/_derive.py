@@ -84,6 +84,47 @@ def starting_model(name: str, built: Built, method: str, objective: str) -> str:
     return "\n".join(lines) + "\n"
 
 
+def upset_model(
+    name: str, plain: int, hardened: int, method: str, cycles: int, objective: str
+) -> str:
+    """Counts every upset as harmful unless our own voters outvote it."""
+    rate = 1e-4 / max(1, plain + hardened)
+    if not method.startswith("tmr"):
+        plain, hardened = plain + hardened, 0
+    parts = [f"  bits: {{rate: upset_rate, count: {plain}}}"] * bool(plain)
+    blocks = []
+    if hardened and method == "tmr":
+        parts.append(f"  copy: {{rate: upset_rate, count: {hardened}}}")
+        blocks.append("  voted: at_least(2, 3 * copy)")
+    elif hardened:
+        parts.append("  copy: {rate: upset_rate, scrub: cycle}")
+        blocks += ["  triplet: at_least(2, 3 * copy)", f"  voted: all({hardened} * triplet)"]
+    needs = ["bits"] * bool(plain) + ["voted"] * bool(hardened)
+    lines = [
+        "# A starting point, to edit: lower a count where you know upsets to be harmless.",
+        "relcore: 1",
+        f"name: {json.dumps(name)}",
+        "assumptions:",
+        "  - Derived from structure alone; every upset that is not outvoted counts as a failure.",
+        "",
+        "parameters:",
+        f"  upset_rate: {rate:.3g} /h  # of one bit, accelerated",
+        "  duration: 10000 h",
+        *[f"  cycle: duration / {cycles}"] * (len(blocks) > 1),
+        "",
+        "mission: duration",
+        "",
+        "parts:  # a count is of bits",
+        *(parts or ["  wires: {rate: 0 FIT}"]),
+        *(["", "blocks:", *blocks] if blocks else []),
+        "",
+        "objectives:",
+        f"  {objective}:",
+        f"    needs: all({', '.join(needs or ['wires'])})",
+    ]
+    return "\n".join(lines) + "\n"
+
+
 def _switch_counts(built: Built) -> Counter[tuple[str, str]]:
     cells = built.netlist.by_name
     reached = {net for port in built.outputs for net in port.nets}

@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 import relcore
 from relcore import RelcoreError
 from relcore.toolkit import unknown
+from relcore_emulator.netlist.circuit._divergence import Watched
 from relcore_emulator.netlist.circuit._netlist import Kind, Netlist
+from relcore_emulator.netlist.circuit._program import sound_program_of
 from relcore_emulator.netlist.circuit._screen import Check, FaultSets, Flags, screen
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
@@ -50,12 +52,20 @@ class Interface(NamedTuple):
 
 
 class Provenance(NamedTuple):
-    """Where a net comes from."""
+    """What a net is in the source."""
 
+    bit: str
     register: str
     """Or the wire, without the number of the bit."""
     module: str
-    place: "relcore.Location | None"
+
+
+class UpsetRun(NamedTuple):
+    watched: Watched
+    flipflops: NDArray[np.int64]
+    """The number of each upset site's flip-flop."""
+    steps: NDArray[np.int64]
+    """For each cycle, the step at whose start an upset in it strikes."""
 
 
 class Source(Protocol):
@@ -106,9 +116,13 @@ class Design(ABC):
         """The frame as the ground describes it."""
         return self.frame.layout(self.name)
 
+    _upset_runs: dict[tuple[str | None, str], UpsetRun] = field(
+        default_factory=dict, init=False, repr=False
+    )
+
     def __getstate__(self) -> dict[str, object]:
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return {**fields, "_checks": {}}
+        return {**fields, "_checks": {}, "_upset_runs": {}}
 
     @abstractmethod
     def start(self) -> Source:
@@ -136,12 +150,27 @@ class Design(ABC):
         """The name of each bit that can be upset, and its flip-flop."""
         return {cell.name: cell.name for cell in self.netlist.of_kind(Kind.FLIPFLOP)}
 
-    def upset_steps(self, check: Check) -> NDArray[np.int64]:
-        """For each cycle of a check, the step at whose start an upset strikes."""
+    def upset_run(self, objective: str | None, unit: str) -> UpsetRun:
+        """The last trial, ready to take upsets."""
+        if (key := (objective, self.unit(unit))) not in self._upset_runs:
+            check = self.checks(*key)[-1]
+            numbers = sound_program_of(check.netlist).flipflops
+            self._upset_runs[key] = UpsetRun(
+                Watched.of(check, self.alarm_check(key[1])),
+                np.array([numbers[name] for name in self.upset_sites().values()], np.int64),
+                self._cycle_starts(check),
+            )
+        return self._upset_runs[key]
+
+    def _cycle_starts(self, check: Check) -> NDArray[np.int64]:
         return np.arange(len(check.stimulus))
 
     def origin(self, net: str) -> Provenance:
-        return Provenance(net, net.rpartition(".")[0], None)
+        return Provenance(net, net, net.rpartition(".")[0])
+
+    def place(self, net: str) -> "relcore.Location | None":
+        """The file and line at which a net's driver was written."""
+        return None
 
     def alarm_check(self, unit: str) -> Check | None:
         """The last check again, watching the outputs by which the design reports its own faults."""

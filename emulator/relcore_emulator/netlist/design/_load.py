@@ -38,6 +38,7 @@ DEFAULT_CYCLES = 1000
 DesignSource = Design | str | os.PathLike[str] | None
 """None stands for the default design."""
 
+_IN_A_MISSION = ("transistor", "upset")
 _EXAMPLE = "example:"
 _RESET = re.compile(r"(\w*_)?[ans]?(rst|reset)(_?[nb])?(_i)?", re.IGNORECASE)
 
@@ -195,13 +196,19 @@ def load_layout(source: Layout | DesignSource = None) -> Layout:
     return load_design(source).layout
 
 
-def derive_model(design: DesignSource) -> str:
+def are_upsets(faults: str) -> bool:
+    if faults not in _IN_A_MISSION:
+        raise RelcoreError(unknown("kind of fault", faults, _IN_A_MISSION))
+    return faults == "upset"
+
+
+def derive_model(design: DesignSource, *, faults: str = "transistor") -> str:
     """The text of a starting model for a netlist file, derived from its structure alone."""
     design = load_design(design)
     if not isinstance(design, Block):
         own = f"; its own is {design.model}" if design.model else ""
         raise RelcoreError(f"a model can be derived for a netlist file, not for {design.name}{own}")
-    return design.derived
+    return design.derived_for_upsets if are_upsets(faults) else design.derived
 
 
 def _is_file(name: str) -> bool:

@@ -23,7 +23,7 @@ _LOWER = (
 )
 _SLANG = (
     "read_slang -j 1 --single-unit --no-proc --best-effort-hierarchy --ignore-timing "
-    "--ignore-assertions --compat all --timescale 1ns/1ps --unroll-limit 100000 -f slang.f"
+    "--ignore-assertions --compat vcs --timescale 1ns/1ps --unroll-limit 100000 -f slang.f"
 )
 _NUMBER = re.compile(r"-?\d[\d_]*|\d*'s?[bodh][0-9a-f_]+|0x[0-9a-f]+|0b[01]+", re.IGNORECASE)
 _PLACE = re.compile(r"(relcore_\w+\.\w+):(\d+)")

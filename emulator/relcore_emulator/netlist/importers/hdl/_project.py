@@ -12,7 +12,7 @@ from relcore.toolkit import read_text
 VERILOG = (".v", ".vh")
 SYSTEMVERILOG = (".sv", ".svh")
 VHDL = (".vhd", ".vhdl")
-FILE_LISTS = (".f", ".flist", ".lst")
+FILE_LISTS = (".f", ".flist", ".list", ".lst")
 SUFFIXES = (*VERILOG, *SYSTEMVERILOG, *VHDL, ".json", *FILE_LISTS)
 MAX_FILES = 5000
 

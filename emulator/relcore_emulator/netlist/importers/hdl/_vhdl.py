@@ -76,7 +76,11 @@ class Translation:
             for entity in sorted(entities & set(re.findall(r"\w+", other.lower()))):
                 self._translate(tool, folder, [*options, "-e", entity])
             return top, parameters
-        generics = [f"-g{name}={value.strip(chr(34))}" for name, value in parameters.items()]
+        generics = [
+            f"-g{name}={value.strip(chr(34))}"
+            for name, value in parameters.items()
+            if not _set_real([folder / file for file in vhdl], top, name, value)
+        ]
         unit = [] if top is None else [top]
         return self._translate(tool, folder, [*generics, *options, "-e", *unit]), {}
 
@@ -104,6 +108,22 @@ class Translation:
         mended = "\n".join(map(_mended, lines))
         (folder / name).write_text(mended, encoding="ascii", errors="replace")
         return str(re.findall(r"^module (\S+)", mended, re.MULTILINE)[-1])
+
+
+def _set_real(files: Sequence[Path], top: str | None, name: str, value: str) -> bool:
+    """GHDL cannot set a generic of type `real`, so the value becomes its default in our copy."""
+    declared = re.compile(
+        rf"(^\s*entity\s+{re.escape(top or '')}\s+is\b.*?^[^-\n]*?\b{re.escape(name)}\s*:\s*real)\b"
+        r"([ \t]*:=[ \t]*[\w.+-]+)?",
+        re.IGNORECASE | re.MULTILINE | re.DOTALL,
+    )
+    if not re.fullmatch(r"[-+]?\d+(\.\d+)?(e[-+]?\d{1,2})?", value, re.IGNORECASE):
+        return False
+    for file in files:
+        text, found = declared.subn(rf"\1 := {float(value):.17e}", file.read_text(), count=1)
+        if found:
+            return bool(file.write_text(text))
+    return False
 
 
 def _library(text: str) -> list[str]:
