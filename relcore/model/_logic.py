@@ -1,8 +1,9 @@
 """Statements that are true or false of a mission. Structures build their answer from these."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relcore.model._scope import Formula
 
@@ -113,12 +114,41 @@ class Outcome(Logic):
     name: str
 
 
+Run = tuple[Logic, int]
+"""`N * x` as the statement about `x[1]`, and N. Any other statement goes with 0."""
+
+
+class Arguments(Sequence[Logic]):
+    """The arguments of a gate. Its `N * x` are written out only for whoever asks for them."""
+
+    def __init__(self, runs: Iterable[Run]) -> None:
+        self.runs = tuple(runs)
+        self._length = sum(copies or 1 for _, copies in self.runs)
+
+    @functools.cached_property
+    def _written_out(self) -> list[Logic]:
+        return [
+            nth_copy(first, n + 1) if n else first
+            for first, copies in self.runs
+            for n in range(copies or 1)
+        ]
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._written_out[index]
+
+    def __iter__(self) -> Iterator[Logic]:
+        return iter(self._written_out)
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class AtLeast(Gate):
     """With no arguments, a constant: true for a count of 0, false for 1."""
 
     count: int
-    arguments: tuple[Logic, ...]
+    arguments: Sequence[Logic]
     label: str = ""
     """The call of the structure that built it, such as `quad(t)`."""
 
@@ -217,8 +247,39 @@ def no(statement: Logic) -> Logic:
     return statement.argument if isinstance(statement, Not) else Not(statement)
 
 
+def nth_copy(statement: Logic, copy: int) -> Logic:
+    """The same statement about another copy of its item."""
+    if isinstance(statement, Not):
+        return Not(nth_copy(statement.argument, copy))
+    item = subject(statement)
+    item = Item((*item.path[:-1], Step(item.name, copy)), item.modes)
+    return InMode(item, statement.mode) if isinstance(statement, InMode) else item
+
+
+def subject(statement: Logic) -> Item:
+    """The one item that a statement such as `x`, `not(x)` or `x.mode` is about."""
+    while not isinstance(statement, Item):
+        (statement,) = statement.children
+    return statement
+
+
+def runs_in(logic: Logic) -> Sequence[Run]:
+    """Its children, with each `N * x` that it holds as one."""
+    children = logic.children
+    return children.runs if isinstance(children, Arguments) else [(each, 0) for each in children]
+
+
 def walk(*roots: Logic) -> Iterator[Logic]:
     """Every statement within the roots, once each. Blocks are not entered."""
+    return _walk(roots, every_copy=True)
+
+
+def skim(*roots: Logic) -> Iterator[Logic]:
+    """As `walk`, but `x[1]` stands for all of `N * x`."""
+    return _walk(roots, every_copy=False)
+
+
+def _walk(roots: Sequence[Logic], every_copy: bool) -> Iterator[Logic]:
     stack, seen = list(roots), set()
     while stack:
         logic = stack.pop()
@@ -226,4 +287,7 @@ def walk(*roots: Logic) -> Iterator[Logic]:
             continue
         seen.add(id(logic))
         yield logic
-        stack.extend(logic.children)
+        children = logic.children
+        if isinstance(children, Arguments) and not every_copy:
+            children = [first for first, _ in children.runs]
+        stack.extend(children)

@@ -155,6 +155,8 @@ class Model:
     choices: Mapping[str, Mapping[str, Option]] = field(default_factory=dict)
     """Each is also a block, which holds its selected option."""
     claims: tuple[Claim, ...] = ()
+    sizes: Mapping[str, int] = field(default_factory=dict)
+    """For each name in an `N * x`, no more than the number of items in one copy."""
     triggers: tuple[Trigger, ...] = ()
     restrictions: tuple[Restriction, ...] = ()
     description: str = ""

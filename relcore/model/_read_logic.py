@@ -13,18 +13,23 @@ from relcore.model._conditions import Phase
 from relcore.model._fields import INTEGER, quantity_of, without_none
 from relcore.model._formula import Arithmetic
 from relcore.model._logic import (
+    Arguments,
     AtLeast,
     AtPhase,
     InMode,
     InOrder,
     Item,
     Logic,
+    Not,
     Outcome,
+    Run,
     Standby,
     Step,
     abridged,
     no,
+    nth_copy,
     spell,
+    subject,
 )
 from relcore.model._model import ONE, ZERO, OutcomeSet, Part
 from relcore.model._syntax import Syntax, Vocabulary, parse
@@ -33,7 +38,9 @@ from relcore.model._yaml import Node
 
 MAX_COPIES = 100_000
 MAX_ITEMS = 500_000
-"""Parts and blocks in one model, with every copy counted."""
+"""Parts and blocks in one objective, with every copy counted that has to be written out."""
+MAX_COUNTED_ITEMS = 10**12
+"""The same, with the copies that are solved as one."""
 
 MAX_STANDBY_UNITS = 2000
 MAX_SPARES = 300
@@ -73,6 +80,7 @@ class LogicReader:
         self.vocabulary = Vocabulary([*parts, *blocks, *outcomes, *self.phases, *members])
         self.descents: list[tuple[str, str, Location]] = []
         """Each `block.inner` that was written, to be checked once all blocks are known."""
+        self._copied: dict[Item, int] = {}
         self._items = 0
 
     def read(self, node: Node, what: str, failing: bool = False) -> Logic:
@@ -91,7 +99,7 @@ class LogicReader:
         found = unwind(self._arguments(what, [self._tree(node, what)], place))
         if not all(isinstance(item, Item) for item in found):
             raise node.error(f"{what} must be names of parts")
-        return typing.cast(list[Item], found)
+        return typing.cast(list[Item], list(found))
 
     def _tree(self, node: Node, what: str) -> Syntax:
         text = node.text(what)
@@ -159,7 +167,8 @@ class LogicReader:
     def _whole(self, node: Syntax, what: str, place: _Place) -> int:
         return int(self.arithmetic.constant(node, _ORDINAL, what, place.where))
 
-    def _copies(self, node: Syntax, place: _Place) -> list[Item]:
+    def _copies(self, node: Syntax, place: _Place) -> tuple[Item, int]:
+        """The first of them, and their number."""
         count, copied = node.children
         item = self._reference(copied, place) if copied.kind != "call" else None
         if not isinstance(item, Item):
@@ -167,40 +176,51 @@ class LogicReader:
                 "only a part or block can be copied, as in 2 * x; name this in `blocks`"
             )
         number = self._whole(count, "the number of copies", place)
-        self._items += number
+        self._items += max(0, number - self._copied.get(item, 0))
+        self._copied[item] = max(number, self._copied.get(item, 0))
         if self._items > MAX_ITEMS:
             raise place.error(f"the model has more than the limit of {MAX_ITEMS:,} copies")
         try:
-            return item.copies(number)
+            return item.copies(1)[0], number
         except ValueError as error:
             raise place.error(str(error)) from None
 
-    def _arguments(self, gate: str, nodes: Sequence[Syntax], place: _Place) -> Nested[list[Logic]]:
-        found: list[Logic] = []
+    def _arguments(
+        self, gate: str, nodes: Sequence[Syntax], place: _Place
+    ) -> Nested[Sequence[Logic]]:
+        found: list[Run] = []
         for node in nodes:
             if node.kind == "keyword":
                 raise place.error(f"{gate} has no option {node.text!r}")
             if node.kind != "*":
-                found.append((yield self._statement(node, place)))
+                found.append(((yield self._statement(node, place)), 0))
             elif node.children[1].kind == "member" and place.failing and self._is_mode(node):
                 inner = Syntax("*", "", (node.children[0], node.children[1].children[0]))
-                found += [
-                    self._follow(c, node.children[1], place) for c in self._copies(inner, place)
-                ]
+                first, copies = self._copies(inner, place)
+                found.append((self._follow(first, node.children[1], place), copies))
             else:
-                found += [no(copy) if place.failing else copy for copy in self._copies(node, place)]
+                first, copies = self._copies(node, place)
+                found.append((no(first) if place.failing else first, copies))
         self._refuse_repeats(gate, found, place)
         if not found:
             raise place.error(f"{gate} needs at least one argument")
-        return found
+        return Arguments(found) if any(n for _, n in found) else tuple(each for each, _ in found)
 
     def _is_mode(self, product: Syntax) -> bool:
         owner = product.children[1].children[0]
         return owner.kind == "name" and owner.text in self.parts
 
     @staticmethod
-    def _refuse_repeats(gate: str, arguments: Sequence[Logic], place: _Place) -> None:
+    def _refuse_repeats(gate: str, runs: Sequence[Run], place: _Place) -> None:
         seen: set[tuple[bool, Logic]] = set()
+        arguments = [first for first, _ in runs]
+        if lengths := {first: copies for first, copies in runs if copies}:
+            # A copy that is named beside its own `N * x` repeats that one.
+            for each in [first for first, copies in runs if not copies]:
+                inner = each.argument if isinstance(each, Not) else each
+                copy = isinstance(inner, Item | InMode) and subject(inner).path[-1].copy
+                if copy and 1 < copy <= lengths.get(nth_copy(each, 1), 0):
+                    arguments.append(each)
         for argument in arguments:
             negated = not isinstance(argument, Item | InMode | Outcome)
             named = no(argument) if negated else argument
@@ -225,7 +245,7 @@ class LogicReader:
             raise place.error(unknown("gate", name, known))
         if name in ("all", "any"):
             arguments = yield self._arguments(name, nodes, place)
-            return AtLeast(1 if name == "any" else len(arguments), tuple(arguments))
+            return AtLeast(1 if name == "any" else len(arguments), arguments)
         if name in ("in_order", "first"):
             arguments = yield self._arguments(name, nodes, place)
             if len(arguments) < 2:
@@ -238,7 +258,7 @@ class LogicReader:
             arguments = yield self._arguments(name, nodes[1:], place)
             if count > len(arguments):
                 raise place.error(f"at_least asks for {count} of only {len(arguments)}")
-            return AtLeast(count, tuple(arguments))
+            return AtLeast(count, arguments)
         if name == "at":
             if len(nodes) != 2 or nodes[0].kind not in ("name", "number"):
                 raise place.error("at takes a phase and one argument, as in at(cruise, camera)")
@@ -305,7 +325,8 @@ class LogicReader:
                     positional += found
                 else:
                     positional.append(self._setting(child, kind, node.text, place))
-        self._refuse_repeats(node.text, [p for p in positional if isinstance(p, Logic)], place)
+        statements = [(each, 0) for each in positional if isinstance(each, Logic)]
+        self._refuse_repeats(node.text, statements, place)
         keywords = {
             key: self._setting(value, signature.parameters[key].annotation, key, place)
             for key, value in self._options(node, signature.parameters, place).items()

@@ -185,7 +185,7 @@ class _ModelReader:
         ]
         warnings += [*review.unused(), *review.bare_and_copied(), *review.unseen_rivals()]
         warnings += review_rules(model, self.part_reader.terms)
-        return replace(model, warnings=tuple(warnings))
+        return replace(model, sizes=review.sizes_of_copies(), warnings=tuple(warnings))
 
     def _block(self, name: str, node: Node) -> Logic:
         what = f"the block {name!r}"

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from relcore._errors import Location, RelcoreError
 from relcore.model._logic import (
+    Arguments,
     AtPhase,
     InOrder,
     Item,
@@ -13,12 +14,16 @@ from relcore.model._logic import (
     Outcome,
     Standby,
     Step,
+    skim,
     spell,
-    walk,
+    subject,
 )
 from relcore.model._model import Model
-from relcore.model._read_logic import MAX_ITEMS
+from relcore.model._read_logic import MAX_COUNTED_ITEMS
 from relcore.model._read_parameters import in_dependency_order
+
+_Steps = dict[Step, int]
+"""The names that statements start with. `x[1]` goes with the N of `N * x`, and others with 1."""
 
 
 class Review:
@@ -34,13 +39,14 @@ class Review:
         self.roots += [trigger.when for trigger in model.triggers]
         self.top = _steps(self.roots)
         self.used = self._beneath(self.top)
+        self._sizes: dict[str, int] = {}
 
     def refuse_mistakes(self, descents: Iterable[tuple[str, str, Location]]) -> None:
         needs = {
             name: [step.name for step in steps if step.name in self.mentions]
             for name, steps in self.mentions.items()
         }
-        sizes: dict[str, int] = {}
+        sizes = self._sizes
         for name in in_dependency_order(needs, "block", self.places.__getitem__):
             sizes[name] = _size(self.mentions[name], sizes, self.places[name])
         for objective in self.model.objectives.values():
@@ -51,19 +57,32 @@ class Review:
         self._refuse_phases_in_standby()
         self._refuse_stray_members()
 
-    def _opened(self, steps: Iterable[Step]) -> list[Step]:
+    def sizes_of_copies(self) -> dict[str, int]:
+        everything = skim(*self.roots, *(x for each in self.contents.values() for x in each))
+        runs = (r for x in everything if isinstance(x.children, Arguments) for r in x.children.runs)
+        names = (subject(first).name for first, copies in runs if copies)
+        return {name: self._sizes.get(name, 1) for name in names}
+
+    def _opened(self, steps: _Steps) -> _Steps:
         """The steps, and all that is reached from them without entering a copy."""
-        found = dict.fromkeys(steps)
+        found = dict(steps)
         queue = list(found)
         for step in queue:
-            for inner in self.mentions.get(step.name, ()) if step.copy is None else ():
+            within = self.mentions.get(step.name, {}) if step.copy is None else {}
+            for inner, copies in within.items():
                 if inner not in found:
-                    found[inner] = None
                     queue.append(inner)
-        return queue
+                found[inner] = max(copies, found.get(inner, 0))
+        return found
 
     def _refuse_stray_members(self) -> None:
-        written = {*self.top, *(step for steps in self.mentions.values() for step in steps)}
+        written = {
+            Step(step.name, step.copy and step.copy + later)
+            for steps in (self.top, *self.mentions.values())
+            if self.model.common_causes
+            for step, copies in steps.items()
+            for later in range(copies)
+        }
         owners: dict[ItemPath, str] = {}
         written.update(
             step for c in self.model.common_causes if c.every for p in c.members for step in p
@@ -88,7 +107,7 @@ class Review:
         return {step.name for step in self._opened(self.top)}
 
     def _refuse_phases_in_standby(self) -> None:
-        everything = list(walk(*self.roots, *(x for each in self.contents.values() for x in each)))
+        everything = list(skim(*self.roots, *(x for each in self.contents.values() for x in each)))
         units = [unit for logic in everything if isinstance(logic, Standby) for unit in logic.units]
         if any(isinstance(logic, AtPhase) for logic in self._within(units)):
             cause = "at(...) cannot stand inside a unit of a standby group; put it around the group"
@@ -108,7 +127,7 @@ class Review:
         return found
 
     def unused(self) -> Iterator[str]:
-        logic = walk(*self.roots, *(x for each in self.contents.values() for x in each))
+        logic = skim(*self.roots, *(x for each in self.contents.values() for x in each))
         used = self.used | {each.group for each in logic if isinstance(each, Outcome)}
         for name, where in self.places.items():
             if name not in used:
@@ -136,7 +155,7 @@ class Review:
         found: set[str] = set()
         stack = list(self.roots)
         while stack:
-            for logic in walk(stack.pop()):
+            for logic in skim(stack.pop()):
                 if isinstance(logic, Item) and logic.is_bare:
                     if logic.name not in found:
                         stack.extend(self.contents.get(logic.name, ()))
@@ -161,7 +180,7 @@ class Review:
 
     def _within(self, roots: Sequence[Logic]) -> Iterator[Logic]:
         names = self._beneath(_steps(roots))
-        return walk(*roots, *(logic for name in names for logic in self.contents.get(name, ())))
+        return skim(*roots, *(logic for name in names for logic in self.contents.get(name, ())))
 
 
 def _spares(statements: Iterable[Logic]) -> Iterator[tuple[Item, tuple[Logic, ...]]]:
@@ -173,18 +192,32 @@ def _spares(statements: Iterable[Logic]) -> Iterator[tuple[Item, tuple[Logic, ..
                     yield spare, logic.units[: logic.need]
 
 
-def _steps(roots: Iterable[Logic]) -> list[Step]:
-    items = (logic for logic in walk(*roots) if isinstance(logic, Item))
-    return list(dict.fromkeys(item.path[0] for item in items))
+def _steps(roots: Iterable[Logic]) -> _Steps:
+    found: _Steps = {}
+    for logic in skim(*roots):
+        if isinstance(logic, Item):
+            found.setdefault(logic.path[0], 1)
+        elif isinstance(logic.children, Arguments):
+            for first, copies in logic.children.runs:
+                if copies and len(path := subject(first).path) == 1:
+                    found[path[0]] = max(copies, found.get(path[0], 0))
+    return found
 
 
-def _size(steps: Sequence[Step], sizes: Mapping[str, int], where: Location) -> int:
+def _size(steps: _Steps, sizes: Mapping[str, int], where: Location) -> int:
     """No more than the number of items beneath, so that nested copies are refused at once.
 
     Bare blocks may share their items, so only the largest of them counts.
     """
-    apart = sum(sizes.get(s.name, 1) for s in steps if s.copy is not None or s.name not in sizes)
+    apart = sum(
+        copies * sizes.get(step.name, 1)
+        for step, copies in steps.items()
+        if step.name not in sizes
+        or step.copy == 1
+        or (step.copy or 0) > steps.get(Step(step.name, 1), 0)
+    )
     size = max(1, apart, *(sizes.get(step.name, 1) for step in steps))
-    if size > MAX_ITEMS:
-        raise RelcoreError(f"with its copies this has over the limit of {MAX_ITEMS:,} items", where)
+    if size > MAX_COUNTED_ITEMS:
+        cause = f"with its copies this has over the limit of {MAX_COUNTED_ITEMS:,} items"
+        raise RelcoreError(cause, where)
     return size

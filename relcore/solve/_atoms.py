@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
 from relcore.model._common_cause import CommonCause
 from relcore.model._logic import (
+    Arguments,
     AtLeast,
     AtPhase,
     InMode,
@@ -19,24 +20,33 @@ from relcore.model._logic import (
     Outcome,
     Standby,
     spell,
+    subject,
 )
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
-from relcore.solve._graph import FALSE, Graph, negate
+from relcore.solve._graph import FALSE, TRUE, Graph, negate
 from relcore.solve._order import Order
 from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
 from relcore.solve.standby._groups import StandbyGroups
 
+if TYPE_CHECKING:
+    from relcore.solve.copies._plan import CopyPlan
+
 
 class Expansion:
-    def __init__(self, model: Model, *, ordered: bool = False) -> None:
-        """Only if `ordered` does the order of failures get sources of its own."""
+    def __init__(
+        self, model: Model, *, ordered: bool = False, plan: "CopyPlan | None" = None
+    ) -> None:
+        """Only if `ordered` does the order of failures get sources of its own, and only with a
+        `plan` are identical copies counted rather than written out."""
         self.model = model
         self.graph = Graph()
         self.atoms: dict[int, Atom] = {}
         """By node."""
         self.standby = StandbyGroups(self)
         self.order = Order(self, ordered)
+        self.votes = plan and plan.votes(self)
+        self._pins = plan.pins if plan else {}
         self._literals: dict[Atom, int] = {}
         self.blocks: dict[tuple[str, ItemPath, int | None], int] = {}
         """The literal "it works", by a block's name, the copies that it lies in, and the phase."""
@@ -59,6 +69,8 @@ class Expansion:
     def forget_phases(self) -> None:
         """Have blocks expanded afresh, except within other sources."""
         self.blocks = {key: literal for key, literal in self.blocks.items() if key[2] is None}
+        if self.votes:
+            self.votes.forget_phases()
 
     def nodes_beneath(self, *roots: int) -> list[int]:
         """In topological order."""
@@ -107,6 +119,11 @@ class Expansion:
         return (yield self._rules[type(logic)](logic, outer, phase)) if leaf is None else leaf
 
     def _at_least(self, logic: AtLeast, outer: ItemPath, phase: int | None) -> Nested[int]:
+        if isinstance(logic.arguments, Arguments):
+            if self.votes:
+                return (yield from self.votes.gate(logic, outer, phase))
+            for first, copies in logic.arguments.runs:
+                self.require_room(copies and copies * self.model.sizes.get(subject(first).name, 1))
         literals = []
         for argument in logic.arguments:
             if (literal := self._leaf(argument, outer, phase)) is None:
@@ -121,11 +138,13 @@ class Expansion:
         return self.literal(logic.argument, outer, logic.phase)
 
     def _block(self, logic: Item, outer: ItemPath, phase: int | None) -> Nested[int]:
+        if self.votes:
+            self.votes.note_named(logic, outer)
         within = outer + (logic.path[:-1] if logic.path[-1].copy is None else logic.path)
         key = (logic.name, within, phase)
         if key not in self.blocks:
             self.blocks[key] = yield self.literal(self.model.blocks[logic.name], within, phase)
-            self._require_room(len(self.blocks))
+            self.require_room(len(self.blocks))
         return self.order.unless_struck(self.blocks[key], outer + logic.path, phase)
 
     def _leaf(self, logic: Logic, outer: ItemPath, phase: int | None) -> int | None:
@@ -146,6 +165,8 @@ class Expansion:
         return literal if inner is logic else negate(literal)
 
     def atom(self, source: Source, mode: str | None, phase: int | None) -> int:
+        if self._pins and (pinned := self._pins.get((source.label, mode, phase))) is not None:
+            return TRUE if pinned else FALSE
         atom = Atom(source, mode, phase)
         if atom not in self._literals:
             self._literals[atom] = literal = self.graph.variable()
@@ -153,10 +174,12 @@ class Expansion:
         return self._literals[atom]
 
     def _failed(self, item: Item, mode: str | None, outer: ItemPath, phase: int | None) -> int:
+        if self.votes:
+            self.votes.note_named(item, outer)
         part = self.model.parts[item.name]
         path = item.path[-1:] if part.shared else outer + item.path
         if path not in self._hardware:
-            self._require_room(len(self._hardware))
+            self.require_room(len(self._hardware))
             if self._causes and (group := self._group_of(path)):
                 self._split_by_cause(*group)
             else:
@@ -224,7 +247,7 @@ class Expansion:
         count = len(self.graph.arguments[literal >> 1])
         return count > 0 and self.graph.thresholds[literal >> 1] == (1 if literal & 1 else count)
 
-    def _require_room(self, count: int) -> None:
+    def require_room(self, count: int) -> None:
         if count > MAX_ITEMS:
             cause = f"with its copies the model has over the limit of {MAX_ITEMS:,} items"
             raise RelcoreError(cause, Location(self.model.sources[0]))

@@ -28,7 +28,7 @@ _PART_KEYS = {
 _MODEL_KEYS = {
     *("name", "sources", "digest", "reread", "parameters", "phases", "parts", "blocks", "claims"),
     *("objectives", "overrides", "structural", "rules", "common_causes", "outcomes", "choices"),
-    *("description", "assumptions", "warnings", "document", "stand_ins"),
+    *("description", "assumptions", "warnings", "document", "stand_ins", "sizes"),
 }
 
 

@@ -18,6 +18,8 @@ from relcore.solve._sources import Hardware, Source
 from relcore.solve.standby._groups import StandbyGroup
 
 if TYPE_CHECKING:
+    from relcore.solve.copies._plan import CopyPlan
+    from relcore.solve.copies._settle import Settlement
     from relcore.solve.standby._members import GroupMembers
 
 COMMON_MODE_NOTE = (
@@ -38,6 +40,17 @@ class Event(NamedTuple):
     the source's event before."""
 
 
+def copy_plan(
+    model: Model, objective: Objective, timeline: Timeline, by_event: bool = False
+) -> "CopyPlan | None":
+    """None for a model with no `N * x`, which need not load the rest."""
+    if not model.sizes:
+        return None
+    from relcore.solve.copies._plan import CopyPlan
+
+    return CopyPlan(model, objective, timeline, by_event)
+
+
 class Lowered:
     """`fails` is the literal of `graph` that is true when the objective is lost, and `given` the
     literal of its condition."""
@@ -51,17 +64,39 @@ class Lowered:
         by_event: bool = False,
         with_members: bool = False,
         unfit: Mapping[Hashable, str] | None = None,
+        plan: "CopyPlan | None" = None,
     ) -> None:
         """`by_event` gives every failure a variable, for analyses that name them: modes are told
         apart, what cannot happen is left out, and standby groups become voting gates. Those
         whose `members` can be solved stay whole, if that is asked for.
 
         With `unfit`, which names the chains that are to be sampled, recovery and order are solved
-        in dynamic modules. Without it they are left out, and the notes say so."""
+        in dynamic modules. Without it they are left out, and the notes say so. With a
+        `plan`, identical copies are solved once and counted."""
         self.model = model
         self.objective = objective
+        while not (roots := self._roots(timeline, by_event, with_members, unfit, plan)):
+            pass
+        incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
+        self.chained = Chained(self.expansion, roots, by_event, incidences)
+        self.graph, self.chains = self.chained.graph, self.chained.chains
+        self.fails, self.given = self.chained.roots
+        if model.common_causes:
+            self._review_common_causes(timeline)
+
+    def _roots(
+        self,
+        timeline: Timeline,
+        by_event: bool,
+        with_members: bool,
+        unfit: Mapping[Hashable, str] | None,
+        plan: "CopyPlan | None",
+    ) -> list[int] | None:
+        """The expansion's literals of the loss and of the condition. None if copies turned out to
+        differ, so that the plan has changed and this must be done again."""
+        objective = self.objective
         self.notes: list[str] = []
-        self.expansion = Expansion(model, ordered=unfit is not None)
+        self.expansion = Expansion(self.model, ordered=unfit is not None, plan=plan)
         self.members: dict[StandbyGroup, GroupMembers] = {}
         roots = self._expand()
         if (standby := self.expansion.standby).groups:
@@ -71,7 +106,8 @@ class Lowered:
             self.notes += standby.make_votes(timeline.scope, by_event, self.members)
             roots = self._expand()
         self._condition = roots[1]
-        self._entangled = find_entangled(self.expansion, roots)
+        self._entangled = self._find_entangled(roots)
+        cutter = None
         if unfit is None:
             self.notes += self.expansion.order.left_out()
         elif self._entangled or self.expansion.order.matters:
@@ -79,14 +115,20 @@ class Lowered:
 
             cutter = Cutter(self.expansion, timeline, objective.where, unfit)
             roots[0] = cutter.never_lost(self._needs, objective.throughout, roots[1])
+        self.copies: Settlement | None = None
+        if votes := self.expansion.votes:
+            self.copies = votes.settle(roots)
+            if votes.outdated:
+                return None
+            roots = self.copies.roots
+        if cutter:
             roots = cutter.cut(roots)
             self._entangled = find_entangled(self.expansion, roots)
-        incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
-        self.chained = Chained(self.expansion, roots, by_event, incidences)
-        self.graph, self.chains = self.chained.graph, self.chained.chains
-        self.fails, self.given = self.chained.roots
-        if model.common_causes:
-            self._review_common_causes(timeline)
+        return roots
+
+    def _find_entangled(self, roots: Sequence[int]) -> set[Source]:
+        shared = self.expansion.votes.conditions() if self.expansion.votes else []
+        return find_entangled(self.expansion, [*roots, *shared])
 
     def _expand(self) -> list[int]:
         expansion, given = self.expansion, self.objective.given
@@ -99,7 +141,7 @@ class Lowered:
 
         self.expansion.standby.make_votes(timeline.scope, of_all=False)
         roots = self._expand()
-        entangled = find_entangled(self.expansion, roots)
+        entangled = self._find_entangled(roots)
         known: dict[object, GroupMembers | None] = {}
         for chain in Chained(self.expansion, roots).chains:
             group = chain.source

@@ -1,5 +1,6 @@
 """The probability of one objective: exact where it can be, sampled with an interval where not."""
 
+import weakref
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -13,12 +14,13 @@ from relcore.solve._binomial import clopper_pearson
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._intractable import Intractable, Outdated
 from relcore.solve._life import Timeline
-from relcore.solve._lower import Lowered
+from relcore.solve._lower import Lowered, copy_plan
 from relcore.solve._sources import Source
 from relcore.solve.diagram import Diagram, Evaluation
 
 if TYPE_CHECKING:
     from relcore.solve._histories import Histories
+    from relcore.solve.copies._plan import CopyPlan
 
 CONFIDENCE = 0.999
 OPEN_ORDER_NOTE = (
@@ -76,13 +78,19 @@ class Survival:
 class Solver:
     """Builds the diagram once; `solve` then serves any times and values of the parameters."""
 
-    def __init__(self, model: Model, objective: Objective, timeline: Timeline) -> None:
+    def __init__(
+        self, model: Model, objective: Objective, timeline: Timeline, plan: "CopyPlan | None" = None
+    ) -> None:
+        self._plan = plan or copy_plan(model, objective, timeline)
+        self._solved: weakref.WeakKeyDictionary[Timeline, Survival] = weakref.WeakKeyDictionary()
         self._unfit: dict[Hashable, str] = {}
         self._build(model, objective, timeline)
 
     def _build(self, model: Model, objective: Objective, timeline: Timeline) -> None:
         self._built_on = timeline
-        self.lowered = lowered = Lowered(model, objective, timeline, unfit=self._unfit)
+        self.lowered = lowered = Lowered(
+            model, objective, timeline, unfit=self._unfit, plan=self._plan
+        )
         roots = [lowered.fails]
         if lowered.given != TRUE:
             sides = (lowered.fails, negate(lowered.fails))
@@ -104,6 +112,12 @@ class Solver:
                 self._unfit[signature] = reason
             self._build(self.lowered.model, self.lowered.objective, basis)
 
+    def remembered(self, timeline: Timeline) -> Survival:
+        """For one of many copies, which is asked about many times."""
+        if timeline not in self._solved:
+            self._solved[timeline] = self.solve(timeline)
+        return self._solved[timeline]
+
     def _solve_all(self, timeline: Timeline, among: int) -> Survival:
         size = timeline.scope.size
         step = max(1, _CELLS_AT_ONCE // (1 + len(self.lowered.graph.variable_of)))
@@ -112,10 +126,27 @@ class Solver:
         survival = survival.summing_to_one()
         is_open = survival.exact and np.any(survival.low < survival.high)
         notes = (*self.lowered.notes, *survival.notes, *[OPEN_ORDER_NOTE] * bool(is_open))
-        return replace(survival, notes=notes)
+        return replace(survival, notes=tuple(dict.fromkeys(notes)))
 
     def _solve(self, timeline: Timeline, samples: int) -> Survival:
         p, q, unsolved = self.lowered.chances(timeline)
+        survival = self._with_chances(p, q, unsolved, timeline, samples)
+        if not (copies := self.lowered.copies):
+            return survival
+        each = copies.survivals(timeline)
+        if not all(one.exact for one in each):
+            bounds = {}
+            for bound in ("low", "high"):
+                copies.fill_with_bound(bound, self.lowered.chains, timeline, p, q)
+                bounds[bound] = getattr(
+                    self._with_chances(p, q, unsolved, timeline, samples), bound
+                )
+            survival = replace(survival, exact=False, **bounds)
+        return replace(survival, notes=(*survival.notes, *(n for one in each for n in one.notes)))
+
+    def _with_chances(
+        self, p: Value, q: Value, unsolved: list[Source], timeline: Timeline, samples: int
+    ) -> Survival:
         if not unsolved:
             worst = self._evaluate(p, q)
             if not self.lowered.fill_with_least(timeline, p, q):

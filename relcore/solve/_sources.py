@@ -19,6 +19,8 @@ class Source:
 
     is_failure: ClassVar[bool] = True
     """False for what is drawn once and is nobody's fault."""
+    has_moment: ClassVar[bool] = True
+    """False for what cannot join a dynamic module, since it happens at no one moment."""
 
     @property
     def modes(self) -> Sequence[str]:

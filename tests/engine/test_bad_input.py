@@ -83,7 +83,12 @@ MISTAKES = [
     ("any(2 * leg)", "[" * 100_000, 15, "limit of 50 levels"),
     ("\n    needs: any(2 * leg)", " {needs: any(leg, pump)}", 14, "quote the expression"),
     ("\n    needs: any(2 * leg)", " {needs: leg[1]}", 14, "quote the expression"),
-    ("blocks:", "blocks:\n  a: all(1000 * leg)\n  b: all(1000 * a)", 13, "limit of 500,000"),
+    (
+        "blocks:",
+        "blocks:\n  a: all(99999 * leg)\n  b: all(99999 * a)\n  c: all(999 * b)",
+        14,
+        "limit of 1,000,000,000,000",
+    ),
     ("blocks:", "common_causes: {g: {members: 2 * pump, mgl: 0.1}}\nblocks:", 11, "no objective"),
 ]
 

@@ -320,7 +320,7 @@ class _Raised:
                     is_vote = self.graph.thresholds[node] not in (1, len(arguments))
                     beneath = expansion.sources_beneath(*(arguments if is_vote else touching))
                     if others := [source for source in beneath if source not in own]:
-                        return others
+                        return others if all(each.has_moment for each in others) else None
         return None
 
 

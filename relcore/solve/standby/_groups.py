@@ -90,6 +90,10 @@ class StandbyGroups:
 
     def works(self, logic: Standby, outer: ItemPath, phase: int | None) -> Nested[int]:
         expansion, units = self.expansion, []
+        sizes = expansion.model.sizes
+        expansion.require_room(
+            sum(sizes.get(u.name, 1) for u in logic.units if isinstance(u, Item))
+        )
         for unit in logic.units:
             units.append((yield expansion.literal(unit, outer, None)))
         settings = (

@@ -1,0 +1,1 @@
+"""Votes over identical copies, which are solved once and then counted."""

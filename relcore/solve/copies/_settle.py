@@ -1,0 +1,180 @@
+"""Puts independent sources in the place of tallies, once all that is asked of each is known."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, product
+from typing import TYPE_CHECKING
+
+from relcore.model._units import Value
+from relcore.solve._graph import FALSE, TRUE, negate
+from relcore.solve._life import Timeline
+from relcore.solve._sources import Atom
+from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, Tally
+from relcore.solve.copies._counts import MAX_CLASSES, CountClasses, History
+from relcore.solve.copies._residual import Residuals
+
+if TYPE_CHECKING:
+    from relcore.solve._chains import Chain
+    from relcore.solve._solver import Survival
+    from relcore.solve.copies._votes import Votes
+
+_MOST_CASES = 16
+_FEW_HISTORIES = 24
+"""No more than this are kept apart, which saves a pass over the objective."""
+
+Asked = dict[int, dict[int, int]]
+"""The node of each tally, by phase and then by number of failures, both in rising order."""
+
+
+class Settlement:
+    def __init__(self, votes: "Votes", roots: Sequence[int]) -> None:
+        """If the votes are `outdated` after this, nothing here has any meaning."""
+        self.votes, self.expansion, self.graph = votes, votes.expansion, votes.graph
+        self.roots = list(roots)
+        self.counts: list[CohortCount] = []
+        self.has_cut_sets = True
+        """Whether each step is a failure, as minimal cut sets take it to be."""
+        self.cohorts = self._asked()
+        self._review_wholes()
+        if not votes.outdated:
+            self._substitute()
+
+    def survivals(self, timeline: Timeline) -> list["Survival"]:
+        """Of each copy that was solved for its cohort."""
+        return [each for count in self.counts for each in count.survivals(timeline)]
+
+    def fill_with_bound(
+        self, bound: str, chains: Sequence["Chain"], timeline: Timeline, p: Value, q: Value
+    ) -> None:
+        """Take the `low` or the `high` end of each sampled copy's interval."""
+        for chain in chains:
+            if isinstance(step := chain.source, CountStep):
+                chain.fill([step.count.step(step.number, timeline, bound)], p, q)
+
+    def _asked(self) -> dict[Cohort, Asked]:
+        found: list[tuple[int, int, int, Cohort]] = []
+        for node in self.expansion.nodes_beneath(*self.roots):
+            if (atom := self.expansion.atoms.get(node)) and isinstance(atom.source, Tally):
+                found.append((atom.phase or 0, atom.source.failures, node, atom.source.cohort))
+        asked: dict[Cohort, Asked] = defaultdict(lambda: defaultdict(dict))
+        for phase, failures, node, cohort in sorted(found):
+            asked[cohort][phase][failures] = node
+        return dict(sorted(asked.items(), key=lambda pair: len(pair[0].family.outer)))
+
+    def _review_wholes(self) -> None:
+        """A count says nothing of the moments between looks, which a standby group, an order
+        gate and recovery all depend on."""
+        expansion, votes = self.expansion, self.votes
+        queue: list[tuple[Cohort | None, list[int]]] = [(None, self.roots)]
+        seen: set[Cohort] = set()
+        for holder, literals in queue:
+            sources = expansion.sources_within(*literals)
+            inner = [literal for source in sources for literal in source.inner]
+            for node in expansion.nodes_beneath(*inner):
+                atom = expansion.atoms.get(node)
+                if atom and isinstance(atom.source, Tally) and atom.phase is None:
+                    votes.plan.counts_in_units, votes.outdated = False, True
+                elif atom and isinstance(atom.source, Tally):
+                    votes.write_out(atom.source.cohort, "a gate joins them to what recovers")
+                elif atom and holder and votes.is_shared(atom.source, holder):
+                    votes.write_out(holder, f"a group within each shares {atom.source.label}")
+            for source in sources:
+                if holder and source.recovers:
+                    votes.write_out(holder, "they recover")
+                if isinstance(source, Tally) and (cohort := source.cohort) not in seen:
+                    seen.add(cohort)
+                    queue.append((cohort, [look.works for look in cohort.looks.values()]))
+
+    def _substitute(self) -> None:
+        simple: dict[int, int] = {}
+        for cohort, asked in self.cohorts.items():
+            numbers = [list(nodes) for nodes in asked.values()]
+            few = MAX_CLASSES if len(asked) == 1 else _FEW_HISTORIES
+            if classes := CountClasses.of(numbers, lambda history: history, few):
+                simple |= self._literals(cohort, asked, classes)
+            elif classes := self._by_residual(asked):
+                self._replace(self._literals(cohort, asked, classes))
+            else:
+                self.votes.write_out(cohort, "too much depends on how many fail in which phase")
+        self._replace(simple)
+
+    def _by_residual(self, asked: Asked) -> CountClasses | None:
+        looks = [list(nodes.values()) for nodes in asked.values()]
+        residuals = Residuals(self.expansion, self.roots, [n for nodes in looks for n in nodes])
+
+        def outcome(history: History) -> tuple[int, ...]:
+            known = {
+                node: TRUE if place < band else FALSE
+                for nodes, band in zip(looks, history, strict=False)
+                for place, node in enumerate(nodes)
+            }
+            return residuals.given(known)
+
+        return CountClasses.of([list(nodes) for nodes in asked.values()], outcome, MAX_CLASSES)
+
+    def _replace(self, values: Mapping[int, int]) -> None:
+        if values:
+            expansion = self.expansion
+            literals = expansion.substituted(expansion.nodes_beneath(*self.roots), values)
+            self.roots = [literals[root >> 1] ^ (root & 1) for root in self.roots]
+
+    def _literals(self, cohort: Cohort, asked: Asked, classes: CountClasses) -> dict[int, int]:
+        """By the node of each tally. The cases exclude each other, so each may have a count of
+        its own."""
+        graph, plan, atom = self.graph, self.votes.plan, self.expansion.atom
+        if len(asked) > 1 and not plan.counts_by_phase:
+            self.votes.write_out(cohort, "they are needed in several phases")
+        ways: dict[int, list[int]] = defaultdict(list)
+        for case in self._cases(cohort, list(asked)):
+            self.has_cut_sets &= len(asked) == 1 and not case
+            solvers = []
+            for phase in asked:
+                look = cohort.looks[phase]
+                known = dict.fromkeys(look.fatal, False) | {a: case[a] for a in look.conditions}
+                pins = {(a.source.label, a.mode, a.phase): true for a, true in known.items()}
+                solvers.append(plan.solver(cohort, phase, pins))
+            self.counts.append(count := CohortCount(len(cohort.members), classes, solvers))
+            reached = [TRUE]
+            for number in range(1, len(classes.examples)):
+                step = atom(CountStep(f"{cohort.label} and its like", count, number), None, 0)
+                reached.append(graph.all([reached[-1], step]))
+            reached.append(FALSE)
+            holds = [atom(*each) if true else negate(atom(*each)) for each, true in case.items()]
+            for look_number, nodes in enumerate(asked.values()):
+                for failures, node in nodes.items():
+                    spans = _spans(classes.reaching(look_number, failures))
+                    within = (graph.all([reached[a], negate(reached[b])]) for a, b in spans)
+                    ways[node].append(graph.all([*holds, graph.any(within)]))
+        return {node: graph.any(literals) for node, literals in ways.items()}
+
+    def _cases(self, cohort: Cohort, phases: Sequence[int]) -> Iterator[dict[Atom, bool]]:
+        """Each way that what the copies share can turn out. An atom that is true stays so."""
+        series: dict[Atom, dict[Atom, None]] = defaultdict(dict)
+        for phase in phases:
+            for atom in cohort.looks[phase].conditions:
+                series[atom._replace(phase=None)][atom] = None
+        if math.prod(len(atoms) + 1 for atoms in series.values()) > _MOST_CASES:
+            self.votes.write_out(cohort, "they share too much")
+        elif self.votes.plan.by_event and (
+            any(not atom.source.is_failure for atom in series)
+            or cohort.looks[phases[0]].works in (FALSE, TRUE)
+        ):
+            self.votes.write_out(cohort, "what one failure does to them depends on an outcome")
+        else:
+            for starts in product(*(range(len(atoms) + 1) for atoms in series.values())):
+                yield {
+                    atom: place >= start
+                    for atoms, start in zip(series.values(), starts, strict=True)
+                    for place, atom in enumerate(atoms)
+                }
+
+
+def _spans(flags: Sequence[bool]) -> Iterator[tuple[int, int]]:
+    """The start and the stop of each run of true flags."""
+    start = 0
+    for flag, run in groupby(flags):
+        stop = start + len(list(run))
+        if flag:
+            yield start, stop
+        start = stop

@@ -1,0 +1,207 @@
+"""Identical copies are solved once. The same model with its copies written out is the oracle."""
+
+import math
+import re
+from fractions import Fraction
+
+import pytest
+from engine.building import build, solve
+from hypothesis import Phase, find, given, settings
+from hypothesis import strategies as st
+from support import close, shared
+
+import relcore
+from relcore.solve import Solver, Timeline
+from relcore.solve.copies import _cohort, _plan, _survey, _votes
+
+UNSHRUNK = settings(max_examples=300, phases=[Phase.generate])
+RUN = re.compile(r"(\d+) \* (\w+)(\.\w+)?")
+
+
+@pytest.fixture(autouse=True)
+def count_even_a_few(monkeypatch):
+    monkeypatch.setattr(_plan, "WORTH_COUNTING", 0)
+
+
+def written_out(text):
+    def copies(run):
+        return ", ".join(f"{run[2]}[{n + 1}]{run[3] or ''}" for n in range(int(run[1])))
+
+    return RUN.sub(copies, text)
+
+
+@st.composite
+def constellations(draw, plain=False):
+    """`plain` leaves out what the analyses of events take only approximately."""
+
+    def one(*options):
+        return draw(st.sampled_from(options))
+
+    def vote(copies, item, *others):
+        need = draw(st.integers(1, copies + len(others)))
+        return f"at_least({need}, {', '.join([f'{copies} * {item}', *others])})"
+
+    sats, cells = draw(st.integers(3, 5)), draw(st.integers(2, 3))
+    sat = [
+        vote(cells, "cell", *one((), (), ("cell_spare",), ("ground",))),
+        one("radio", "no(radio.mute)", "any(radio, ground)", "all(radio, ground)")
+        if draw(st.integers(0, 4))
+        else one(
+            "standby(2 * unit, dormant=1)",
+            "standby(2 * unit, dormant=0.2)",
+            "any(radio, launch.good)",
+            "standby(unit, ground)" if not plain else "radio",
+        ),
+    ]
+
+    def need():
+        copies = one(sats, sats, sats, sats - 1)
+        logic = vote(copies, "sat", *one((), (), (), ("relay",), ("3 * relay",)))
+        extra = one(None, None, "ground", "sat[2]", "sat[1].cell[2]", "any(3 * relay)")
+        return f"{one('all', 'any')}({logic}, {extra})" if extra else logic
+
+    phases = one(["c"], ["c"], ["a", "c"], ["a", "b", "c"])
+    same = need()
+    needs = "".join(f"\n      {p}: {one(same, need(), vote(sats, 'sat'))}" for p in phases)
+    cause = one(
+        *(None, None, "every: cell, beta_factor: 0.2"),
+        f"members: '{cells}*cell', beta_factor: 0.3",
+        f"members: '{cells}*cell', mgl: [0.3]",
+        "members: ['sat[1].cell[1]', 'sat[2].cell[1]'], beta_factor: 0.4",
+    )
+    given = one("", "", "", "\n    given: launch.good", "\n    given: no(ground.mute)")
+    return f"""
+relcore: 1
+mission: [{{phase: a, duration: 1 y}}, {{phase: b, duration: 2 y}}, {{phase: c, duration: 1 y}}]
+outcomes: {{launch: {{good: 0.7, poor: 0.3}}}}
+parts:
+  cell: {{rate: 0.05 per year}}
+  cell_spare: {{rate: 0.07 per year}}
+  relay: {{model: weibull, shape: 2, scale: 6 y}}
+  radio: {{rate: 0.04 per year, modes: {{mute: 0.3, deaf: 0.7}}}}
+  ground: {{rate: 0.03 per year, shared: true, modes: {{mute: 0.5, deaf: 0.5}}}}
+blocks:
+  unit: all(2 * radio{one("", ", ground")})
+  sat: all({", ".join(sat)})
+objectives:
+  o:
+    needs: {needs}{given}
+  jammed:
+    fails_when: {vote(3, "radio.mute", *one((), ("not(relay)",)))}
+{f"common_causes: {{lot: {{{cause}}}}}" if cause else ""}
+"""
+
+
+def both(text):
+    return relcore.loads(text), relcore.loads(written_out(text))
+
+
+def predicts_alike(text):
+    ours, theirs = (relcore.predict(model).objectives for model in both(text))
+    return all(
+        "sampled" in (found.method, expected.method)
+        or (found.unreliability, found.reliability)
+        == close((expected.unreliability, expected.reliability))
+        for found, expected in zip(ours.values(), theirs.values(), strict=True)
+    )
+
+
+def counts(model):
+    timeline = Timeline(model, model.nominal())
+    copies = Solver(model, model.objectives["o"], timeline).lowered.copies
+    return copies.counts if copies else []
+
+
+@settings(max_examples=60, phases=[Phase.generate])
+@given(constellations())
+def test_copies_solved_once_agree_with_copies_written_out(text):
+    assert predicts_alike(text)
+
+
+def test_the_random_models_reach_cases_of_what_is_shared_in_several_phases():
+    def is_hard(text):
+        found = counts(relcore.loads(text))
+        return len(found) > 2 and any(len(count.solvers) > 1 for count in found)
+
+    find(constellations(), is_hard, settings=UNSHRUNK)
+    assert not counts(relcore.loads(written_out(find(constellations(), lambda _: True))))
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "broken"),
+    [
+        (_cohort.Cohort, "owns", lambda *_: True),
+        (_votes.Votes, "note_named", lambda *_: None),
+        (_survey.Survey, "common_causes", lambda *_: {}),
+    ],
+    ids=["shared parts copied", "named copies counted too", "common causes overlooked"],
+)
+def test_the_comparison_catches(monkeypatch, owner, name, broken):
+    monkeypatch.setattr(owner, name, broken)
+    find(constellations(), lambda text: not predicts_alike(text), settings=UNSHRUNK)
+
+
+def at_least_failed(count, copies, chance):
+    """In exact arithmetic."""
+    p = Fraction(chance)
+    return float(
+        sum(math.comb(copies, n) * p**n * (1 - p) ** (copies - n) for n in range(count, copies + 1))
+    )
+
+
+@pytest.mark.parametrize(
+    ("need", "copies", "chance"),
+    [(300, 300, 2**-60), (1, 300, 0.25), (290, 300, 2**-30), (100, 400, 0.5), (399, 400, 0.75)],
+)
+def test_a_vote_is_a_binomial_to_its_far_tails(need, copies, chance):
+    found = solve({"x": f"probability: {chance!r}"}, f"at_least({need}, {copies} * x)")
+    assert found.unreliability == close(at_least_failed(copies - need + 1, copies, chance), 1e-11)
+    assert found.reliability == close(at_least_failed(need, copies, 1 - Fraction(chance)), 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("name", "lost"),
+    [("constellation-by-year", 0.0532349), ("constellation-shared-spare", 3.40736e-5)],
+)
+def test_a_constellation_is_exact(name, lost):
+    (found,) = relcore.predict(
+        relcore.load(shared(f"cases/models/{name}.yaml"))
+    ).objectives.values()
+    assert (found.method, found.unreliability) == ("exact", close(lost, 2e-6))
+
+
+FLEET = "blocks: {board: all(1000 * x), sat: all(10 * board)}"
+
+
+def test_a_hundred_million_parts_are_solved():
+    found = solve({"x": "rate: 1 FIT"}, "all(10000 * sat)", more=FLEET)
+    assert found.reliability == close(math.exp(-0.1))
+
+
+def test_what_must_be_written_out_is_refused_at_once_with_the_reason():
+    model = build({"x": "rate: 1 FIT"}, "standby(100 * sat)", more=FLEET)
+    with pytest.raises(relcore.RelcoreError, match="over the limit of 500,000 items"):
+        relcore.cut_sets(model)
+    model = build({"x": "rate: 1 FIT, recovery: 1 h"}, "any(100 * sat)", more=FLEET)
+    with pytest.raises(relcore.RelcoreError, match="'sat' cannot be solved as one, since they rec"):
+        relcore.predict(model)
+
+
+def test_a_sampled_copy_gives_the_vote_an_interval():
+    parts = dict.fromkeys(("a", "b", "spare"), "model: weibull, shape: 1.000001, scale: 4 h")
+    more = "blocks: {sat: 'all(standby(a, spare), standby(b, spare))'}"
+    found = solve(parts, "at_least(900, 1000 * sat)", more=more)
+    lost = 1 - math.exp(-0.5) * 1.5  # two run, and one cold spare stands in for either
+    assert found.method == "sampled"
+    assert found.interval[0] < at_least_failed(900, 1000, 1 - Fraction(round(lost * 2**20), 2**20))
+    assert at_least_failed(900, 1000, 1 - Fraction(round(lost * 2**20), 2**20)) < found.interval[1]
+    assert found.interval[1] - found.interval[0] < 0.15
+
+
+def test_a_need_that_changes_every_year_beside_a_copy_that_is_named():
+    mission = {f"y{n}": "1 y" for n in range(8)}
+    needs = {f"y{n}": f"all(x[3], at_least({8 - n // 2}, 9 * x, y))" for n in range(8)}
+    parts = {"x": "rate: 0.05 per year", "y": "rate: 0.1 per year"}
+    assert len(counts(build(parts, needs, mission))) == 1
+    expected = solve(parts, {p: written_out(text) for p, text in needs.items()}, mission)
+    assert solve(parts, needs, mission).unreliability == close(expected.unreliability)
