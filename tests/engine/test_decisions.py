@@ -4,7 +4,7 @@ import math
 
 import pytest
 from engine.building import build, each, solve
-from scipy import stats
+from scipy import integrate, stats
 from support import close
 
 import relcore
@@ -86,3 +86,18 @@ def test_a_condition_that_tells_nothing_leaves_the_interval_as_it_is(few_mission
         solve(parts, f"standby(2 * pair){more}", more=NESTED) for more in ("", "\n    given: c")
     )
     assert given.interval == close(plain.interval, 1e-4)
+
+
+def test_a_warm_spare_enters_service_with_the_age_that_it_gathered():
+    found = solve({"a": "model: weibull, shape: 2, scale: 1 h"}, "standby(2 * a, dormant=0.4)")
+
+    def takes_over(t):
+        waiting, running = 0.4 * t**2, (0.4 * t + 1 - t) ** 2 - (0.4 * t) ** 2
+        return 2 * t * math.exp(-(t**2) - waiting - running)
+
+    assert found.reliability == close(math.exp(-1) + integrate.quad(takes_over, 0, 1)[0], 1e-8)
+
+
+def test_a_cold_spare_does_not_escape_its_demands():
+    found = solve({"a": "rate: 1 /h", "b": "probability: 0.3"}, "standby(a, b)")
+    assert found.unreliability == close(0.3 * -math.expm1(-1))
