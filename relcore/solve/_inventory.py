@@ -11,7 +11,18 @@ import numpy as np
 
 from relcore._errors import RelcoreError, unknown
 from relcore._nesting import Nested, unwind
-from relcore.model._logic import AtPhase, Gate, Item, Logic, Outcome, Standby, Step, spell, walk
+from relcore.model._logic import (
+    AtPhase,
+    Gate,
+    InOrder,
+    Item,
+    Logic,
+    Outcome,
+    Standby,
+    Step,
+    spell,
+    walk,
+)
 from relcore.model._model import ONE, Model
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
@@ -23,12 +34,22 @@ from relcore.solve._unfolded import JUDGED, Unfolded
 # A key that is in neither list is a feature which nobody has yet thought about here.
 _PART_KEYS = {
     *("name", "components", "where", "modes", "count", "shared", "class_name", "tags", "duty"),
-    *("dormant", "cycles", "demands", "description", "surroundings", "facts", "notes"),
+    *(
+        "dormant",
+        "cycles",
+        "demands",
+        "description",
+        "surroundings",
+        "facts",
+        "notes",
+        "recoveries",
+    ),
 }
 _MODEL_KEYS = {
     *("name", "sources", "digest", "reread", "parameters", "phases", "parts", "blocks", "claims"),
     *("objectives", "overrides", "structural", "rules", "common_causes", "outcomes", "choices"),
     *("description", "assumptions", "warnings", "document", "stand_ins", "sizes"),
+    "triggers",
 }
 
 
@@ -111,6 +132,10 @@ class Inventory:
         }
         self.objectives = tuple(self.needs if objectives is None else objectives)
         self._beneath = {o: unfolded.beneath(self._roots[o].values()) for o in self.objectives}
+        unfolded.add_triggers()
+        self._deciding = {
+            o: unfolded.beneath(self._roots[o].values(), triggers=True) for o in self.objectives
+        }
         self._add_unused()
         self._numbers = {spell(path): number for path, number in unfolded.sites.items()}
         self.sites = {
@@ -197,13 +222,24 @@ class Inventory:
         yield from (f"`{key}`" for key in _other_keys(self.model, _MODEL_KEYS))
         for name, part in self.model.parts.items():
             yield from (f"`{key}` of the part {name!r}" for key in _other_keys(part, _PART_KEYS))
+            if part.recoveries:
+                yield f"the recovery or scrubbing of the part {name!r}"
         for name in self.objectives:
             if self.model.objectives[name].given is not None:
                 yield f"`given` of the objective {name!r}"
             if self.model.objectives[name].is_availability:
                 yield f"the repairs on which the objective {name!r} rests"
-            for number in self._beneath[name]:
-                logic = self._unfolded.statements[number].logic
+            logics = {n: self._unfolded.statements[n].logic for n in self._deciding[name]}
+            ordered = [n for n, logic in logics.items() if isinstance(logic, InOrder)]
+            is_dynamic = ordered or self.model.triggers
+            if is_dynamic and self._unfolded.can_be_mended(self._roots[name].values()):
+                yield f"the passing losses of {name!r}, which a later failure can undo"
+            for gate in ordered:
+                within = set(self._unfolded.beneath([gate], triggers=True))
+                for cause in self.causes:
+                    if sum(self._numbers[site] in within for site in cause.sites) > 1:
+                        yield f"the order of failures that {cause.name} causes at one instant"
+            for logic in logics.values():
                 if isinstance(logic, Outcome):
                     yield f"the outcomes {logic.group!r}"
                 elif isinstance(logic, Standby) and self._value(logic.switch) != 1:
@@ -221,7 +257,7 @@ class Inventory:
             struck.setdefault(self._numbers[site], (place, mode))
             counts[phase] += 1
         ends = list(accumulate(counts))
-        true = self._unfolded.history(self._beneath[objective], struck, ends)
+        true = self._unfolded.history(self._deciding[objective], struck, ends)
         return all(true[root] >> ends[phase] & 1 for phase, root in self._roots[objective].items())
 
     def with_hot_spares(self) -> "Inventory":

@@ -259,3 +259,29 @@ def test_a_device_with_one_more_cut_set_is_caught(structure, data):
     assert result.passed == (not works(cut))
     if works(cut):
         assert [{fault.site for fault in d.faults} for d in result.disagreements] == [cut]
+
+
+def test_an_order_in_the_model_is_honoured():
+    written = relcore.loads(
+        f"relcore: 1\nmission: 1000 h\nparts: {PAIR}\n"
+        "objectives: {up: {fails_when: 'in_order(a, b)'}}"
+    )
+    result = observed(written, lambda faults: faults != ["a", "b"])
+    assert_exactly(result, -math.expm1(-0.1) + math.expm1(-0.4) / 4)
+    assert (result.objectives["up"].verdict, result.disagreements) == ("consistent", [])
+    assert cases(observed(written, either)) == [["b:fails", "a:fails"]]
+
+
+def test_a_trigger_is_left_to_the_device_and_is_copied_with_its_block():
+    parts = "{a: {rate: 3e-4 /h}, b: {rate: 1e-4 /h}, s: {rate: 1e-4 /h}}"
+    more = "blocks: {u: 'any(a, b)'}\ntriggers: [{when: a, fails: [b]}, {when: s, fails: [a]}]"
+    written = model(parts, "any(2 * u)", more)
+    result = observed(written, lambda f: "s" not in f and not {"u[1].a", "u[2].a"} <= set(f))
+    assert_exactly(result, 1 - math.exp(-0.1) * (1 - math.expm1(-0.3) ** 2))
+    assert (result.objectives["up"].verdict, result.disagreements) == ("consistent", [])
+
+
+@pytest.mark.parametrize("key", ["recovery: 1 h", "scrub: 1 h"])
+def test_a_part_that_recovers_is_refused(key):
+    with pytest.raises(relcore.RelcoreError, match="recovery or scrubbing of the part 'a'"):
+        observed(model(f"{{a: {{rate: 1e-4 /h, {key}}}}}", "a"), either)

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from relcore import RelcoreError
 from relcore_emulator.experiments._verdicts import Disagreement
 from relcore_emulator.instrument._client import Link
-from relcore_emulator.instrument._target import Linked
-from relcore_emulator.netlist._target import Simulated
+from relcore_emulator.instrument._target import LinkedTarget
+from relcore_emulator.netlist._target import SimulatedTarget
 from relcore_emulator.netlist.campaign._flight import flown_in_order
 from relcore_emulator.netlist.campaign._missions import Missions
 from relcore_emulator.netlist.circuit._switches import Fault
@@ -49,7 +49,7 @@ def replay(
 def _case(
     link: Link, objective: str, faults: Steps, lost: bool, arguments: Sequence[str]
 ) -> Disagreement:
-    simulated, board = Simulated(link.design, [objective]), Linked(link, [objective])
+    simulated, board = SimulatedTarget(link.design, [objective]), LinkedTarget(link, [objective])
 
     def differs(steps: Steps) -> bool:
         return bool(simulated.run(steps).lost) == lost != bool(board.run(steps).lost)

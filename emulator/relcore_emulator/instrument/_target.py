@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from relcore_emulator.instrument._client import Link
-from relcore_emulator.netlist._target import Simulated
+from relcore_emulator.netlist._target import SimulatedTarget
 
 
-class Linked(Simulated):
+class LinkedTarget(SimulatedTarget):
     """The same sites and patterns, judged by the frames that come over the link."""
 
     def __init__(self, link: Link, objectives: Sequence[str]) -> None:

@@ -8,7 +8,7 @@ from relcore_emulator.target._faults import Fault, PhaseStart
 from relcore_emulator.target._target import Observation, Target
 
 
-class Simulated(Target):
+class SimulatedTarget(Target):
     """An objective is met if any unit passes its patterns, which run from reset."""
 
     def __init__(self, design: Design, objectives: Sequence[str]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore_emulator.experiments._intervals import Estimate
 from relcore_emulator.experiments.bench._hazards import Floats
-from relcore_emulator.experiments.bench._survey import Flown, Round, Survey
+from relcore_emulator.experiments.bench._survey import Flown, Round, Surveyor
 from relcore_emulator.experiments.bench._tree import MissionTree, Route
 from relcore_emulator.target._faults import Fault, Steps, faults_in
 
@@ -16,7 +16,7 @@ _MOST_EXPECTED = 0.3
 _ROUNDING = 1e-9
 
 
-def estimate(survey: Survey, flown: Round, objective: str, risk: float) -> tuple[Estimate, int]:
+def estimate(survey: Surveyor, flown: Round, objective: str, risk: float) -> tuple[Estimate, int]:
     """The estimate, and how many distinct missions lost the objective.
 
     What the named forks showed makes a guess at each branch: lost, if it completes a set of faults
@@ -78,7 +78,9 @@ def estimate(survey: Survey, flown: Round, objective: str, risk: float) -> tuple
     return Estimate(float(min(middle, 1)), *map(float, ends)), failures
 
 
-def _guesser(survey: Survey, objective: str, losses: Sequence[Flown]) -> Callable[[Steps], Floats]:
+def _guesser(
+    survey: Surveyor, objective: str, losses: Sequence[Flown]
+) -> Callable[[Steps], Floats]:
     schedule, tree = survey.schedule, survey.tree
     last = max(schedule.judged[objective])
     cuts: list[frozenset[Fault]] = []

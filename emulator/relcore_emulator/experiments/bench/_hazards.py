@@ -25,14 +25,14 @@ _SURE = 50.0
 _WHOLE = np.array([0.0, 1.0])
 
 
-class Strike(NamedTuple):
+class Onset(NamedTuple):
     """One cause, in one mode."""
 
     cause: int
     faults: tuple[Fault, ...]
 
 
-class Stage(NamedTuple):
+class MissionStage(NamedTuple):
     """Phases in which nothing but failures need be told apart."""
 
     first_phase: int
@@ -51,7 +51,7 @@ class HazardGrid:
     ) -> None:
         self.causes = causes
         self.strikes = [
-            Strike(number, tuple(Fault(site, mode) for site in cause.sites))
+            Onset(number, tuple(Fault(site, mode) for site in cause.sites))
             for number, cause in enumerate(causes)
             for mode in cause.modes or (FAILS,)
         ]
@@ -68,7 +68,7 @@ class HazardGrid:
         for first, end in zip(starts, [*starts[1:], last + 1], strict=True):
             segments = [(s, edges[s]) for s in range(2 * first, 2 * end) if s in edges]
             moments = [s + (cells[1:] + cells[:-1]) / 2 for s, cells in segments]
-            self.stages.append(Stage(first, segments, np.concatenate([[], *moments])))
+            self.stages.append(MissionStage(first, segments, np.concatenate([[], *moments])))
         self._rows: dict[tuple[int, int, float], Floats] = {}
         self._tables: dict[tuple[int, frozenset[str]], Floats] = {}
 

@@ -61,7 +61,7 @@ class Round:
             yield from ((steps, each.rest / len(each.samples)) for _, steps in each.samples)
 
 
-class Survey:
+class Surveyor:
     def __init__(
         self,
         bench: Bench,

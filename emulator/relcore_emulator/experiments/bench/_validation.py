@@ -14,7 +14,7 @@ from relcore_emulator.experiments.bench._bench import Bench, OutOfTrials
 from relcore_emulator.experiments.bench._cases import MOST_CASES, CaseFinder, Mismatch, chance_of
 from relcore_emulator.experiments.bench._estimate import estimate
 from relcore_emulator.experiments.bench._schedule import Schedule
-from relcore_emulator.experiments.bench._survey import Round, Survey
+from relcore_emulator.experiments.bench._survey import Round, Surveyor
 from relcore_emulator.target._faults import Steps, faults_in, lies_within
 
 TRIALS = 1000
@@ -84,7 +84,7 @@ def gather_evidence(
     reproduce: Callable[[Steps], str],
 ) -> Evidence:
     start, seconds = time.monotonic(), allowance.seconds or math.inf
-    survey = Survey(bench, inventory.causes, inventory.spares, schedule, seed)
+    survey = Surveyor(bench, inventory.causes, inventory.spares, schedule, seed)
     bench.limit, bench.deadline = allowance.for_missions, start + _SHARE_FOR_MISSIONS * seconds
     flown = survey.run(planned)
     evidence = Evidence({o: estimate(survey, flown, o, risk) for o in schedule.judged}, flown)
@@ -126,7 +126,7 @@ def _repeat_some(bench: Bench, flown: Round, schedule: Schedule) -> None:
 def _described(
     orders: Sequence[Mismatch],
     order: str,
-    survey: Survey,
+    survey: Surveyor,
     flown: Round,
     causes: Sequence[relcore.Cause],
     reproduce: Callable[[Steps], str],
