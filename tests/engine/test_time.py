@@ -124,6 +124,8 @@ def test_sampled_mean_lives_of_every_size(life, few_missions, no_chains):
     )
     low, high = found.mttf_interval
     assert 3.3 * life < low < 4 * gamma(1.5) * life < high < 3.8 * life
+    # 3.29 standard errors of the mean of 3,333 lives, each with a deviation of 0.93.
+    assert min(found.mttf - low, high - found.mttf) > 0.052 * life
 
 
 def test_one_set_of_missions_serves_every_time_of_a_sweep(few_missions, no_chains):
