@@ -67,6 +67,8 @@ class BillOfMaterials:
             )
             by_class.setdefault(line.part_class, []).append(item)
         if missing and self.unmapped is None:
+            for gap in _gaps(bill, phases):
+                raise ValueError(f"{self.file.name}: {gap}; give a stand-in rate with `unmapped`")
             rows = ", ".join(
                 f"{' '.join(line.designators[:3]) or line.description} (line {line.line})"
                 for line in missing[:5]
@@ -88,7 +90,17 @@ class BillOfMaterials:
         if missing := sum(line.count for line in bill.unmapped):
             summary += f", {missing} of them at the stand-in rate `unmapped`"
         doubts = (doubt.replace(bill.file, self.file.name, 1) for doubt in bill.doubts)
-        return [summary, *bill.assumptions, *self._assumed_inputs(bill, phases), *doubts]
+        gaps = () if self.unmapped is None else _gaps(bill, phases)
+        stand_ins = (
+            f"{self.file.name}: {gap}, so it has the rate `unmapped` there" for gap in gaps
+        )
+        return [
+            summary,
+            *stand_ins,
+            *bill.assumptions,
+            *self._assumed_inputs(bill, phases),
+            *doubts,
+        ]
 
     def _assumed_inputs(
         self, bill: "relcore.Bill", phases: Sequence[relcore.Conditions]
@@ -167,6 +179,16 @@ class BillOfMaterials:
 def _lacks_any(rates: Sequence[Any]) -> bool:
     total = sum(rates)
     return total != total if isinstance(total, float) else bool(np.isnan(total).any())
+
+
+def _gaps(bill: "relcore.Bill", phases: Sequence[relcore.Conditions]) -> Iterator[str]:
+    """Why a line that has a rate in some phases has none in another."""
+    for line, rates in zip(bill.lines, bill.rates(phases), strict=True):
+        lacking = [_lacks_any([rate]) for rate in rates] if _lacks_any(rates) else []
+        if any(lacking) and not all(lacking):
+            rating = bill.rating(line, phases[lacking.index(True)])
+            name = line.designators[0] if line.designators else f"line {line.line}"
+            yield f"{name}: {rating.basis if rating else 'a phase has no rate'}"
 
 
 def _working(

@@ -202,6 +202,13 @@ def test_a_parts_rise_adds_to_the_default_temperature_too(tmp_path):
     assert hazard(model(tmp_path, keys="temperature_rise: 10 K")) == close(expected)
 
 
+def test_a_rate_that_the_handbook_lacks_in_one_phase(tmp_path):
+    with pytest.raises(relcore.RelcoreError, match="no rate for board_smt in ML"):
+        relcore.load(model(tmp_path, keys="board: smt"))
+    found = relcore.load(model(tmp_path, keys="board: smt, unmapped: 5 FIT"))
+    assert any("in ML, so it has the rate `unmapped`" in text for text in found.assumptions)
+
+
 def test_an_uncertain_temperature(tmp_path):
     path = model(tmp_path, heat="{uniform: {low: 20 C, high: 80 C}}")
     spread = relcore.uncertainty(relcore.load(path), samples=4000).objectives["works"]
