@@ -37,6 +37,11 @@ class Logic:
     __slots__ = ()
 
     @property
+    def kind(self) -> str:
+        """Its name for a plugin that walks a model."""
+        raise NotImplementedError
+
+    @property
     def children(self) -> Sequence["Logic"]:
         """The statements that it is made of."""
         return ()
@@ -46,6 +51,10 @@ class Gate(Logic):
     """A statement that counts its children. It can be spelt and drawn without knowing its kind."""
 
     __slots__ = ()
+
+    @property
+    def kind(self) -> str:
+        return self.word or "at_least"
 
     @property
     def needed(self) -> int:
@@ -68,6 +77,13 @@ class Item(Logic):
 
     path: ItemPath
     modes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return spell(self.path)
+
+    @property
+    def kind(self) -> str:
+        return "item"
 
     @property
     def name(self) -> str:
@@ -102,6 +118,10 @@ class InMode(Logic):
     mode: str
 
     @property
+    def kind(self) -> str:
+        return "mode"
+
+    @property
     def children(self) -> Sequence[Logic]:
         return (self.item,)
 
@@ -112,6 +132,10 @@ class Outcome(Logic):
 
     group: str
     name: str
+
+    @property
+    def kind(self) -> str:
+        return "outcome"
 
 
 Run = tuple[Logic, int]
@@ -166,6 +190,10 @@ class Not(Logic):
     argument: Logic
 
     @property
+    def kind(self) -> str:
+        return "not"
+
+    @property
     def children(self) -> Sequence[Logic]:
         return (self.argument,)
 
@@ -176,6 +204,10 @@ class AtPhase(Logic):
 
     phase: int
     argument: Logic
+
+    @property
+    def kind(self) -> str:
+        return "at"
 
     @property
     def children(self) -> Sequence[Logic]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 
 import pytest
+from engine.building import build
 from rules.boards import hazard, load_board
 from support import close
 
@@ -106,3 +107,18 @@ def test_the_view_gives_parts_with_their_lines_and_hazards(tmp_path):
     assert [line.designators for line in parts["board"].lines] == [("R1",), ("R2",), ("R3",)]
     assert parts["board"].hazards == close((4.0,))
     assert (parts["other"].part_class, parts["other"].hazards) == ("pyro", close((math.log(2),)))
+
+
+def test_the_view_gives_the_logic():
+    def spelt(logic):
+        inside = [spelt(child) for child in logic.children]
+        return str(logic) if logic.kind == "item" else (logic.kind, *inside)
+
+    parts = {"x": "rate: 1 /h", "y": "rate: 1 /h, modes: {open: 1}"}
+    view = relcore.Inventory(build(parts, "all(standby(2 * x), no(y.open))"))
+    assert spelt(view.needs["o"][0]) == (
+        "at_least",
+        ("standby", "x[1]", "x[2]"),
+        ("not", ("mode", "y")),
+    )
+    assert view.part_at("x[2]").name == "x"
