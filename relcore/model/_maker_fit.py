@@ -24,6 +24,9 @@ from relcore.model._units import (
 BOLTZMANN = 8.617333262e-5
 """In eV per kelvin."""
 USUAL_ACTIVATION_ENERGY = 0.7
+MOST_ACTIVATION_ENERGY = 5.0
+LEAST_REFERENCE = 200.0
+"""In kelvin. Anything colder is a figure in Celsius with the wrong unit."""
 USUAL_CONFIDENCE = 0.6
 DIE_ONLY = "a maker's figure covers the die when hot, not joints, thermal cycling or radiation"
 
@@ -78,6 +81,10 @@ class MakerFit:
             raise ValueError("a life test needs units and hours, and no more failures than units")
         elif np.any(self._confidence * (1 - self._confidence) <= 0):
             raise ValueError("`confidence` must lie between 0 and 1")
+        if np.any(self._energy > MOST_ACTIVATION_ENERGY):
+            raise ValueError(f"`activation_energy` is at most {MOST_ACTIVATION_ENERGY:g} eV")
+        if np.any(self.quoted_at < LEAST_REFERENCE):
+            raise ValueError(f"no rate is quoted below {LEAST_REFERENCE:g} K; is the unit C?")
 
     @property
     def is_test(self) -> bool:

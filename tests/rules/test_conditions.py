@@ -1,5 +1,6 @@
 """Temperatures and dose rates, and the components that read them."""
 
+import contextlib
 import csv
 import math
 
@@ -8,6 +9,8 @@ import numpy as np
 import pytest
 import yaml
 from engine.building import build, model_text, solve
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from rules.boards import hazard, load_board
 from scipy import stats
 from support import close, shared
@@ -113,6 +116,8 @@ def test_a_life_test_gives_the_chi_square_bound(failures, confidence):
     [
         ("rate: 1 FIT, activation_energy: 0.7 eV", "needs the `reference_temperature`"),
         ("rate: 1 FIT, reference_temperature: 55 C, activation_energy: 0.7", "the unit eV"),
+        ("rate: 1 FIT, reference_temperature: 55 C, activation_energy: 700 eV", "at most 5 eV"),
+        ("rate: 1 FIT, reference_temperature: 55 K", "is the unit C"),
         ("units: 5, hours: 1 h, test_temperature: 125 C", "lacks failures"),
         ("units: 5, hours: 1 h, failures: 6, test_temperature: 125 C", "no more failures than"),
         ("units: 5, hours: 1 h, failures: 0, test_temperature: 125 C", "needs the `temperature`"),
@@ -230,3 +235,27 @@ def test_a_wrong_table_of_makers_figures_names_its_line(rows, message, tmp_path)
 def test_makers_figures_given_as_a_rate_table_say_that_they_stand_still(tmp_path):
     (tmp_path / "makers.csv").write_text("Part,FIT,Reference temperature\nTPS*,1,55 C\n")
     assert "as `makers` they would" in relcore.rate_table(tmp_path / "makers.csv").notes[-1]
+
+
+CELLS = st.sampled_from(["", "", "1", "0", "55 C", "-5 K", "1e400", "0,5", "60 %", "TPS*", "[*"])
+CELLS |= st.text("0123456789.,-e CKhV%*", max_size=6)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(CELLS, min_size=8, max_size=8), st.sets(st.integers(0, 8), max_size=2), st.booleans()
+)
+def test_a_damaged_table_of_makers_figures_gives_a_rate_or_a_clear_error(
+    tmp_path_factory, cells, damaged, tested
+):
+    folder = tmp_path_factory.mktemp("makers")
+    row = "TPS*;;;0.7;100;1000;0;125 C;60 %" if tested else "TPS*;2;55 C;0.7;;;;;"
+    row = [cells[i % 8] if i in damaged else cell for i, cell in enumerate(row.split(";"))]
+    header = "MPN;FIT;Reference temperature;Ea;Units;Hours;Failures;Test temperature;Confidence"
+    (folder / "makers.csv").write_text(f"{header}\n{';'.join(row)}\n")
+    (folder / "bill.csv").write_text("Reference,Part number\nU1,TPS5430\n")
+    with contextlib.suppress(relcore.RelcoreError):
+        bill = relcore.read_bom(
+            folder / "bill.csv", makers=folder / "makers.csv", temperature="85 C"
+        )
+        assert 0 <= bill.rate < math.inf
