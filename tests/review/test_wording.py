@@ -1,9 +1,10 @@
 """What the report and the plots say of ended objectives, uncertain inputs, repair and odd names."""
 
+import re
 from xml.etree import ElementTree
 
 import pytest
-from engine.building import case
+from engine.building import build, case
 
 import relcore
 
@@ -31,3 +32,21 @@ def test_a_plot_is_well_formed_whatever_the_names_hold(tmp_path):
     for vary in ({"time": [1, 2], "c\x02": ["x\x03"]}, {"c\x02": ["x\x03", "y"]}):
         relcore.plot_sweep(relcore.sweep(relcore.loads(text), vary), tmp_path / "x.svg")
         assert ElementTree.parse(tmp_path / "x.svg").getroot().tag.endswith("svg")
+
+
+def chances_shown(model, tmp_path):
+    return list(dict.fromkeys(re.findall(r"q = ([\d.e-]+)", page(model, tmp_path))))
+
+
+def test_a_phase_diagram_shows_the_chance_by_the_end_of_that_phase(tmp_path):
+    assert chances_shown(relcore.load(case("phase-in-diagram.yaml")), tmp_path) == [
+        "1.68e-4",
+        "0.0261",
+    ]
+
+
+@pytest.mark.parametrize("needs", [{"deploy": "arm", "ops": "c"}, "all(at(deploy, arm), c)"])
+def test_so_does_a_block_that_is_needed_only_until_then(tmp_path, needs):
+    parts = {"a": "rate: 1000 FIT", "b": "rate: 1000 FIT", "c": "rate: 2000 FIT"}
+    model = build(parts, needs, {"deploy": "7 d", "ops": "3 y"}, "blocks:\n  arm: all(a, b)")
+    assert sorted(chances_shown(model, tmp_path)) == ["0.0515", "1.68e-4"]
