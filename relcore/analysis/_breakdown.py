@@ -67,6 +67,7 @@ class Breakdown:
     total: Assembly
     solver: "_Reliabilities" = field(repr=False)
     notes: Sequence[str] = ()
+    """For under the table."""
 
     def reliability(self, name: str) -> float | None:
         """Of one copy. A block is solved when it is first asked for."""
@@ -74,7 +75,7 @@ class Breakdown:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.model.warnings, *self.notes, *self.solver.notes]
+        return [*self.model.warnings, *self.solver.notes]
 
     def tree(self) -> Iterator[Branch]:
         """What has been listed once is not opened again."""
@@ -103,6 +104,7 @@ class Breakdown:
             "hours": self.hours,
             "rate_fit": self.total.rate_fit,
             "items": items,
+            "notes": self.notes,
             "assumptions": self.model.assumptions,
             "warnings": self.warnings,
         }
@@ -118,7 +120,7 @@ class Breakdown:
                 [label, quantity, each.rate_fit, each.mtbf_hours, self.reliability(name), share]
             )
         columns = ["item", "quantity", "FIT", "MTBF (h)", "reliability", "share (%)"]
-        notes = [*LEGEND, *assumption_notes(self.model.assumptions)]
+        notes = [*LEGEND, *self.notes, *assumption_notes(self.model.assumptions)]
         return [Table(f"Breakdown of {self.model.name}", columns, rows, notes)]
 
     def worksheets(self) -> list[Table]:
@@ -137,6 +139,7 @@ class Breakdown:
         columns = ["item", "level", "within", "kind", "quantity", "in all", "FIT", "MTBF (h)"]
         about = title_block(self.model, "Reliability by assembly")
         notes = [f"All the hardware: {self.total.rate_fit:.6g} FIT over {self.hours:g} h.", *LEGEND]
+        notes += self.notes
         notes += [f"assumed: {text}" for text in self.model.assumptions]
         notes += [f"warning: {text}" for text in self.warnings]
         return [
@@ -243,12 +246,20 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
     model, hours = timeline.model, float(sum(timeline.hours))
     if not hours:
         raise RelcoreError("a mission of no length has no rates", Location(model.sources[0]))
+    # Upsets come thousands of times as often as failures, and would leave those no share.
+    passing = {
+        n
+        for n, p in model.parts.items()
+        if None in p.recoveries or (p.modes and set(p.modes) <= p.recoveries.keys())
+    }
     rates = {name: 1e9 * _hazard(timeline, part) / hours for name, part in model.parts.items()}
     contents = _Contents(model)
     named = contents.named(*(n for o in model.objectives.values() for n in o.needs.values()))
     everything = unwind(contents.of(named))
     quantities = Counter(path[-1].name for path in everything)
-    total = math.fsum(rates[name] * quantities[name] for name in rates if quantities[name])
+    total = math.fsum(
+        rates[name] * quantities[name] for name in rates if quantities[name] and name not in passing
+    )
     items: dict[str, Assembly] = {}
 
     def add(name: str, kind: str, quantity: float, rate: float, in_all: float, about: str) -> None:
@@ -257,20 +268,37 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
 
     for name in model.blocks:
         parts = [p[-1].name for p in unwind(contents.of_block(name)) if p[-1].name in rates]
-        shared = math.fsum(rates[part] for part in parts if model.parts[part].shared)
-        own = math.fsum(rates[part] for part in parts if not model.parts[part].shared)
-        add(name, "block", quantities[name], own + shared, own * quantities[name] + shared, "")
+        in_all = math.fsum(
+            rates[part] * (1 if model.parts[part].shared else quantities[name])
+            for part in parts
+            if part not in passing and quantities[name]
+        )
+        add(name, "block", quantities[name], math.fsum(map(rates.__getitem__, parts)), in_all, "")
     within: dict[str, Mapping[str, float]] = {
         name: Counter(path[-1].name for path in contents.named(logic))
         for name, logic in model.blocks.items()
     }
     for name, part in model.parts.items():
         copies = quantities[name]
-        add(name, "part", copies, rates[name], rates[name] * copies, part.description)
+        add(
+            name,
+            "part",
+            copies,
+            rates[name],
+            rates[name] * copies * (name not in passing),
+            part.description,
+        )
         within[name] = counts = {}
         for label, (count, hazard, about) in _designators(timeline, part, level).items():
             counts[label], rate = count, 1e9 * hazard / hours
-            add(label, "designator", count * copies, rate / count, rate * copies, about)
+            add(
+                label,
+                "designator",
+                count * copies,
+                rate / count,
+                rate * copies * (name not in passing),
+                about,
+            )
 
     def ranked(counts: Mapping[str, float]) -> dict[str, float]:
         return dict(sorted(counts.items(), key=lambda entry: -items[entry[0]].share))
@@ -280,7 +308,8 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
     inner = {path[-1].name for name in top for path in contents.beneath.get(name, ())}
     roots = ranked({name: count for name, count in top.items() if name not in inner})
     whole = Assembly("total", 1, total, 1.0, roots)
-    return Breakdown(model, hours, items, whole, _Reliabilities(timeline))
+    notes = [f"The total and the shares leave out what recovers: {', '.join(sorted(passing)[:8])}."]
+    return Breakdown(model, hours, items, whole, _Reliabilities(timeline), notes * bool(passing))
 
 
 def _hazard(timeline: Timeline, part: Part) -> float:

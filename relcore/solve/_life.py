@@ -7,7 +7,7 @@ the fraction of it that has passed, so that even a demand is a continuous stretc
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,6 +70,8 @@ class Timeline:
         if scope.at is not None:
             self._stop_at(scope.at)
         self.scaler = Scaler(model, scope)
+        self.solved: dict[str, dict[Any, Any]] = {}
+        """Work that several objectives can share, by its kind."""
         self._lives: dict[tuple[Part, CommonCause | None, int], Life] = {}
 
     def _stop_at(self, at: Value) -> None:
@@ -203,6 +205,7 @@ class Life:
         self.phases = len(timeline.hours)
         count = part.count.evaluate(timeline.scope)
         self.curves: list[HazardCurve] = []
+        self._bills: dict[int, dict[tuple[str | None, bool], Value]] = {}
         for component in part.components:
             for term in component.terms(timeline.scope):
                 weights: list[Hazards] = [{} for _ in range(self.phases)]
@@ -247,7 +250,12 @@ class Life:
         mission by `lags`. `scale` leaves demands and the calendar alone."""
         hazards: Hazards = {}
         phase = segment // 2
+        for (mode, can_wait), whole in self._of_bills(segment).items():
+            gathered = whole * np.maximum(end - start, 0) * (scale if can_wait else 1.0)
+            hazards[mode] = hazards.get(mode, 0.0) + gathered
         for index, curve in self._active(segment):
+            if curve.term.lines:
+                continue
             lag = lags[index] if lags else 0.0
             before, after = (curve.hazard(curve.reading(phase, u) - lag) for u in (start, end))
             gathered = np.maximum(after - before, 0) * (scale if curve.can_wait else 1.0)
@@ -255,11 +263,22 @@ class Life:
                 hazards[mode] = hazards.get(mode, 0.0) + weight * gathered
         return hazards
 
+    def _of_bills(self, segment: int) -> dict[tuple[str | None, bool], Value]:
+        """A bill has many terms, all at constant rates, which are summed once for a segment."""
+        if segment not in self._bills:
+            sums = self._bills[segment] = {}
+            for _, curve in self._active(segment):
+                for mode, weight in curve.weights[segment // 2].items() if curve.term.lines else ():
+                    key = mode, curve.can_wait
+                    sums[key] = sums.get(key, 0.0) + weight * curve.gathered[segment // 2]
+        return self._bills[segment]
+
     def ages(self, moment: Value) -> list[Value]:
-        """Each curve's clock at a moment; 0 for those that a waiting spare does not escape."""
+        """Each curve's clock at a moment; 0 for those that a waiting spare does not escape,
+        and for a bill's, to which age is nothing."""
         return [
             0.0
-            if not curve.can_wait
+            if not curve.can_wait or curve.term.lines
             else sum(
                 (curve.exposures[k + 1] - curve.exposures[k]) * np.clip(moment - 2 * k - 1, 0, 1)
                 for k in range(self.phases)

@@ -142,7 +142,7 @@ class Lowered:
         self.expansion.standby.make_votes(timeline.scope, of_all=False)
         roots = self._expand()
         entangled = self._find_entangled(roots)
-        known: dict[object, GroupMembers | None] = {}
+        known: dict[object, GroupMembers | None] = timeline.solved.setdefault("members", {})
         for chain in Chained(self.expansion, roots).chains:
             group = chain.source
             if isinstance(group, StandbyGroup) and group not in entangled:

@@ -38,6 +38,6 @@ def assemblies(report: ReportContext) -> Section | None:
         left_out=sum(1 for _ in branches),
         parts=sorted(parts, key=lambda entry: -entry[1].share)[:_MOST_PARTS],
         unit=report.unit,
-        legend=LEGEND,
+        legend=[*LEGEND, *found.notes],
     )
     return Section("Assemblies", [body], 55)

@@ -15,10 +15,13 @@ from relcore.solve.standby._markov import solve_markov
 from relcore.solve.standby._quadrature import solve_by_quadrature
 from relcore.solve.standby._unit import Inexact, Unit
 
-_solved: WeakKeyDictionary[Timeline, dict[Hashable, list[tuple[Value, Value]]]] = (
-    WeakKeyDictionary()
-)
-"""Copies of a group, and the same group in several objectives, are solved once."""
+_solved: WeakKeyDictionary[object, dict[Hashable, Sequence[tuple[Value, Value]]]]
+_solved = WeakKeyDictionary()
+"""By model, the groups whose samples all agree: each is solved once for all its copies, objectives
+and sets of samples."""
+_MOST_KEPT = 1024
+_PROBES = (0.03, 0.31, 0.67, 0.97)
+"""Fractions of the mission, which tell apart two laws that agree at the end of each phase."""
 
 
 class ExactGroup:
@@ -35,15 +38,19 @@ class ExactGroup:
 
     def incidences(self, cuts: Sequence[int], timeline: Timeline) -> list[Incidence]:
         """Empty if neither exact method can do it."""
-        group, known = self.group, _solved.setdefault(timeline, {})
+        group, size, numbers = self.group, timeline.scope.size, self._numbers(timeline)
+        if numbers is None:
+            known = timeline.solved.setdefault("groups", {})
+        else:
+            known, timeline = _solved.setdefault(timeline.model, {}), timeline.take(0, 1)
         signatures = tuple(unit.signature for unit in self.units)
-        key = (signatures, group.need, id(group.dormant), id(group.switch), tuple(cuts))
+        settings = numbers or (id(group.dormant), id(group.switch))
+        key = (signatures, group.need, tuple(cuts), settings, timeline.scope.fractions is None)
         if key not in known:
-            size = timeline.scope.size
-            alike = size > 1 and not self._varies(timeline)
-            states = self._states(cuts, timeline.take(0, 1) if alike else timeline)
-            known[key] = [(np.resize(down, size), np.resize(up, size)) for down, up in states]
-        return _conditional(known[key])
+            if len(known) >= _MOST_KEPT:
+                known.clear()
+            known[key] = self._states(cuts, timeline)
+        return _conditional([(np.resize(d, size), np.resize(u, size)) for d, u in known[key]])
 
     def _states(self, cuts: Sequence[int], timeline: Timeline) -> Sequence[tuple[Value, Value]]:
         for method in (solve_markov, solve_by_quadrature):
@@ -51,16 +58,19 @@ class ExactGroup:
                 return method(self.group, self.units, cuts, timeline)
         return []
 
-    def _varies(self, timeline: Timeline) -> bool:
-        """Whether anything in the group differs from one sample to the next."""
+    def _numbers(self, timeline: Timeline) -> tuple[float, ...] | None:
+        """What tells this setting of the group from another; None if its samples differ."""
         numbers = [
             each.evaluate(timeline.scope) for each in (self.group.dormant, self.group.switch)
         ]
-        for life in {life for unit in self.units for life in unit.lives(timeline)}:
+        for life in {life: None for unit in self.units for life in unit.lives(timeline)}:
             for curve in life.curves:
                 numbers += [*curve.exposures, *curve.gathered]
                 numbers += [weight for phase in curve.weights for weight in phase.values()]
-        return any(np.size(number) > 1 for number in numbers)
+                numbers += [curve.hazard(curve.exposures[-1] * part) for part in _PROBES]
+        if any(np.size(number) > 1 for number in numbers):
+            return None
+        return tuple(float(np.ravel(number)[0]) for number in numbers)
 
 
 def _conditional(states: Sequence[tuple[Value, Value]]) -> list[Incidence]:

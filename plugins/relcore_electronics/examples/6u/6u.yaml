@@ -56,6 +56,14 @@ parts:
     part_modes: *decoupling
   processor_dose:
     {model: total_dose, capability: 15 krad, sigma: 0.35, cause: total ionising dose, detection: supply current}
+  clock_lane:
+    description: One of three voted copies of the clock, in the computer's FPGA
+    rate: 12 per year
+    recovery: 1 min
+    coverage: 0.9999
+    cause: a single-event upset
+    detection: the voter
+    compensation: it is reloaded from the other two
   radio:
     <<: *board
     file: radio.csv
@@ -112,6 +120,10 @@ objectives:
     severity: 2
     needs:
       operations: at_least(5, satellite, 7 * sister)
+  timekeeping:
+    description: The voted clock never gives a wrong time.
+    severity: 3
+    needs: at_least(2, 3 * clock_lane)
 
 claims:
   - {objective: disposal, at_least: 0.9}
