@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from relcore._plugins import load_plugin
     from relcore._results import Result, Table
     from relcore.analysis._allocate import Allocation, allocate
+    from relcore.analysis._availability import Availability, availability
     from relcore.analysis._breakdown import Breakdown, breakdown
     from relcore.analysis._catalogue import examples, plugins
     from relcore.analysis._check import Check, check
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
         Volts,
         Watts,
     )
+    from relcore.report._availability_plot import plot_availability
     from relcore.report._context import ReportContext
     from relcore.report._page import write_report
     from relcore.report._plots import plot_sweep
@@ -72,6 +74,7 @@ else:
 __all__ = [
     "Allocation",
     "Amperes",
+    "Availability",
     "Beta",
     "Bill",
     "BillLine",
@@ -139,6 +142,7 @@ __all__ = [
     "any_of",
     "arrhenius",
     "at_least",
+    "availability",
     "breakdown",
     "check",
     "convert",
@@ -157,6 +161,7 @@ __all__ = [
     "new_plugin",
     "no",
     "parse_quantity",
+    "plot_availability",
     "plot_fit",
     "plot_sweep",
     "plugins",

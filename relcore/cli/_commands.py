@@ -6,13 +6,14 @@ from pathlib import Path
 import click
 
 from relcore._hooks import hookimpl
-from relcore.cli import _bills, _fit, _library, _models, _review, _trees
+from relcore.cli import _availability, _bills, _fit, _library, _models, _review, _trees
 
 
 @hookimpl
 def relcore_commands() -> dict[str, click.Command]:
     return {
         **_models.COMMANDS,
+        **_availability.COMMANDS,
         **_trees.COMMANDS,
         **_bills.COMMANDS,
         **_review.COMMANDS,
@@ -38,6 +39,13 @@ def _galileo(paths: Sequence[Path], overrides: Mapping[str, str | float]) -> obj
 @hookimpl
 def relcore_model_readers() -> Mapping[str, object]:
     return {".xml": _open_psa, ".dft": _galileo}
+
+
+@hookimpl
+def relcore_claims() -> Mapping[str, type]:
+    from relcore.analysis._availability_claims import CLAIMS
+
+    return CLAIMS
 
 
 @hookimpl

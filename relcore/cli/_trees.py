@@ -69,11 +69,11 @@ def importance(
 
 @click.command()
 @model_argument
-@click.option("-o", "--output", metavar="FILE", required=True, help="A .xml or .yaml file.")
+@click.option("-o", "--output", metavar="FILE", required=True, help="A .xml, .dft or .yaml file.")
 @set_option
 @json_option
 def convert(sources: Sources, output: str, overrides: Overrides, as_json: bool) -> None:
-    """Write a model as Open-PSA, or an Open-PSA model as YAML."""
+    """Write a model as Open-PSA or Galileo, or an Open-PSA model as YAML."""
     show(relcore.convert(relcore.load(sources, overrides), output), as_json)
 
 

@@ -15,9 +15,13 @@ if TYPE_CHECKING:
     from relcore.solve._inventory import Cause, Inventory
     from relcore.solve._life import CERTAIN, UNHARMED, Timeline
     from relcore.solve._lower import Event, Lowered
+    from relcore.solve._order import Ordered, Strike
     from relcore.solve._solver import Solver, Survival
     from relcore.solve._sources import BranchPoint, Hardware, Source
     from relcore.solve.diagram import Diagram
+    from relcore.solve.dynamic._availability import downtime
+    from relcore.solve.dynamic._compile import routes_of
+    from relcore.solve.dynamic._outages import without_long_outages
     from relcore.solve.standby._groups import VOTING_NOTE, StandbyGroup
     from relcore.solve.standby._members import Contribution, Member, members_in
 else:
@@ -39,12 +43,17 @@ __all__ = [
     "Inventory",
     "Lowered",
     "Member",
+    "Ordered",
     "Solver",
     "Source",
     "StandbyGroup",
+    "Strike",
     "Survival",
     "Timeline",
     "clopper_pearson",
+    "downtime",
     "members_in",
     "negate",
+    "routes_of",
+    "without_long_outages",
 ]

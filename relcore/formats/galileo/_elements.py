@@ -120,8 +120,8 @@ def _basic_event(name: Word, words: list[Word]) -> BasicEvent:
     if stages not in range(1, MAX_STAGES + 1) or (stages > 1 and "prob" in given):
         cause = f"phases must be a whole number from 1 to {MAX_STAGES}, beside a lambda"
         raise given["phases"].error(f"in {name.text!r}: {cause}")
-    laws = (numbers.get(key) for key in ("lambda", "prob", "dorm"))
-    return BasicEvent(name, *laws, stages=int(stages), is_inspected="interval" in given)  # type: ignore[misc]
+    rate, chance, dormancy = map(numbers.get, ("lambda", "prob", "dorm"))
+    return BasicEvent(name, rate, chance, dormancy, int(stages), "interval" in given)
 
 
 def _number(word: Word, most: float = math.inf) -> float:

@@ -205,7 +205,8 @@ class _Tree:
             for index, word in enumerate(self.inputs[name] if self.gates[name].has_output else ()):
                 waits = index > 0 and self.gates[name].kind in SPARES
                 depths[word.text] = max(depths[word.text], depths[name] + waits)
-        dormant, waiting = {}, {}
+        dormant: dict[str, float] = {}
+        waiting: dict[str, float] = {}
         for name, words in self._of_kind(*SPARES).items():
             events = [self.events[n] for n in sorted(self._beneath(words[1:])) if n in self.events]
             factors = {e.name.text: 1.0 if e.dormancy is None else e.dormancy for e in events}
@@ -231,7 +232,7 @@ class _Tree:
             )
         ]:
             used |= self._beneath(self.gates[name].name for name in fresh)
-        everything = {**self.gates, **self.events}
+        everything: dict[str, TreeGate | BasicEvent] = {**self.gates, **self.events}
         if unused := [each.name for name, each in everything.items() if name not in used]:
             others = f", nor on {len(unused) - 1} more" if unused[1:] else ""
             yield f"{unused[0].where}: the top event does not depend on {unused[0].text!r}{others}"
@@ -258,7 +259,7 @@ class _Tree:
 def _part(event: BasicEvent, waiting: float | None) -> Part:
     where = event.name.where
     if event.rate is None:
-        model, arguments = "on_demand", {"probability": event.probability}
+        model, arguments = "on_demand", {"probability": event.probability or 0.0}
     else:
         model, arguments = "exponential", {"rate": event.rate}
     factory = lookup("component_models", model)

@@ -1,4 +1,4 @@
-"""Writes a model in the other format, and says what that format cannot hold."""
+"""Writes a model in another format, and says what that format cannot hold."""
 
 import os
 from collections.abc import Sequence
@@ -11,12 +11,14 @@ from relcore._files import refuse_to_replace, write_text
 from relcore._results import Table
 from relcore.model._model import Model
 
+_FORMATS = {".xml": "open-psa", ".dft": "galileo", ".yaml": "yaml", ".yml": "yaml"}
+
 
 @dataclass(frozen=True)
 class Conversion:
     path: str
     format: str
-    """`open-psa` or `yaml`."""
+    """`open-psa`, `galileo` or `yaml`."""
     warnings: Sequence[str]
     """What had to be frozen, or could not be carried."""
 
@@ -28,17 +30,23 @@ class Conversion:
 
 
 def convert(model: Model, path: str | os.PathLike[str]) -> Conversion:
-    """Write a model as Open-PSA (`.xml`), or an Open-PSA model as a model file (`.yaml`)."""
+    """Write a model as Open-PSA (`.xml`) or Galileo (`.dft`), or an Open-PSA model as a model
+    file (`.yaml`)."""
+    from relcore.formats.galileo._write import GalileoWriter
     from relcore.formats.openpsa._write_xml import XmlWriter
     from relcore.formats.openpsa._write_yaml import YamlWriter
 
     suffix, where = Path(path).suffix.lower(), Location(os.fspath(path))
-    if suffix not in (".xml", ".yaml", ".yml"):
-        raise RelcoreError("the file to write must end in .xml (Open-PSA) or .yaml", where)
+    if suffix not in _FORMATS:
+        cause = "the file to write must end in .xml (Open-PSA) or .yaml, or in .dft (Galileo)"
+        raise RelcoreError(cause, where)
     refuse_to_replace(path, *model.sources)
-    if suffix != ".xml" and not model.sources[0].lower().endswith(".xml"):
+    kind, source = _FORMATS[suffix], Path(model.sources[0]).suffix.lower()
+    if kind == "yaml" and source == ".dft":
+        raise RelcoreError("a Galileo tree is read as it is, and cannot be written as YAML", where)
+    if kind == "yaml" and source != ".xml":
         raise RelcoreError("the model is YAML already; name a .xml file to get Open-PSA", where)
-    writer = XmlWriter(model) if suffix == ".xml" else YamlWriter(model)
+    writers: dict[str, Any] = {"open-psa": XmlWriter, "galileo": GalileoWriter, "yaml": YamlWriter}
+    writer = writers[kind](model)
     write_text(path, writer.text())
-    kind = "open-psa" if suffix == ".xml" else "yaml"
     return Conversion(os.fspath(path), kind, (*model.warnings, *writer.warnings))

@@ -6,6 +6,7 @@ from relcore.report._context import ReportContext
 from relcore.report._section import Section
 from relcore.report.sections._assemblies import assemblies
 from relcore.report.sections._assumptions import assumptions, bills
+from relcore.report.sections._availability import availability
 from relcore.report.sections._failures import contributors, critical, fmeca
 from relcore.report.sections._inputs import inputs, rules
 from relcore.report.sections._requirements import requirements
@@ -16,6 +17,7 @@ from relcore.report.sections._validation import validation
 SECTIONS: dict[str, Callable[[ReportContext], Section | None]] = {
     "results": results,
     "survival": survival,
+    "availability": availability,
     "validation": validation,
     "assumptions": assumptions,
     "structure": structure,

@@ -59,7 +59,7 @@ class Cell:
 
     def signature(self) -> Hashable:
         """Equal for cells that behave alike, if they have like links."""
-        return type(self)
+        return type(self).__name__
 
     def links(self) -> Iterator[tuple[Hashable, int]]:
         """The rows that its future depends on. Those with equal labels may change places."""
@@ -324,12 +324,13 @@ class Spares(Cell):
         down = (values == IN_SERVICE).sum(axis=0) < self.need
         batch.write(row, _status(down, (values != OUT).sum(axis=0) < least))
         for place, slot in self.slots:
-            np.putmask(states[place], (states[row] >= FIXED) & (states[place] == WAITING), OUT)
+            value, was_out = states[place], states[place] == OUT
+            np.putmask(value, (states[row] >= FIXED) & (value == WAITING), OUT)
             if slot.power is not None:
-                running = (states[place] == IN_SERVICE) | (states[place] == BROKEN)
-                out = states[place] == OUT
-                power = _status(running, running & (not slot.recovers))
-                batch.write(slot.power, np.where(out, states[slot.power] | FIXED, power))
+                kept = was_out & (states[slot.power] == DOWN)
+                running = kept | (value == IN_SERVICE) | (value == BROKEN)
+                fixed = (value == OUT) | (running & (not slot.recovers))
+                batch.write(slot.power, _status(running, fixed))
 
     @staticmethod
     def _release(batch: Batch, place: int, slot: Slot) -> None:

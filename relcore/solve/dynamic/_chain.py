@@ -1,5 +1,6 @@
 """A module's Markov chain with its numbers: the chance of each way in which its outputs stand."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -95,16 +96,36 @@ class MarkovChain:
         """Each way in which the outputs can stand, as (outcomes, outputs), and each state's."""
         self._flows: dict[int, tuple[Value, DenseFlow | SparseFlow]] = {}
 
-    def solve(self, timeline: Timeline) -> Value:
-        """The chance of each outcome, as (outcomes, samples)."""
+    @functools.cached_property
+    def changes(self) -> tuple[Value, Value, Value]:
+        """Each pair of outcomes between which a move makes an output true; those moves, as indices
+        of `timed`; and each one's pair."""
+        before, after = (self.outcome_of[states] for states in self.timed[:2])
+        (moves,) = (self.outcomes[after] & ~self.outcomes[before]).any(axis=1).nonzero()
+        keys, which = np.unique((before * len(self.outcomes) + after)[moves], return_inverse=True)
+        return np.column_stack(np.divmod(keys, len(self.outcomes))), moves, which
+
+    def fastest(self, timeline: Timeline, phase: int) -> float:
+        """The greatest hazard of leaving a state, over a whole phase."""
+        hazards = Numbers(self.space, self.quantities, timeline).of(self.timed, 2 * phase + 1, 0)
+        return float(np.bincount(self.timed.starts, hazards, 1).max())
+
+    def solve(self, timeline: Timeline, with_changes: bool = False) -> Value:
+        """The chance of each outcome, as (outcomes, samples). `with_changes` adds a row for each of
+        the `changes`: its rate per hour."""
         numbers, size = Numbers(self.space, self.quantities, timeline), timeline.scope.size
         if (mission := numbers.as_one_mission()) is not None:
-            return self._fly(numbers, slice(mission[0], mission[0] + 1), mission[1])[0].T
+            return self._fly(numbers, slice(mission[0], mission[0] + 1), mission[1], with_changes)[
+                0
+            ].T
         step = 1
         if self.space.size <= SMALL and numbers.share_their_scrubs():
             step = max(1, _CELLS_AT_ONCE // (self.space.size**2 + len(self.timed.starts)))
         whole = np.ones((numbers.segments, 1))
-        batches = (self._fly(numbers, slice(i, i + step), whole) for i in range(0, size, step))
+        batches = (
+            self._fly(numbers, slice(i, i + step), whole, with_changes)
+            for i in range(0, size, step)
+        )
         return np.concatenate([batch[:, 0] for batch in batches]).T
 
     def rates(self, edges: Edges, values: Value) -> Rates:
@@ -113,19 +134,22 @@ class MarkovChain:
     def _jump(self, numbers: Numbers, kind: int, samples: slice) -> Rates:
         return self.rates(self.jumps[kind], numbers.of(self.jumps[kind], None, samples))
 
-    def _fly(self, numbers: Numbers, samples: slice, shares: Value) -> Value:
+    def _fly(self, numbers: Numbers, samples: slice, shares: Value, with_changes: bool) -> Value:
         """As (samples, stops, outcomes), where each stop flies its `shares` of the segments."""
         space, cuts = self.space, self.space.machine.cuts
         beginning = self._jump(numbers, space.beginning, samples)
         chances = np.zeros((space.size, beginning.values.shape[1]))
         np.add.at(chances, beginning.ends, beginning.values)
         chances = chances.T[:, None]
-        found = np.empty((len(chances), shares.shape[1], len(self.outcomes)))
+        columns = len(self.outcomes) + (len(self.changes[0]) if with_changes else 0)
+        found = np.empty((len(chances), shares.shape[1], columns))
         stops = np.where(shares > 0, np.arange(len(shares))[:, None], 0).max(axis=0)
         for segment in range(stops.max() + 1):
             phase, here = segment // 2, stops == segment
             if here.any():
                 view = self._view(numbers, samples, [c for c in cuts if c >= phase])
+                if with_changes:
+                    view = self._with_changes(view, numbers, samples, segment)
                 flown = shares[segment, here]
                 found[:, here] = self._through(numbers, samples, segment, chances, flown, view)
             if segment < stops.max():
@@ -153,6 +177,20 @@ class MarkovChain:
         for jump in jumps:
             view = view @ jump.sparse()
         return view
+
+    def _with_changes(self, view: Any, numbers: Numbers, samples: slice, segment: int) -> Any:
+        pairs, moves, which = self.changes
+        edges, hours = self.timed.where(moves), numbers.hours[segment // 2, samples]
+        rates = numbers.of(edges, segment, samples) * (segment % 2) / np.where(hours, hours, 1)
+        if self.space.size > SMALL:
+            from scipy.sparse import csr_array, vstack
+
+            more = csr_array((rates[:, 0], (which, edges.starts)), (len(pairs), self.space.size))
+            return vstack([view, more], "csr")
+        more = np.zeros((self.space.size, len(pairs), rates.shape[1]))
+        np.add.at(more, (edges.starts, which), rates)
+        view = np.broadcast_to(view, (rates.shape[1], *view.shape[-2:]))
+        return np.concatenate([view, more.transpose(2, 0, 1)], axis=2)
 
     def _through(
         self,

@@ -153,7 +153,7 @@ class Compiler:
             return self._vote(count, inputs)
         # As an "or", in which parts that fail for good, and that nothing else sees, are one.
         turned = int(count > 1)
-        series: dict[Hashable, list[Hardware]] = {}
+        series: dict[object, list[Hardware]] = {}
         inputs = []
         for term in self._disjuncts(2 * node + turned):
             if (source := self._private(term)) is not None:

@@ -6,7 +6,7 @@ several outputs, so static logic that merely looks at two of its gates does not 
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
@@ -16,7 +16,7 @@ from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import FALSE, TRUE, negate
 from relcore.solve._intractable import Intractable
 from relcore.solve._life import Timeline
-from relcore.solve._order import Ever
+from relcore.solve._order import Ever, Ordered
 from relcore.solve._sources import Hardware, Source
 from relcore.solve.dynamic._chain import MarkovChain
 from relcore.solve.dynamic._compile import Compiler, routes_of
@@ -126,13 +126,20 @@ class Cutter:
         literals = self.expansion.substituted(self.expansion.nodes_beneath(*raised.roots), values)
         return [literals[root >> 1] ^ (root & 1) for root in raised.roots]
 
-    def whole(self, outputs: Sequence[int]) -> Machine:
-        """One machine for all that these statements depend on."""
+    def whole(self, outputs: Sequence[int], last: int) -> Machine:
+        """One machine for all that these statements depend on, up to the `last` phase."""
         sources = [*self.expansion.sources_within(*outputs, *self._restricted), *self.restrictions]
         self._refuse_odd_spares(sources)
-        return self._machine(sources, outputs)
+        return replace(self._machine(sources, outputs), last=last)
 
     def _machine(self, sources: Sequence[Source], outputs: Sequence[int]) -> Machine:
+        for gate in sources:
+            if (
+                isinstance(gate, Ordered)
+                and gate.only_first
+                and any(map(self._recovers, gate.events))
+            ):
+                raise RelcoreError("first(...) has no meaning over parts that recover", self.where)
         waits = routes_of(self.expansion, sources)
         return Compiler(self.expansion, self.quantities, sources, self.spared, waits).machine(
             outputs

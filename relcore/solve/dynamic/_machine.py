@@ -87,7 +87,7 @@ class Machine:
     def settle(self, batch: Batch) -> Batch:
         """Follow a change through the gates, and then through the triggers, until nothing moves
         or only a choice of victim is left. States that are forbidden are dropped."""
-        done = []
+        done: list[Batch] = []
         while True:
             for row, cell in self._gates:
                 cell.update(batch, row)
@@ -148,7 +148,7 @@ class Machine:
     def _needs(self) -> list[list[int]]:
         needs = [list({target for _, target in links}) for links in self.links]
         for literal in self.forbidden:
-            for row in np.flatnonzero(_reach(literal >> 1, needs)):
+            for row in np.flatnonzero(_reach(literal >> 1, needs)).tolist():
                 if isinstance(self.cells[row], Element):
                     needs[row].append(literal >> 1)
         return needs

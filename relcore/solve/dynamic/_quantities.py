@@ -34,7 +34,7 @@ class Quantities:
         self._values: tuple[Timeline | None, dict[int, Value]] = (None, {})
         self._checked: Timeline = self.timeline
 
-    def index(self, function: Callable[..., Value], *arguments: Hashable) -> int:
+    def index(self, function: Callable[..., Value], *arguments: object) -> int:
         """`NONE` for a number that is 0 throughout."""
         definition = (function, *arguments)
         if definition not in self._indices:

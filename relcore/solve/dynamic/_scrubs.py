@@ -54,13 +54,11 @@ class Scrubbed:
         whole = np.floor((spans + slack - float(head)) / float(period))
         found, early = np.empty(chances.shape), whole < 0
         if early.any():
-            found[:, early] = self.carry(
-                chances[:, early], start, (spans + slack)[early], level + 1
-            )
+            found[:, early] = self.carry(chances[:, early], start, spans[early], level + 1)
         if early.all():
             return found
         (rows,) = (~early).nonzero()
-        rests = (spans + slack - float(head) - whole * float(period))[rows]
+        rests = (spans - float(head) - whole * float(period))[rows]
         chances = chances[:, rows] @ self._piece(start % (cycle * period), head, level)
         cycles, left = np.divmod(whole[rows], cycle)
         if min(cycle, whole.max()) > MOST_IN_A_CYCLE:
