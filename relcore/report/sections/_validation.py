@@ -19,7 +19,7 @@ def validation(report: ReportContext) -> Section | None:
     mismatches = _mismatches(run, report.solved.estimates)
     report.warn(*(f"validation: {warning}" for warning in (*run.warnings, *mismatches)))
     verdicts = {trial.verdict for trial in run.objectives.values()}
-    worst = next(v for v in ("optimistic", "conservative", "consistent") if v in verdicts)
+    worst: str = next(v for v in ("optimistic", "conservative", "consistent") if v in verdicts)
     worst = "disagrees" if run.failing_cases and worst != "optimistic" else worst
     headline = Headline(
         worst,

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 from support import run
 
+import relcore
 import relcore_emulator
 from relcore_emulator.instrument import _probe
 from relcore_emulator.instrument._instrument import STEP, Instrument
@@ -62,6 +63,19 @@ def test_the_required_commands_are_enough_for_probe_and_inject():
             (False, "absent"),
         }
         assert relcore_emulator.inject(["A.clock.driver.q1:open"], **ports).outcome == "masked"
+
+
+def test_the_required_commands_are_enough_for_falsify():
+    with device() as ports:
+        found = relcore_emulator.falsify(OSO, objective="digital", tolerates=0, **ports)
+    assert found.holds
+    assert found.confirmed_over_serial > 20, "among them spells on another unit"
+
+
+def test_a_refused_command_is_named():
+    refused = pytest.raises(relcore.RelcoreError, match="'INP:DIG 7,3'")
+    with device(rb"INP:DIG 7,", b"NO:SUCH ") as ports, refused:
+        relcore_emulator.inject(["A.clock.driver.q1:open"], **ports)
 
 
 def reversed_bits(data):
