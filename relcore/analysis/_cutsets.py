@@ -15,7 +15,7 @@ from relcore.analysis._horizon import horizon_notes
 from relcore.analysis._predict import hours_of
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.solve import Diagram, Lowered, Member, Source, Timeline, members_in
+from relcore.solve import Diagram, Lowered, Member, Source, Timeline, copy_plan, members_in
 
 MAX_LIMIT = 1_000_000
 _ORDERS_SHOWN = 30
@@ -107,18 +107,27 @@ class NamedEvents:
     """An objective as a function of named events, with their chances."""
 
     def __init__(
-        self, model: Model, objective: Objective, at: str | float | None, with_members: bool = False
+        self,
+        model: Model,
+        objective: Objective,
+        at: str | float | None,
+        with_members: bool = False,
+        counted: bool = False,
     ) -> None:
+        """If identical copies are `counted`, one of them stands for all."""
         timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
         self.objective = objective
+        if plan := copy_plan(model, objective, timeline, by_event=True) if counted else None:
+            plan.keeps_cut_sets = True
         self.lowered = lowered = Lowered(
-            model, objective, timeline, by_event=True, with_members=with_members
+            model, objective, timeline, by_event=True, with_members=with_members, plan=plan
         )
         self.p, self.q, _ = lowered.chances(timeline)
         self.chances = lowered.event_probabilities(self.p, self.q)[:, 0]
         self.names = [event.name for event in lowered.events]
         self.lost = lowered.graph.all([lowered.fails, lowered.given])
         self.notes = [*lowered.notes, *horizon_notes(model, objective, timeline.scope)]
+        self.notes += lowered.notes_on_copies(timeline)
         self.members = members_in(lowered) if lowered.members else {}
 
     @functools.cached_property

@@ -1,7 +1,8 @@
 """How much each event matters to an objective."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._cutsets import NamedEvents, about
 from relcore.analysis._standby_events import StandbyEvents
 from relcore.model._model import Model
+from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._units import Value
-from relcore.solve import Diagram
+from relcore.solve import CopySet, Diagram, Unions
 
 DEFINITIONS = (
     "Q is the chance of failure; Q1 and Q0 are that chance if the event does and does not happen.",
@@ -47,17 +49,20 @@ class Importance:
     """By objective and then by event, the most critical first."""
     assumptions: Sequence[str]
     warnings: Sequence[str]
+    _rows: Mapping[str, Mapping[str, Measures]] = field(default_factory=dict, repr=False)
+    """The same, with copies that were solved as one together."""
 
     def as_json(self) -> dict[str, Any]:
         objectives = {
             name: {event: dict(vars(measures)) for event, measures in events.items()}
             for name, events in self.objectives.items()
         }
-        return {**vars(self), "objectives": objectives}
+        about = {"assumptions": self.assumptions, "warnings": self.warnings}
+        return {"name": self.name, "objectives": objectives, **about}
 
     def as_tables(self) -> list[Table]:
         tables = []
-        for index, (name, events) in enumerate(self.objectives.items(), 1):
+        for index, (name, events) in enumerate((self._rows or self.objectives).items(), 1):
             bounded = not all(measures.fussell_vesely_exact for measures in events.values())
             rows: list[list[Cell]] = []
             for event, measures in events.items():
@@ -83,26 +88,51 @@ def importance(
     model: Model, *, objective: str | None = None, at: str | float | None = None
 ) -> Importance:
     """Birnbaum, criticality, Fussell-Vesely, risk achievement and risk reduction, of each event."""
-    found, warnings = {}, list(model.warnings)
+    found, rows, warnings = {}, {}, list(model.warnings)
     for each in model.selected(objective):
-        events = NamedEvents(model, each, at, with_members=True)
+        events = NamedEvents(model, each, at, with_members=True, counted=True)
         with about(each):
-            found[each.name] = _measures(events)
+            measures = _measures(events)
+        sets = {events.lowered.representatives.standing_for(e): m for e, m in measures.items()}
+        rows[each.name] = {copies.name: measured for copies, measured in sets.items()}
+        listed = sum(copies.size for copies in sets) <= max(MAX_ITEMS, len(sets))
+        found[each.name] = _each_copy(sets) if listed else rows[each.name]
         warnings += [f"{each.name}: {note}" for note in events.notes]
-    return Importance(model.name, found, model.assumptions, tuple(warnings))
+    return Importance(model.name, found, model.assumptions, tuple(warnings), rows)
+
+
+def _each_copy(sets: Mapping[CopySet, Measures]) -> dict[str, Measures]:
+    named = [(label, measures) for copies, measures in sets.items() for label in copies.labels()]
+    if len(named) > len(sets):
+        named.sort(key=lambda event: _rank(event[0], event[1].criticality))
+    return dict(named)
+
+
+def _rank(name: str, criticality: float) -> tuple[float, str]:
+    return 0 if math.isnan(criticality) else -float(f"{criticality:.10g}"), name
 
 
 def _measures(events: NamedEvents) -> dict[str, Measures]:
     diagram = Diagram(events.lowered.graph, events.lost)
     inner = StandbyEvents(events)
     (with_it, without_it, birnbaum), drops = _effects(diagram, events, inner)
-    unions = diagram.unions(events.p[:, 0], events.q[:, 0])
+    has_cut_sets = not events.lowered.copies or events.lowered.copies.has_cut_sets
+    nothing = np.zeros(len(events.names))
+    unions = Unions(nothing, nothing == 0)
+    if has_cut_sets:
+        unions = diagram.unions(events.p[:, 0], events.q[:, 0])
     united, exact = (
         np.concatenate(pair) for pair in zip(unions, inner.unions(*unions), strict=True)
     )
     chances, top = np.append(events.chances, inner.chances), np.float64(events.probability(diagram))
     names, members = [*events.names, *inner.names], slice(len(events.names), None)
     open_to_chance = np.ones(len(chances), np.bool_)
+    if not has_cut_sets:
+        united, exact = chances * with_it, ~open_to_chance
+        events.notes.append(
+            "approximation: its copies are too many to write out, so Fussell-Vesely is an upper "
+            "bound: the chance of the event, given the loss"
+        )
     with np.errstate(all="ignore"):
         fussell_vesely = np.divide(united, top)
         if events.objective.given:
@@ -127,9 +157,12 @@ def _measures(events: NamedEvents) -> dict[str, Measures]:
         )
     rows = (np.column_stack(columns) + 0.0).tolist()
     open_to_chance[inner.replaced] = False
+    open_to_chance[: len(events.names)] &= np.array(
+        [e.source.has_moment for e in events.lowered.events], np.bool_
+    )
     ranked = sorted(
         np.flatnonzero(open_to_chance).tolist(),
-        key=lambda event: (-float(f"{criticality[event]:.10g}") if top else 0, names[event]),
+        key=lambda event: _rank(names[event], criticality[event] if top else 0),
     )
     return {names[e]: Measures(*rows[e], bool(exact[e])) for e in ranked}  # type: ignore[call-arg]
 

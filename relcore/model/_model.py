@@ -156,7 +156,7 @@ class Model:
     """Each is also a block, which holds its selected option."""
     claims: tuple[Claim, ...] = ()
     sizes: Mapping[str, int] = field(default_factory=dict)
-    """For each name in an `N * x`, no more than the number of items in one copy."""
+    """For each name that is copied, no more than the number of items in one copy."""
     triggers: tuple[Trigger, ...] = ()
     restrictions: tuple[Restriction, ...] = ()
     description: str = ""

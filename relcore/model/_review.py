@@ -59,8 +59,7 @@ class Review:
 
     def sizes_of_copies(self) -> dict[str, int]:
         everything = skim(*self.roots, *(x for each in self.contents.values() for x in each))
-        runs = (r for x in everything if isinstance(x.children, Arguments) for r in x.children.runs)
-        names = (subject(first).name for first, copies in runs if copies)
+        names = (each.name for each in everything if isinstance(each, Item) and each.path[-1].copy)
         return {name: self._sizes.get(name, 1) for name in names}
 
     def _opened(self, steps: _Steps) -> _Steps:

@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from relcore.solve._graph import TRUE, negate
     from relcore.solve._inventory import Cause, Inventory
     from relcore.solve._life import CERTAIN, UNHARMED, Timeline
-    from relcore.solve._lower import Event, Lowered
+    from relcore.solve._lower import Event, Lowered, copy_plan
     from relcore.solve._order import Ordered, Strike
     from relcore.solve._solver import Solver, Survival
     from relcore.solve._sources import BranchPoint, Hardware, Source
+    from relcore.solve.copies._labels import COPY, CopySet, Representatives, disjoint, together
     from relcore.solve.diagram import Diagram
+    from relcore.solve.diagram._unions import Unions
     from relcore.solve.dynamic._availability import downtime
     from relcore.solve.dynamic._compile import routes_of
     from relcore.solve.dynamic._outages import without_long_outages
@@ -29,6 +31,7 @@ else:
 
 __all__ = [
     "CERTAIN",
+    "COPY",
     "TRUE",
     "UNHARMED",
     "VOTING_NOTE",
@@ -36,6 +39,7 @@ __all__ = [
     "Cause",
     "Chain",
     "Contribution",
+    "CopySet",
     "Diagram",
     "Event",
     "Expansion",
@@ -44,16 +48,21 @@ __all__ = [
     "Lowered",
     "Member",
     "Ordered",
+    "Representatives",
     "Solver",
     "Source",
     "StandbyGroup",
     "Strike",
     "Survival",
     "Timeline",
+    "Unions",
     "clopper_pearson",
+    "copy_plan",
+    "disjoint",
     "downtime",
     "members_in",
     "negate",
     "routes_of",
+    "together",
     "without_long_outages",
 ]

@@ -18,6 +18,7 @@ from relcore.solve._sources import Hardware, Source
 from relcore.solve.standby._groups import StandbyGroup
 
 if TYPE_CHECKING:
+    from relcore.solve.copies._labels import Representatives
     from relcore.solve.copies._plan import CopyPlan
     from relcore.solve.copies._settle import Settlement
     from relcore.solve.standby._members import GroupMembers
@@ -193,6 +194,16 @@ class Lowered:
                     Event(f"{name}@{phase}" if phase else name, chain.source, mode, phase)
                 )
         return events
+
+    @functools.cached_property
+    def representatives(self) -> "Representatives":
+        from relcore.solve.copies._labels import Representatives
+
+        return self.copies.representatives() if self.copies else Representatives()
+
+    def notes_on_copies(self, timeline: Timeline) -> list[str]:
+        each = self.copies.survivals(timeline) if self.copies else []
+        return [*{note: None for one in each for note in one.notes if note not in self.notes}]
 
     def given_outcomes(self) -> set[int]:
         """The variables of the sets of outcomes that the objective's condition speaks of."""

@@ -20,7 +20,8 @@ class Source:
     is_failure: ClassVar[bool] = True
     """False for what is drawn once and is nobody's fault."""
     has_moment: ClassVar[bool] = True
-    """False for what cannot join a dynamic module, since it happens at no one moment."""
+    """False for what cannot join a dynamic module, since it happens at no one moment. It is no
+    event that users could name, either."""
 
     @property
     def modes(self) -> Sequence[str]:

@@ -205,3 +205,57 @@ def test_a_need_that_changes_every_year_beside_a_copy_that_is_named():
     assert len(counts(build(parts, needs, mission))) == 1
     expected = solve(parts, {p: written_out(text) for p, text in needs.items()}, mission)
     assert solve(parts, needs, mission).unreliability == close(expected.unreliability)
+
+
+def weighs_alike(text):
+    ours, theirs = (
+        relcore.importance(model, objective="o").objectives["o"] for model in both(text)
+    )
+    for name in ours.keys() | theirs.keys():
+        found, expected = (dict(vars(each[name])) for each in (ours, theirs))
+        if not (found.pop("fussell_vesely_exact") & expected.pop("fussell_vesely_exact")):
+            del found["fussell_vesely"], expected["fussell_vesely"]
+        if found != pytest.approx(expected, rel=1e-6, abs=1e-10, nan_ok=True):
+            return False
+    return True
+
+
+def fmeca_alike(text):
+    def by_event(model):
+        found = relcore.fmeca(model)
+        rows = {(event, row.phase): row for row in found.rows for event in row.events}
+        effects = {
+            (*key, name): each for key, r in rows.items() for name, each in r.effects.items()
+        }
+        assert sum(row.copies for row in found.rows) == len(rows)
+        words = {key: each.effect for key, each in effects.items()}
+        return words, {key: each.criticality for key, each in effects.items()}
+
+    (words, numbers), expected = map(by_event, both(text))
+    return words == expected[0] and numbers == pytest.approx(expected[1], rel=1e-6, abs=1e-10)
+
+
+@settings(max_examples=30, phases=[Phase.generate])
+@given(constellations(plain=True))
+def test_one_copy_stands_for_all_in_importance_and_the_fmeca(text):
+    assert weighs_alike(text)
+    assert fmeca_alike(text)
+
+
+def test_those_comparisons_catch_named_copies_that_are_counted_too(monkeypatch):
+    monkeypatch.setattr(_votes.Votes, "note_named", lambda *_: None)
+    find(constellations(plain=True), lambda text: not weighs_alike(text), settings=UNSHRUNK)
+    find(constellations(plain=True), lambda text: not fmeca_alike(text), settings=UNSHRUNK)
+
+
+def test_the_importance_of_one_among_very_many():
+    more = "blocks: {sat: 'all(20 * x)'}"
+    model = build({"x": "probability: 1e-6"}, "at_least(99998, 100000 * sat)", more=more)
+    ((name, found),) = relcore.importance(model).objectives["o"].items()
+    lost = -math.expm1(20 * math.log1p(-1e-6))
+    two_others = math.comb(99_999, 2) * lost**2 * math.exp(99_997 * math.log1p(-lost))
+    assert name == "sat[1-100000].x[1-20]"
+    assert found.birnbaum == close(two_others * (1 - 1e-6) ** 19)
+    (row,) = relcore.fmeca(model).rows
+    assert (row.item, row.copies, row.single_point) == (name, 2_000_000, False)
+    assert row.effects["o"].criticality == close(found.criticality)

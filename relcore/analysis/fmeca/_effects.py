@@ -10,23 +10,29 @@ import numpy as np
 from relcore.analysis._cutsets import about
 from relcore.analysis._horizon import horizon_notes
 from relcore.analysis.fmeca._next_level import NextLevel
-from relcore.analysis.fmeca._rows import COPY, DEGRADED, LOST, MASKS, NO_EFFECT, Effect, FailureMode
+from relcore.analysis.fmeca._rows import DEGRADED, LOST, MASKS, NO_EFFECT, Effect, FailureMode
 from relcore.model._mode_notes import NO_NOTES
 from relcore.model._model import Model, Objective
+from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._units import Value
 from relcore.solve import (
     CERTAIN,
+    COPY,
     UNHARMED,
     BranchPoint,
     Chain,
+    CopySet,
     Diagram,
     Hardware,
     Lowered,
     Member,
     Source,
     Timeline,
+    copy_plan,
+    disjoint,
     members_in,
     negate,
+    together,
 )
 
 _CANCELLED = 1e-9
@@ -39,63 +45,73 @@ def derive(
     model = timeline.model
     warnings = list(model.warnings)
     impacts: dict[str, _Impacts] = {}
-    sources: dict[str, Source] = {}
-    members: dict[str, Member] = {}
+    sources: dict[CopySet, Source] = {}
     for each in model.selected(objective):
         with about(each):
             impacts[each.name] = found = _Impacts(timeline, each)
-        sources |= {label: c.source for label, c in found.chains.items() if not c.source.inner}
-        sources |= {label: member.source for label, member in found.members.items()}
-        members = found.members | members
+        named = [chain.source for chain in found.chains.values() if not chain.source.inner]
+        named += [member.source for member in found.members.values()]
+        sources |= {found.representatives.standing_for(s.label): s for s in named}
         warnings += [f"{each.name}: {note}" for note in found.notes]
     used = {source.part.name for source in sources.values() if isinstance(source, Hardware)}
     options = {f"{choice}={name}" for choice, names in model.choices.items() for name in names}
     for name, part in model.parts.items():
         if objective is None and name not in used and name not in options:
-            sources[name] = Hardware(name, part)
+            sources[CopySet.of(name)] = Hardware(name, part)
     singles: dict[str, dict[str, None]] = {name: {} for name in impacts}
     rows: list[FailureMode] = []
     writer = _RowWriter(timeline, {name: each.top for name, each in impacts.items()})
-    for family in _families(model, sources):
-        running = {(phase, mode): chance for phase, mode, chance in _failures(timeline, family[0])}
-        alike: dict[tuple[Any, ...], tuple[list[str], dict[str, Effect]]] = {}
-        for source in family:
-            chances = running
-            if member := members.get(source.label):
+    families = _families(model, sources)
+    listed = sum(copies.size for _, sets in families for copies in sets) <= MAX_ITEMS
+    for source, sets in families:
+        running = {(phase, mode): chance for phase, mode, chance in _failures(timeline, source)}
+        alike: dict[tuple[Any, ...], tuple[list[CopySet], list[str], dict[str, Effect]]] = {}
+        for copies in sets:
+            chances, labels = running, list(copies.labels()) if listed else [copies.name]
+            stand_ins = {name: i.representatives.of(copies.first) for name, i in impacts.items()}
+            members = (i.members.get(stand_ins[name]) for name, i in impacts.items())
+            if member := next(filter(None, members), None):
                 own = member.contribution.chances
                 chances = {way: chance for way, chance in own.items() if chance or way in running}
             for (phase, mode), chance in chances.items():
                 effects = {
-                    n: i.effect(source.label, phase, mode, running.get((phase, mode), 0.0))
+                    n: i.effect(stand_ins[n], phase, mode, running.get((phase, mode), 0.0))
                     for n, i in impacts.items()
                 }
                 fares = ((e.effect, f"{e.criticality:.7g}") for e in effects.values())
-                alike.setdefault((phase, mode, chance, *fares), ([], effects))[0].append(
-                    source.label
-                )
+                row = alike.setdefault((phase, mode, chance, *fares), ([], [], effects))
+                row[0].append(copies)
+                row[1].extend(labels)
                 for name, each_effect in effects.items():
                     if each_effect.effect == LOST:
-                        singles[name][source.label + (f".{mode}" if mode else "")] = None
-        modes = [None, *family[0].modes]
+                        singles[name] |= dict.fromkeys(_events(labels, mode))
+        modes = [None, *source.modes]
         for key in sorted(alike, key=lambda key: (key[0], modes.index(key[1]))):
-            labels, effects = alike[key]
-            rows.append(writer.row(family[0], labels, key[:3], effects))
+            rows.append(writer.row(source, key[:3], *alike[key]))
     points = {name: list(events) for name, events in singles.items()}
     return rows, points, warnings
 
 
-def _families(model: Model, sources: Mapping[str, Source]) -> list[list[Source]]:
+def _events(labels: Sequence[str], mode: str | None) -> tuple[str, ...]:
+    return tuple(f"{label}.{mode}" for label in labels) if mode else tuple(labels)
+
+
+def _families(
+    model: Model, sources: Mapping[CopySet, Source]
+) -> list[tuple[Source, list[CopySet]]]:
     """Copies of one thing, in the order of the model's parts."""
     order = {name: index for index, name in enumerate(model.parts)}
-    families: dict[tuple[object, ...], list[Source]] = {}
-    for label, source in sources.items():
+    families: dict[tuple[object, ...], tuple[Source, list[CopySet]]] = {}
+    for copies, source in sources.items():
+        label = copies.first
         key: tuple[object, ...] = (len(order), label)
         if isinstance(source, Hardware):
             copied = label if source.level == 1 else label.partition("(")[0]
             pattern = COPY.sub("[]", copied) + label.removeprefix(copied)
             key = (order[source.part.name], pattern, source.cause, source.level)
-        families.setdefault(key, []).append(source)
-    return [families[key] for key in sorted(families, key=lambda key: key[:2])]
+        families.setdefault(key, (source, []))[1].append(copies)
+    ordered = (families[key] for key in sorted(families, key=lambda key: key[:2]))
+    return [(source, disjoint(sets)) for source, sets in ordered]
 
 
 _Failure = tuple[int, str | None, float]
@@ -126,7 +142,12 @@ class _RowWriter:
         self.next_level = NextLevel(self.model)
 
     def row(
-        self, source: Source, labels: list[str], failure: _Failure, effects: dict[str, Effect]
+        self,
+        source: Source,
+        failure: _Failure,
+        sets: list[CopySet],
+        labels: list[str],
+        effects: dict[str, Effect],
     ) -> FailureMode:
         phase, mode, chance = failure
         lost = [name for name, each in effects.items() if each.effect == LOST]
@@ -139,17 +160,17 @@ class _RowWriter:
         if isinstance(source, Hardware) and not alone:
             description = f"a common cause that fails {source.level} together"
         return FailureMode(
-            *(_together(labels), len(labels), part and part.name, mode),
+            *(together(sets), sum(each.size for each in sets), part and part.name, mode),
             *(self.model.phases[phase].name, chance, effects, description),
             hazard=hazard,
             rate_fit=1e9 * hazard / self.hours if self.hours else None,
             severity=min(filter(None, severities), default=None),
             beta=1.0 if lost else min(max(added / chance, 0.0), 1.0) if chance else 0.0,
-            next_effect=self.next_level.effect(part.name, labels[0], mode)
+            next_effect=self.next_level.effect(part.name, sets[0].first, mode)
             if part and alone
             else None,
             notes=part.notes_on(mode) if part and alone else NO_NOTES,
-            events=tuple(label + (f".{mode}" if mode else "") for label in labels),
+            events=_events(labels, mode),
             waived_for=self._waived_for(source, labels, mode) if lost else (),
             on_one_item=alone,
         )
@@ -172,32 +193,20 @@ class _RowWriter:
         )
 
 
-def _together(labels: Sequence[str]) -> str:
-    """`chain[1-2].receiver`, for `chain[1].receiver` and `chain[2].receiver`."""
-    if len(labels) == 1:
-        return labels[0]
-    indices = (map(int, COPY.findall(label)) for label in labels)
-    places = [sorted(set(place)) for place in zip(*indices, strict=True)]
-    if math.prod(map(len, places)) != len(labels):
-        return ", ".join(labels)
-    spans = (
-        f"[{place[0]}-{place[-1]}]"
-        if 1 < len(place) == place[-1] - place[0] + 1
-        else f"[{','.join(map(str, place))}]"
-        for place in places
-    )
-    return COPY.sub(lambda _: next(spans), labels[0])
-
-
 class _Impacts:
     """What each event does to one objective, against its item never failing at all."""
 
     def __init__(self, timeline: Timeline, objective: Objective) -> None:
-        lowered = Lowered(timeline.model, objective, timeline, by_event=True, with_members=True)
+        plan = copy_plan(timeline.model, objective, timeline, by_event=True)
+        lowered = Lowered(
+            timeline.model, objective, timeline, by_event=True, with_members=True, plan=plan
+        )
+        self.representatives = lowered.representatives
         self.notes = [*lowered.notes, *horizon_notes(timeline.model, objective, timeline.scope)]
+        self.notes += lowered.notes_on_copies(timeline)
         self.members = members_in(lowered) if lowered.members else {}
         self.chains = {
-            c.source.label: c for c in lowered.chains if not isinstance(c.source, BranchPoint)
+            c.source.label: c for c in lowered.chains if c.source.is_failure and c.source.has_moment
         }
         diagram = Diagram(lowered.graph, lowered.graph.all([lowered.fails, lowered.given]))
         p, q, _ = lowered.chances(timeline)

@@ -6,9 +6,9 @@ from collections.abc import Set
 from typing import NamedTuple
 
 from relcore._nesting import Nested, unwind
-from relcore.analysis.fmeca._rows import COPY
 from relcore.model._logic import Gate, InMode, Item, ItemPath, Logic, Not, Outcome, spell, walk
 from relcore.model._model import Model
+from relcore.solve import COPY
 
 _MOST_WORK = 500_000
 """Failures carried up through blocks. Past it, a very deep model goes without this column."""

@@ -9,7 +9,6 @@ from relcore.model._mode_notes import NO_NOTES, ModeNotes
 
 LOST, DEGRADED, NONE, MASKS = "lost", "degraded", "none", "masks"
 WORST_FIRST = (LOST, DEGRADED, MASKS, NONE)
-COPY = re.compile(r"\[(\d+)\]")
 _COPIES = re.compile(r"\[[\d,-]+\]")
 
 

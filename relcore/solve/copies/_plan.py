@@ -40,8 +40,8 @@ class CopyPlan:
         """With the reason."""
         self.counts_in_units = True
         """Until it turns out that some standby group or order gate must see its units whole."""
-        self.counts_by_phase = True
-        """Whether a cohort may be looked at in several phases, which leaves it no cut sets."""
+        self.keeps_cut_sets = False
+        """Whether to write out, where that can be afforded, a cohort that would leave none."""
         self._solvers: dict[Hashable, Solver] = {}
 
     def votes(self, expansion: "Expansion") -> Votes:

@@ -6,13 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, product
 from typing import TYPE_CHECKING
 
+from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._units import Value
 from relcore.solve._graph import FALSE, TRUE, negate
 from relcore.solve._life import Timeline
 from relcore.solve._sources import Atom
 from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, Tally
 from relcore.solve.copies._counts import MAX_CLASSES, CountClasses, History
+from relcore.solve.copies._labels import Representatives
 from relcore.solve.copies._residual import Residuals
+from relcore.solve.diagram._diagram import NODE_BUDGET
 
 if TYPE_CHECKING:
     from relcore.solve._chains import Chain
@@ -39,6 +42,10 @@ class Settlement:
         self._review_wholes()
         if not votes.outdated:
             self._substitute()
+
+    def representatives(self) -> Representatives:
+        cohorts, alike = filter(None, self.votes.cohorts.values()), self.votes.plan.alike
+        return Representatives((cohort, alike(cohort.family)[0]) for cohort in cohorts)
 
     def survivals(self, timeline: Timeline) -> list["Survival"]:
         """Of each copy that was solved for its cohort."""
@@ -123,11 +130,12 @@ class Settlement:
         """By the node of each tally. The cases exclude each other, so each may have a count of
         its own."""
         graph, plan, atom = self.graph, self.votes.plan, self.expansion.atom
-        if len(asked) > 1 and not plan.counts_by_phase:
-            self.votes.write_out(cohort, "they are needed in several phases")
+        if len(asked) > 1 or any(look.conditions for look in cohort.looks.values()):
+            self.has_cut_sets = False
+            if plan.keeps_cut_sets and self._can_be_written_out(cohort, asked):
+                self.votes.write_out(cohort, "their cut sets are wanted")
         ways: dict[int, list[int]] = defaultdict(list)
         for case in self._cases(cohort, list(asked)):
-            self.has_cut_sets &= len(asked) == 1 and not case
             solvers = []
             for phase in asked:
                 look = cohort.looks[phase]
@@ -147,6 +155,14 @@ class Settlement:
                     within = (graph.all([reached[a], negate(reached[b])]) for a, b in spans)
                     ways[node].append(graph.all([*holds, graph.any(within)]))
         return {node: graph.any(literals) for node, literals in ways.items()}
+
+    def _can_be_written_out(self, cohort: Cohort, asked: Asked) -> bool:
+        """Its diagram would have a node for each copy and each way to share counts among phases."""
+        copies, top = len(cohort.members), max(max(nodes) for nodes in asked.values())
+        fewest = min(min(nodes) for nodes in asked.values())
+        ways = math.comb(min(top, copies - fewest + 1) + len(asked), len(asked))
+        size = self.expansion.model.sizes.get(cohort.family.name, 1)
+        return copies * ways < NODE_BUDGET and copies * size < MAX_ITEMS
 
     def _cases(self, cohort: Cohort, phases: Sequence[int]) -> Iterator[dict[Atom, bool]]:
         """Each way that what the copies share can turn out. An atom that is true stays so."""
