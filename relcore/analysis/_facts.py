@@ -181,6 +181,11 @@ class Facts:
             ),
             **{f"fact {name}": text for name, text in part.facts.items()},
         }
+        for mode, each in part.recoveries.items():
+            of = f" of {mode}" if mode else ""
+            fields[f"recovery{of}"] = self._by_phase(each.times, lambda x: self.number(x, TIME))
+            fields[f"scrub{of}"] = self._by_phase(each.scrubs, lambda x: self.number(x, TIME))
+            fields[f"coverage{of}"] = self._by_phase(each.coverages)
         if own := part.surroundings:
             fields["temperature"] = self._by_phase(own.temperatures, self.temperature)
             fields["temperature_rise"] = self._by_phase(own.rises, lambda x: self.number(x, KELVIN))

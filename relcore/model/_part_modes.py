@@ -61,8 +61,13 @@ class ModeEntry:
 
     def __str__(self) -> str:
         shares = [f"{mode} {share:.12g}" for mode, share in self.shares.items()]
-        words = [*self.classes, *self.values, *self.parts, *self.modes, *shares]
-        return " ".join([*words, *([f"becomes {self.becomes}"] if self.becomes else [])])
+        which = " ".join([*self.classes, *self.values, *map(str.upper, self.parts)]) or "all"
+        said = [
+            " or ".join(self.modes),
+            ", ".join(shares),
+            self.becomes and f"becomes {self.becomes}",
+        ]
+        return f"({which}: {' '.join(filter(None, said))})"
 
 
 def _has_value(line: LineItem, pattern: str) -> bool:

@@ -225,3 +225,16 @@ def test_a_bad_entry(load, entry, message):
 def test_a_bad_model(old, new, message):
     with pytest.raises(relcore.RelcoreError, match=re.escape(message)):
         relcore.loads(VALVE.replace(old, new))
+
+
+def test_a_mode_has_one_summary_though_its_copies_fare_alike_in_only_some_phases():
+    model = relcore.loads("""
+relcore: 1
+mission: [{phase: early, duration: 1 y}, {phase: late, duration: 1 y}]
+parts: {a: {rate: 1000 FIT}}
+objectives: {first: {needs: {early: "a[1]"}}, either: {needs: "any(2 * a)"}}
+""")
+    result = relcore.fmeca(model)
+    assert len({row.item for row in result.rows}) == 3
+    rates = {mode.item: mode.rate_fit for mode in result.modes}
+    assert rates == close({"a[1]": 1000, "a[2]": 1000})

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from relcore._results import Cell, Table
+from relcore.analysis.fmeca._effects import _together
 from relcore.analysis.fmeca._rows import DEGRADED, LOST, MASKS, WORST_FIRST, FailureMode
 from relcore.model._failure_modes import FAILS
 from relcore.model._model import SEVERITIES, Model
@@ -86,15 +87,28 @@ class ModeSummary:
 
 
 def summarise(rows: Sequence[FailureMode]) -> list[ModeSummary]:
-    groups: dict[tuple[str, str | None], list[FailureMode]] = {}
+    """Copies share a summary if they share a row in every phase."""
+    by_event: dict[tuple[str | None, str, str | None], list[int]] = {}
     of_item: dict[str, float] = {}
-    for row in rows:
-        groups.setdefault((row.item, row.mode), []).append(row)
-        of_item[row.item] = of_item.get(row.item, 0.0) + row.hazard
-    return [_summary(group, of_item[item]) for (item, _), group in groups.items()]
+    for index, row in enumerate(rows):
+        for event in row.events:
+            label = event.removesuffix(f".{row.mode}") if row.mode else event
+            by_event.setdefault((row.part, label, row.mode), []).append(index)
+            of_item[label] = of_item.get(label, 0.0) + row.hazard
+    alike: dict[tuple[int, ...], list[str]] = {}
+    for (_, label, _), indices in by_event.items():
+        alike.setdefault(tuple(indices), []).append(label)
+    return [
+        _summary([rows[index] for index in indices], labels, of_item[labels[0]])
+        for indices, labels in alike.items()
+    ]
 
 
-def _summary(rows: Sequence[FailureMode], of_item: float) -> ModeSummary:
+def _summary(rows: Sequence[FailureMode], labels: Sequence[str], of_item: float) -> ModeSummary:
+    first = min(rows, key=lambda row: len(row.events))
+    if len(labels) < len(first.events):
+        copies = first.copies * len(labels) // len(first.events)
+        first = replace(first, item=_together(labels), copies=copies)
     phases = tuple(dict.fromkeys(row.phase for row in rows))
     marks = {}
     for name in rows[0].effects:
@@ -107,7 +121,7 @@ def _summary(rows: Sequence[FailureMode], of_item: float) -> ModeSummary:
     losing = [row for row in rows if row.single_point and row.severity == severity]
     hazard = sum(row.hazard for row in rows)
     return ModeSummary(
-        rows[0],
+        first,
         phases,
         sum(row.probability for row in rows),
         hazard,

@@ -73,6 +73,7 @@ def _opened(
                     dict.fromkeys(widest.effects, NO_EFFECT),
                     hazard=hazard,
                     rate_fit=1e9 * hazard / hours,
+                    events=tuple(events),
                 )
                 yield _of_part(row, each, part)
     # What the board's other terms bring, such as wear.

@@ -28,6 +28,11 @@ def contributors(report: ReportContext) -> Section | None:
         cut_sets=found.objectives,
         contributors={name: _digest.contributors(report.modes, name) for name in found.objectives},
         listed=_LISTED,
+        recovering=[
+            name
+            for name in found.objectives
+            if any(w.startswith(f"{name}: ") and "recovery" in w for w in found.warnings)
+        ],
     )
     return Section("Top contributors and cut sets", [body], 60, label="Contributors")
 

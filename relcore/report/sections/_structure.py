@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from relcore.analysis.fmeca._rows import without_copies
 from relcore.report import _drawing
 from relcore.report._context import ReportContext
 from relcore.report._html import fill, small
@@ -23,14 +24,21 @@ def trees(report: ReportContext) -> Section | None:
     return Section("Fault trees", [_figures(report, as_trees=True)], 52)
 
 
+def _single_points(report: ReportContext) -> set[tuple[str | None, str, str | None]]:
+    """The part, the last step of the name that a box would give it, and the mode."""
+    found = set()
+    for row in report.fmeca.rows if report.fmeca else ():
+        if row.single_point and row.on_one_item:
+            names = [event.removesuffix(f".{row.mode}") for event in row.events]
+            steps = {name.rpartition(".")[2] for name in names}
+            steps |= {without_copies(step) for step in steps if len(steps) > 1}
+            found |= {(row.part, step, row.mode) for step in steps}
+    return found
+
+
 def _figures(report: ReportContext, as_trees: bool) -> str:
     model = report.model
-    # A box may stand for many copies and modes, and is red only if each is a single point.
-    single: dict[tuple[str | None, str | None], bool] = {}
-    for row in report.modes:
-        for key in {(row.first.part, None), (row.first.part, row.first.mode)}:
-            single[key] = single.get(key, True) and row.defeats()
-    named = {row.name for row in report.modes if row.defeats()}
+    singles = _single_points(report)
     outliner = Outliner(model, report.facts, as_trees)
     outlines = outliner.outlines()
     numbers = {outline.title: f"{'T' * as_trees}{n}" for n, outline in enumerate(outlines, 1)}
@@ -39,7 +47,12 @@ def _figures(report: ReportContext, as_trees: bool) -> str:
         if box.part:
             chance = report.chance(box.part, box.phase, box.mode)
             note = box.note or f"q = {small(chance, 3)}{' each' * (box.copies > 1)}"
-            red = box.name in named or single.get((box.part, box.mode))
+            modes = [box.mode] if box.mode else model.parts[box.part].modes or [None]
+            if any(mode in model.parts[box.part].recoveries for mode in (None, *modes)):
+                note = box.note or "recovers"
+            # It stands for all its modes, and is red only if each is a single point.
+            copy = box.name.removesuffix(f".{box.mode}").rpartition(".")[2]
+            red = all((box.part, copy, mode) in singles for mode in modes)
             return note, "single" if red else "part"
         number = numbers.get(box.further or "")
         see = f"see {number}" if number else "not drawn" if box.further and not box.note else ""

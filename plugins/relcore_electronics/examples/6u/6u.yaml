@@ -104,22 +104,22 @@ blocks:
   pointing: all(attitude_board, at_least(3, 4 * wheel))
   platform: all(power, data_handling, communications)
   satellite: all(platform, pointing, camera)
-  sister: satellite
 
 objectives:
   imaging:
     description: The first spacecraft takes and sends images to the end of operations.
     severity: 2
-    needs: {operations: satellite}
+    needs:
+      operations: satellite[1]
   disposal:
     description: It is then commanded to open its drag sail.
     severity: 1
-    needs: all(platform, any(2 * sail_release))
+    needs: all(satellite[1].platform, any(2 * sail_release))
   constellation:
     description: Five of the eight spacecraft still take images.
     severity: 2
     needs:
-      operations: at_least(5, satellite, 7 * sister)
+      operations: at_least(5, 8 * satellite)
   timekeeping:
     description: The voted clock never gives a wrong time.
     severity: 3
