@@ -36,3 +36,8 @@ def relcore_commands() -> dict[str, click.Command]:
 @relcore.hookimpl
 def relcore_starters() -> Mapping[str, Callable[..., str]]:
     return LazyOffers({"device": "relcore_emulator.device._starter:device_starter"})
+
+
+@relcore.hookimpl
+def relcore_component_models() -> Mapping[str, type]:
+    return LazyOffers({"campaign": "relcore_emulator.experiments._measured:MeasuredLogic"})

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 from hypothesis import strategies as st
+from support import run
 
 import relcore
 from relcore._plugins import provided
@@ -34,7 +35,14 @@ def a_quoted_rate(tmp_path):
     return {**dict.fromkeys(life_test), "rate": st.floats(0, 1e-5), "reference_temperature": 328.15}
 
 
+def a_campaign(tmp_path):
+    saved = tmp_path / "crc.json"
+    run("campaign", "example:crc16", "--faults", "upset", "--sample", 50, "-o", saved)
+    return {"file": saved, "upset_rate": st.floats(0, 1e-5), "fault_rate": None, "only": None}
+
+
 GIVEN = {
+    "campaign": a_campaign,
     "maker_fit": a_quoted_rate,
     "life_data": some_lives,
     "parts_count": any_parts,

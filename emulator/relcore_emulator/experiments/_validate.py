@@ -11,7 +11,6 @@ import relcore
 from relcore import RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.device._source import is_device
-from relcore_emulator.experiments._intervals import Estimate, counted, weighted
 from relcore_emulator.experiments._replay import replay
 from relcore_emulator.experiments._verdicts import Comparison, Disagreement, Validation
 from relcore_emulator.instrument._client import connect
@@ -21,6 +20,7 @@ from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.netlist.design._load import DesignSource, are_upsets, load_design
 from relcore_emulator.target._chunks import Execution, run_job
 from relcore_emulator.target._conditions import PARAMETERS, FlightConditions, conditions_from
+from relcore_emulator.target._intervals import Estimate, counted, weighted
 
 if TYPE_CHECKING:
     from relcore_emulator.device._device import Device

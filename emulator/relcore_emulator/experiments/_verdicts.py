@@ -6,9 +6,9 @@ from typing import Any
 
 from relcore import Table
 from relcore.toolkit import Cell, assumption_notes, cell_text
-from relcore_emulator.experiments._intervals import Estimate, verdict
 from relcore_emulator.target._conditions import FlightConditions
 from relcore_emulator.target._faults import Steps, spelt
+from relcore_emulator.target._intervals import Estimate, verdict
 
 _NEARLY_ALL = 0.95
 

@@ -10,12 +10,12 @@ from support import close
 
 from relcore_emulator import load_design, validate
 from relcore_emulator.experiments import _validate
-from relcore_emulator.experiments._intervals import Estimate, counted, verdict
 from relcore_emulator.experiments._verdicts import Comparison
 from relcore_emulator.netlist.campaign._bias import weight
 from relcore_emulator.netlist.campaign._draws import draw
 from relcore_emulator.netlist.campaign._missions import Missions
 from relcore_emulator.target._conditions import FlightConditions
+from relcore_emulator.target._intervals import Estimate, counted, verdict
 
 SEEDS = range(200)
 

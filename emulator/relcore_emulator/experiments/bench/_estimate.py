@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relcore_emulator.experiments._intervals import Estimate
 from relcore_emulator.experiments.bench._hazards import Floats
 from relcore_emulator.experiments.bench._survey import Flown, Round, Surveyor
 from relcore_emulator.experiments.bench._tree import MissionTree, Route
 from relcore_emulator.target._faults import Fault, Steps, faults_in
+from relcore_emulator.target._intervals import Estimate
 
 _STAKES = np.array([0.98, 0.8, 0.6, 0.45, 0.32, 0.22, 0.15, 0.09, 0.04])[:, None]
 _MOST_EXPECTED = 0.3

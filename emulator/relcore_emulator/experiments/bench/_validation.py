@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 import relcore
 from relcore import RelcoreError
-from relcore_emulator.experiments._intervals import Estimate
 from relcore_emulator.experiments._verdicts import Disagreement
 from relcore_emulator.experiments.bench._bench import Bench, OutOfTrials
 from relcore_emulator.experiments.bench._cases import MOST_CASES, CaseFinder, Mismatch, chance_of
@@ -16,6 +15,7 @@ from relcore_emulator.experiments.bench._estimate import estimate
 from relcore_emulator.experiments.bench._schedule import Schedule
 from relcore_emulator.experiments.bench._survey import Round, Surveyor
 from relcore_emulator.target._faults import Steps, faults_in, lies_within
+from relcore_emulator.target._intervals import Estimate
 
 TRIALS = 1000
 FEWEST_TRIALS, MOST_TRIALS = 3, 100_000

@@ -1,7 +1,7 @@
 """VHDL to Verilog through GHDL, whose Verilog needs mending before it means the same.
 
-GHDL 2.0 leaves out the `others` choice of a case, writes long constants as strings, drops the sign
-of shifts and divisions, and lets Verilog's keywords through as names.
+GHDL 2.0 leaves out the `others` choice of a case and some initial values, writes long constants as
+strings, drops the sign of shifts and divisions, and lets Verilog's keywords through as names.
 """
 
 import re
@@ -97,11 +97,10 @@ class Translation:
         verilog = done.stdout
         if re.search(r"-: \d+\]", verilog):
             raise RelcoreError("ghdl: this version writes a variable slice wrongly")
-        if re.search(r"^ +case ", verilog, re.MULTILINE):
-            again = tool.run([*command, "--out=raw-vhdl", *arguments], folder)
-            if again.returncode:
-                raise _error(again.stderr)
-            verilog = _with_others(verilog, again.stdout)
+        again = tool.run([*command, "--out=raw-vhdl", *arguments], folder)
+        if again.returncode:
+            raise _error(again.stderr)
+        verilog = _with_initial_values(_with_others(verilog, again.stdout), again.stdout)
         name, lines = f"relcore_ghdl{len(self.files)}.v", verilog.split("\n")
         self.files.append(name)
         self._places[name] = _places(lines)
@@ -145,12 +144,26 @@ def _with_others(verilog: str, vhdl: str) -> str:
         target = re.findall(r": (\S+) <?= ", case[1])[0]
         if "default:" in case[1] or target not in others:
             return case[0]
-        value = others[target]
-        if filled := re.fullmatch(r"\((?:(\d+) downto 0|others) => '(.)'\)|'(.)'", value):
-            value = f"{{{int(filled[1] or 0) + 1}{{1'b{filled[2] or filled[3]}}}}}"
-        return f"{case[1]}    default: {target} <= {value}; endcase"
+        return f"{case[1]}    default: {target} <= {_constant(others[target])}; endcase"
 
     return re.sub(r"^( +case .*\n(?:.*;\n)+?) +endcase", completed, verilog, flags=re.MULTILINE)
+
+
+def _with_initial_values(verilog: str, vhdl: str) -> str:
+    """And it has the initial values of registers with an asynchronous reset."""
+    values = dict(re.findall(r"signal (n\d+_q) : [^:;]*:= (.*);", vhdl))
+
+    def completed(declared: re.Match[str]) -> str:
+        given = declared[2] in values and f"initial\n    {declared[2]} <=" not in verilog
+        return f"{declared[1]} = {_constant(values[declared[2]])};" if given else declared[0]
+
+    return re.sub(r"^(  reg (?:\[\S+\] )?(n\d+_q));", completed, verilog, flags=re.MULTILINE)
+
+
+def _constant(value: str) -> str:
+    if filled := re.fullmatch(r"\((\d+) downto 0 => '(.)'\)|'(.)'", value):
+        return f"{{{int(filled[1] or 0) + 1}{{1'b{filled[2] or filled[3]}}}}}"
+    return value
 
 
 def _mended(line: str) -> str:

@@ -1,0 +1,175 @@
+"""Projects in three languages, waveforms, and the mistakes in each."""
+
+import contextlib
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+from emulator.hdl.simulators import DESIGNS, written
+from hypothesis import given
+from hypothesis import strategies as st
+from support import program, run, run_json
+
+from relcore import RelcoreError
+from relcore_emulator import load_design
+from relcore_emulator.netlist.importers.hdl import _import, _vhdl
+from relcore_emulator.netlist.importers.hdl._project import Project, project_of
+from relcore_emulator.netlist.importers.hdl._staging import Stage
+
+PACKAGE = """package kinds; typedef struct packed {logic [1:0] tag; logic valid;} item_t;
+    localparam item_t EMPTY = '{tag: 2'd2, default: '0}; endpackage"""
+STAGE = """`include "width.svh"
+module stage import kinds::*; #(parameter int COPIES = 1)
+    (input logic clk, rst_n, input item_t d, output logic [`WIDTH-1:0] q [COPIES]);
+  for (genvar n = 0; n < COPIES; n++) begin : copy
+    item_t held;
+    always_ff @(posedge clk or negedge rst_n) if (!rst_n) held <= EMPTY; else held <= d;
+    assign q[n] = held;
+  end
+  always @(posedge clk) if (d.tag == `FORBIDDEN) $fatal(1, "tag %0d", d.tag);
+endmodule"""
+FLIPFLOP = "INPUT(d)\nOUTPUT(q)\nq = DFF(d)\n"
+WAVEFORM = """$timescale 1ns $end $scope module tb $end $scope module dut $end
+$var wire 1 ! clk $end $var wire 1 d d $end $var wire 1 q q $end
+$upscope $end $upscope $end $enddefinitions $end
+#0 0! 1d 0q
+#5 1! 1q
+#10 0! 0d
+#15 1! 0q
+#20 0!
+#25 1!
+"""
+
+
+def test_systemverilog_from_a_file_list(tmp_path):
+    for name, text in {
+        "kinds.sv": PACKAGE,
+        "stage.sv": STAGE,
+        "inc/width.svh": "`define WIDTH 3",
+    }.items():
+        written(tmp_path, name, text)
+    listed = written(
+        tmp_path, "all.f", "// sources\r\n+incdir+inc\r\nkinds.sv\r\nstage.sv # last\r\n"
+    )
+    options = "-D", "FORBIDDEN=3", "-G", "COPIES=2", "--reset", "rst_n=0:2", "--by", "register"
+    found = run_json("campaign", listed, "--top", "stage", "--faults", "upset", *options)
+    registers = {(row["name"], row["source"], row["bits"]) for row in found["registers"]}
+    assert registers == {(f"copy[{n}].held", f"{tmp_path}/stage.sv:5", 3) for n in range(2)}
+
+
+def test_vhdl_means_what_ghdl_simulates(tmp_path, monkeypatch):
+    sources = [DESIGNS / "operators.vhd", DESIGNS / "operators_tb.vhd"]
+    for command in (
+        ["-a", "--std=08", *sources],
+        ["-r", "--std=08", "operators_tb", "--vcd=r.vcd"],
+    ):
+        subprocess.run([program("ghdl"), *command], cwd=tmp_path, check=True, capture_output=True)
+    options = {
+        "top": "operators",
+        "parameters": {"step": 3, "scale": "2.0"},
+        "vcd": tmp_path / "r.vcd",
+    }
+    design = load_design(sources[0], **options)
+    assert design.place("A.reg[0]") == (str(sources[0]), 18)
+    monkeypatch.setattr(_import, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(_vhdl, "_with_others", lambda verilog, _: verilog)
+    with pytest.raises(RelcoreError, match=r"'chosen' is 01010101 in the waveform"):
+        load_design(sources[0], **options)
+
+
+def test_an_import_is_cached_by_all_that_it_reads(tmp_path, monkeypatch):
+    monkeypatch.setattr(_import, "cache_folder", lambda: tmp_path / "cache")
+    rom = """module rom #(parameter FILE = "") (output [3:0] q); reg [3:0] m [0:0];
+        initial begin $readmemh(FILE, m); $display("%m loaded"); end assign q = m[0]; endmodule"""
+
+    def word(folder, content):
+        parameters = {"FILE": written(tmp_path, f"{folder}/rom.hex", content)}
+        source = written(tmp_path, f"{folder}/rom.v", rom)
+        return load_design(source, top="rom", parameters=parameters).healthy[0] @ [8, 4, 2, 1]
+
+    assert (word("a", "5"), word("a", "9")) == (5, 9)
+    for entry in (tmp_path / "cache" / "imports").iterdir():
+        entry.write_text(entry.read_text().replace("1~b0", "1~b1"))
+    assert word("a", "9") == 9
+    monkeypatch.setattr(_import, "_imported", None)
+    assert word("moved", "9") == 9
+
+
+def test_no_name_or_value_becomes_a_command(tmp_path):
+    text = 'module top #(parameter P = "") (input a, output y); assign y = ~a; endmodule'
+    source = written(tmp_path, "a b; write_json made.json; #'\".v", text)
+    run("sites", source, "--top", "top", "-G", "P=x; write_json made.json", cwd=tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == [source.name]
+    for option in ({"top": "top; shell"}, {"defines": {"A;": 1}}, {"parameters": {"P ;": 1}}):
+        with pytest.raises(RelcoreError, match="cannot be the name"):
+            load_design(source, **option)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("absent u (a, y);", r"bad.v:2: no file defines the module 'absent', of which 'u'"),
+        ("assign y = {a, b} ** {b, a};", r"bad.v:2: this makes a \$pow cell, which cannot"),
+        (
+            "reg m [0:1]; always @(posedge a) m[b] <= 1; always @(posedge b) m[a] <= 0;"
+            "assign y = m[a];",
+            r"bad.v:2: the memory 'm' is written on several clocks",
+        ),
+        ('`include "absent.vh"', r"absent.vh"),
+    ],
+)
+def test_what_cannot_be_read_is_named(tmp_path, body, message):
+    with pytest.raises(RelcoreError, match=message):
+        load_design(
+            written(tmp_path, "bad.v", f"module top(input a, b, output y);\n{body}\nendmodule")
+        )
+
+
+def test_clocks_run_together_or_each_at_its_period():
+    resets = {"wrst_n": "0:2", "rrst_n": "0:2"}
+    together, apart = (
+        load_design(DESIGNS / "fifo.v", clocks=clocks, reset=resets, cycles=300)
+        for clocks in ("wclk=rclk", ["wclk:10", "rclk:30"])
+    )
+    assert len(together.patterns) == len(apart.cycle_starts) == 300
+    rises = (apart.patterns[1:, -3:-1] > apart.patterns[:-1, -3:-1]).sum(axis=0)
+    assert rises.tolist() == [300, 100]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("#15 1! 0q", "#15 1!", "just before 25 ns, 'q' is 1 in the waveform, but 0"),
+        ("#10 0! 0d", "#10 0! xd", "the input 'd' is unknown from 10 ns, and is read at 15 ns"),
+        (" d d ", " d e ", "the port 'd' is not in the scope 'tb.dut'"),
+        ("1 q q", "2 q q", "'q' has 2 bits here, and 1 in the design"),
+        ("#20 0!", "#20 x!", "the clock 'clk' is unknown at 20 ns"),
+        ("#20", "#2", "run.vcd:8: '#2' is not a later time"),
+        ("$enddefinitions", "$", "run.vcd:4: this is not a VCD file"),
+    ],
+)
+def test_a_mistake_in_a_waveform_is_named(tmp_path, old, new, message):
+    source = written(tmp_path, "a.bench", FLIPFLOP)
+    assert len(load_design(source, vcd=written(tmp_path, "run.vcd", WAVEFORM)).patterns) == 3
+    with pytest.raises(RelcoreError, match=message):
+        load_design(source, vcd=written(tmp_path, "run.vcd", WAVEFORM.replace(old, new)))
+
+
+_WORDS = [*WAVEFORM.split(), "b10 d", "r1.5 q", "$comment", "-f", "all.f", "+define+", "a.v", '"']
+_WORDS += ["$display(", ")", "buf (", ",", ";", "/*", "`include", "\n", "\0"]
+
+
+@given(st.integers(0, len(WAVEFORM)), st.lists(st.sampled_from(_WORDS) | st.text(max_size=2)))
+def test_any_waveform_list_or_source_is_read_or_refused(place, words):
+    noise = " ".join(words)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        vcd = written(folder, "run.vcd", WAVEFORM[:place] + noise + WAVEFORM[place:])
+        with contextlib.suppress(RelcoreError):
+            assert load_design(written(folder, "a.bench", FLIPFLOP), vcd=vcd).patterns.max() <= 1
+        source = written(folder, "a.v", noise)
+        with contextlib.suppress(RelcoreError):
+            assert project_of(Project([str(written(folder, "all.f", noise))])).files
+        stage = Stage(Project([str(source)]))
+        assert stage.texts[stage.sources[0]].count("\n") >= noise.count("\n")
