@@ -1,6 +1,7 @@
 """A law taken straight from the record of a test or a fleet."""
 
 import functools
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -11,7 +12,11 @@ import relcore
 from relcore_laws._basic import Exponential, Weibull
 from relcore_laws._wearout import LognormalLife
 
-_LAWS = {"weibull": Weibull, "lognormal": LognormalLife, "exponential": Exponential}
+_LAWS: dict[str, Callable[..., relcore.Law]] = {
+    "weibull": Weibull,
+    "lognormal": LognormalLife,
+    "exponential": Exponential,
+}
 _DEVIATE = relcore.Normal(0.0, 1.0)
 
 
@@ -40,9 +45,11 @@ class FittedLife:
         first = draw(f"{name}: steepness", _DEVIATE) if free else 0.0
         second = draw(f"{name}: life", _DEVIATE)
         sampled = np.any(first) or np.any(second)
-        found = fit.sample(first, second) if sampled else fit.parameters
+        found: Mapping[str, relcore.Number] = (
+            fit.sample(first, second) if sampled else fit.parameters
+        )
         scales = {"scale": size, "median_life": size, "rate": 1 / size}
-        law = _LAWS[self.law](**{key: np.multiply(found[key], scales.get(key, 1)) for key in found})
+        law = _LAWS[self.law](**{key: found[key] * scales.get(key, 1) for key in found})
         return [relcore.Term(law, clock)]
 
     @property

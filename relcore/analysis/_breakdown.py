@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
 from relcore._results import Cell, Table, assumption_notes
@@ -322,7 +324,7 @@ def _designators(timeline: Timeline, part: Part, level: str) -> dict[str, tuple[
     """Each one's count, its hazard without what is harmless, and its description."""
     found: dict[str, tuple[float, float, str]] = {}
     for term in line_hazards(timeline, part) if level == "part" else ():
-        hazards = sum(by_phase.sum(axis=1) for by_phase in term.hazards.values())
+        hazards = np.sum([by_phase.sum(axis=1) for by_phase in term.hazards.values()], axis=0)
         for line, hazard in zip(term.lines, hazards.tolist(), strict=True):
             for name, count in parts_on(line) if line.count else ():
                 label = f"{part.name}.{name}"

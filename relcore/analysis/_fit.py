@@ -81,7 +81,7 @@ class Fit:
 
     @property
     def log_likelihood(self) -> float | None:
-        return self.likelihood and float(self.likelihood.maximum)
+        return float(self.likelihood.maximum) if self.likelihood else None
 
     @property
     def _slope(self) -> float:

@@ -22,7 +22,7 @@ class PartHazard(NamedTuple):
     """One designator failing in one of its modes. Hazards have an element for each phase."""
 
     designator: str
-    count: float
+    quantity: float
     """Above 1 for a line with no designators. The hazards are of them all."""
     line: LineItem
     kind: str
@@ -37,7 +37,9 @@ def part_hazards(timeline: Timeline, part: Part) -> Iterator[PartHazard]:
     """Parts with no rate, such as holes, are left out."""
     part_modes = part.components[0].part_modes
     for term, lines, by_mode in line_hazards(timeline, part):
-        whole = _with_the_harmless(timeline, part, term, lines) if part_modes.entries else None
+        whole: Value = (
+            _with_the_harmless(timeline, part, term, lines) if part_modes.entries else None
+        )
         for row, line in enumerate(lines):
             if not np.any(line.rates):
                 continue

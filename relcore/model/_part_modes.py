@@ -112,8 +112,8 @@ class PartModes:
             alike: dict[tuple[tuple[str | None, float], ...], list[tuple[str, Any]]] = {}
             for name, count in parts_on(line):
                 modes = self.of(line, name)
-                key = tuple((m.becomes, m.share) for m in modes if m.becomes)
-                alike.setdefault(key, []).append((name, count))
+                named_modes = tuple((m.becomes, m.share) for m in modes if m.becomes)
+                alike.setdefault(named_modes, []).append((name, count))
             for key, parts in alike.items():
                 named = [name for name, _ in parts]
                 some = replace(line, designators=named, count=sum(count for _, count in parts))

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from relcore._results import Cell, Table
-from relcore.analysis.fmeca._effects import _together
 from relcore.analysis.fmeca._rows import DEGRADED, LOST, MASKS, WORST_FIRST, FailureMode
 from relcore.model._failure_modes import FAILS
 from relcore.model._model import SEVERITIES, Model
+from relcore.solve import CopySet, together
 
 LEVELS = {"A": 0.2, "B": 0.1, "C": 0.01, "D": 0.001, "E": 0.0}
 """The least probability over the mission, of one copy, for each level of occurrence."""
@@ -108,7 +108,9 @@ def _summary(rows: Sequence[FailureMode], labels: Sequence[str], of_item: float)
     first = min(rows, key=lambda row: len(row.events))
     if len(labels) < len(first.events):
         copies = first.copies * len(labels) // len(first.events)
-        first = replace(first, item=_together(labels), copies=copies)
+        first = replace(
+            first, item=together([CopySet.of(label) for label in labels]), copies=copies
+        )
     phases = tuple(dict.fromkeys(row.phase for row in rows))
     marks = {}
     for name in rows[0].effects:

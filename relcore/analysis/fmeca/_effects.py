@@ -160,7 +160,7 @@ class _RowWriter:
         if isinstance(source, Hardware) and not alone:
             description = f"a common cause that fails {source.level} together"
         return FailureMode(
-            *(together(sets), sum(each.size for each in sets), part and part.name, mode),
+            *(together(sets), sum(each.size for each in sets), part.name if part else None, mode),
             *(self.model.phases[phase].name, chance, effects, description),
             hazard=hazard,
             rate_fit=1e9 * hazard / self.hours if self.hours else None,

@@ -64,9 +64,9 @@ def _opened(
                 fraction = float(each.hazards[row.mode][phases[row.phase]]) / whole[index]
                 left[index] -= fraction
                 if fraction:
-                    yield _of_part(_scaled(row, fraction / each.count), each, part)
+                    yield _of_part(_scaled(row, fraction / each.quantity), each, part)
         for phase, index in phases.items() if each.harmless is not None else ():
-            if hazard := float(each.harmless[index]) / each.count:
+            if hazard := float(each.harmless[index]) / each.quantity:
                 item = widest.item if widest.copies == len(events) else without_copies(widest.item)
                 row = FailureMode(
                     *(item, len(events), part.name, None, phase, -math.expm1(-hazard)),
@@ -100,7 +100,7 @@ def _of_part(row: FailureMode, each: PartHazard, board: Part) -> FailureMode:
     return replace(
         row,
         item=f"{row.item}.{each.designator}",
-        copies=row.copies * max(1, round(each.count)),
+        copies=row.copies * max(1, round(each.quantity)),
         mode=each.mode.name,
         description=f"{each.line.description} {kind}".strip(),
         next_effect=following if each.hazards else f"{board.name} still works",
