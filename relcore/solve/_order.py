@@ -144,6 +144,18 @@ class Order:
                     self._unexpanded[strike] = None
                 yield self.expansion.atom(strike, None, phase)
 
+    def on_all(self, units: Sequence[Sequence[int]]) -> list[list[int]]:
+        """For each trigger that fails all these units for good, a term of each that says so."""
+        if self.model.recovers or not self._strikes:
+            return []
+        found: dict[object, dict[int, int]] = {}
+        for index, terms in enumerate(units):
+            for term in terms:
+                atom = self.expansion.atoms.get(term >> 1)
+                if atom and isinstance(strike := atom.source, Strike):
+                    found.setdefault((strike.trigger, strike.outer), {})[index] = term
+        return [list(terms.values()) for terms in found.values() if len(terms) == len(units)]
+
     def _home(self, trigger: Trigger, outer: ItemPath) -> ItemPath:
         """A trigger is copied with the innermost block around its victim that holds its cause."""
         while outer:

@@ -75,7 +75,10 @@ class Cutter:
         expansion, terms = self.expansion, []
         if any(source.recovers for source in expansion.sources_within(given)):
             raise RelcoreError("`given` cannot speak of a part that recovers", self.where)
-        restricted = set(expansion.sources_within(*self._restricted))
+        tied = set(expansion.sources_within(*self._restricted))
+        # What only a trigger watches may be a spare that waits, and so has no life of its own.
+        units = (unit for group in expansion.standby.groups.values() for unit in group.units)
+        tied |= set(expansion.sources_beneath(*units)) - expansion.order.needed
         atoms = map(expansion.atoms.get, expansion.nodes_beneath(*needs.values()))
         last = max((atom.phase or 0 for atom in atoms if atom), default=0)
         losses = [
@@ -87,7 +90,7 @@ class Cutter:
                 atom
                 and isinstance(source := atom.source, Hardware)
                 and (term & 1, atom.mode, atom.phase, phase) == (0, None, last, last)
-                and source not in restricted
+                and source not in tied
                 and (throughout or not source.recovers)
             ):
                 self.spared.add(source)

@@ -150,7 +150,11 @@ class SparseFlow:
         _, latest, seen = self._walk
         most = _SPARSE_WORK / (self._jump.nnz + _STEP_COST)
         steps = np.array([self.steps(each) for each in hours], dtype=float)
-        wanted, ended = min(steps.max(), most), False
+        # Times beyond reach are served too if all has happened by then, as it may without recovery.
+        ending = 300 * self.fastest / self._leaving.min(where=self._leaving > 0, initial=np.inf)
+        wanted, ended = max(steps[steps <= most], default=0), False
+        if steps.max() > most >= ending:
+            wanted = max(wanted, ending + 64)
         while len(seen) < wanted and not (ended := self._has_ended(latest, len(seen))):
             latest = self._jump @ latest
             seen.append(view @ latest)

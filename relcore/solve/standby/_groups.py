@@ -164,9 +164,13 @@ class StandbyGroups:
             if term in shared and term & 1 and (atom := self.expansion.atoms.get(term >> 1))
             if isinstance(atom.source, Hardware)
         }
+        dropped = set(common)
+        for strikes in self.expansion.order.on_all(terms):
+            common[strikes[0]] = self.expansion.atoms[strikes[0] >> 1]
+            dropped.update(strikes)
         units = whole
         if common:
-            units = tuple(self.graph.all(t for t in each if t not in common) for each in terms)
+            units = tuple(self.graph.all(t for t in each if t not in dropped) for each in terms)
             if TRUE in units or len(set(units)) < len(units):
                 units, common = whole, {}
         settings = (logic.need, logic.dormant, logic.switch)
