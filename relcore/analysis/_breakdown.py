@@ -12,18 +12,17 @@ import numpy as np
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
 from relcore._results import Cell, Table, assumption_notes
+from relcore.analysis._item_counts import ItemCounter, named_in
 from relcore.analysis._line_hazards import line_hazards
 from relcore.analysis._predict import hours_of
 from relcore.analysis._title_block import title_block
 from relcore.analysis.fmeca._fmeca import require_level
-from relcore.model._logic import AtLeast, Item, ItemPath, Logic, Not, Step, walk
+from relcore.model._logic import AtLeast, Item, Logic, Not, Step
 from relcore.model._model import Model, Objective, Part
 from relcore.model._part_modes import parts_on
 from relcore.model._scope import Scope
 from relcore.solve import CERTAIN, Solver, Timeline
 
-MAX_CONTENTS = 3_000_000
-"""The items beneath each block, summed over the blocks."""
 TOTAL = "(all hardware)"
 LEGEND = (
     "FIT is the mean rate over the mission of all that lies beneath one copy, with spares and "
@@ -201,40 +200,6 @@ class _Reliabilities:
         return float(survival.reliability[0])
 
 
-class _Contents:
-    """What lies beneath each block, as paths from it. A name is one thing wherever it appears."""
-
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.beneath: dict[str, set[ItemPath]] = {}
-        self._size = 0
-
-    def named(self, *roots: Logic) -> list[ItemPath]:
-        return list({item.path: None for item in walk(*roots) if isinstance(item, Item)})
-
-    def of_block(self, name: str) -> Nested[set[ItemPath]]:
-        if name not in self.beneath:
-            self.beneath[name] = yield self.of(self.named(self.model.blocks[name]))
-        return self.beneath[name]
-
-    def of(self, named: Sequence[ItemPath]) -> Nested[set[ItemPath]]:
-        found = {self._placed((), path) for path in named}
-        for path in named:
-            if path[-1].name in self.model.blocks:
-                inner = yield self.of_block(path[-1].name)
-                outer = path[:-1] if path[-1].copy is None else path
-                found.update((self._placed(outer, each) for each in inner) if outer else inner)
-                self._size += len(inner)
-            if self._size > MAX_CONTENTS:
-                cause = f"its blocks hold more than the limit of {MAX_CONTENTS:,} items in all"
-                raise RelcoreError(cause, Location(self.model.sources[0]))
-        return found
-
-    def _placed(self, outer: ItemPath, path: ItemPath) -> ItemPath:
-        part = self.model.parts.get(path[-1].name)
-        return path[-1:] if part and part.shared else outer + path
-
-
 def breakdown(model: Model, *, at: str | float | None = None, level: str = "unit") -> Breakdown:
     """For each block and part: the summed rate of all beneath it, and its reliability.
 
@@ -255,10 +220,10 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
         if None in p.recoveries or (p.modes and set(p.modes) <= p.recoveries.keys())
     }
     rates = {name: 1e9 * _hazard(timeline, part) / hours for name, part in model.parts.items()}
-    contents = _Contents(model)
-    named = contents.named(*(n for o in model.objectives.values() for n in o.needs.values()))
-    everything = unwind(contents.of(named))
-    quantities = Counter(path[-1].name for path in everything)
+    counter = ItemCounter(model)
+    named = named_in(*(n for o in model.objectives.values() for n in o.needs.values()))
+    quantities = counter.beneath(named)
+    beneath = {name: counter.beneath(counter.named_by(name)) for name in model.blocks}
     total = math.fsum(
         rates[name] * quantities[name] for name in rates if quantities[name] and name not in passing
     )
@@ -269,16 +234,15 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
         items[name] = Assembly(kind, quantity, rate, share, {}, about)
 
     for name in model.blocks:
-        parts = [p[-1].name for p in unwind(contents.of_block(name)) if p[-1].name in rates]
+        parts = {part: rates[part] * n for part, n in beneath[name].items() if part in rates}
         in_all = math.fsum(
-            rates[part] * (1 if model.parts[part].shared else quantities[name])
-            for part in parts
+            rate * (1 if model.parts[part].shared else quantities[name])
+            for part, rate in parts.items()
             if part not in passing and quantities[name]
         )
-        add(name, "block", quantities[name], math.fsum(map(rates.__getitem__, parts)), in_all, "")
+        add(name, "block", quantities[name], math.fsum(parts.values()), in_all, "")
     within: dict[str, Mapping[str, float]] = {
-        name: Counter(path[-1].name for path in contents.named(logic))
-        for name, logic in model.blocks.items()
+        name: Counter(path[-1].name for path in counter.named_by(name)) for name in model.blocks
     }
     for name, part in model.parts.items():
         copies = quantities[name]
@@ -307,7 +271,7 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
 
     items = {n: each._replace(contents=ranked(within.get(n, {}))) for n, each in items.items()}
     top = Counter(path[-1].name for path in named)
-    inner = {path[-1].name for name in top for path in contents.beneath.get(name, ())}
+    inner = {held for name in top for held in beneath.get(name, ())}
     roots = ranked({name: count for name, count in top.items() if name not in inner})
     whole = Assembly("total", 1, total, 1.0, roots)
     notes = [f"The total and the shares leave out what recovers: {', '.join(sorted(passing)[:8])}."]

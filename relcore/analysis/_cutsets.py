@@ -159,6 +159,16 @@ def about(objective: Objective) -> Iterator[None]:
         raise RelcoreError(cause, objective.where) from None
 
 
+def require_few_copies(model: Model, objective: Objective) -> None:
+    """For the analyses that write every copy out."""
+    timeline = Timeline(model, model.nominal())
+    if len(objective.needs) > 1 and (plan := copy_plan(model, objective, timeline, by_event=True)):
+        copies = Lowered(model, objective, timeline, by_event=True, plan=plan).copies
+        with about(objective):
+            assert copies
+            copies.require_cut_sets()
+
+
 def cut_sets(
     model: Model,
     *,
@@ -175,6 +185,7 @@ def cut_sets(
     found, warnings = {}, list(model.warnings)
     quantified = replace(model, parts={**model.parts, **model.stand_ins})
     for each in model.selected(objective):
+        require_few_copies(quantified, each)
         tree = NamedEvents(quantified, each, at, with_members=True)
         with about(each):
             found[each.name] = _of_objective(tree, limit, at)

@@ -259,3 +259,21 @@ def test_the_importance_of_one_among_very_many():
     (row,) = relcore.fmeca(model).rows
     assert (row.item, row.copies, row.single_point) == (name, 2_000_000, False)
     assert row.effects["o"].criticality == close(found.criticality)
+
+
+def test_a_breakdown_multiplies_copies_but_for_what_they_share():
+    parts = {"x": "rate: 1 FIT", "supply": "rate: 7 FIT, shared: true"}
+    more = "blocks: {board: 'all(1000 * x, supply)', sat: all(10 * board)}"
+    found = relcore.breakdown(build(parts, "all(any(10000 * sat), board[11])", more=more))
+    assert found.total.rate_fit == close(10_000 * 10 * 1000 + 1000 + 7)
+    assert found.items["sat"].rate_fit == close(10 * 1000 + 7)
+
+
+def test_a_report_goes_without_cut_sets_that_cannot_be_counted(tmp_path):
+    model = relcore.load(shared("cases/models/constellation-by-year.yaml"))
+    with pytest.raises(relcore.RelcoreError, match="changes too often for their cut sets"):
+        relcore.cut_sets(model)
+    relcore.write_report(model, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "there are no cut sets" in page
+    assert "<th>Contributor</th>" in page

@@ -19,18 +19,20 @@ def contributors(report: ReportContext) -> Section | None:
         return None
     try:
         found = cut_sets(report.model, limit=_LISTED, at=report.at)
+        report.warn_aside(*found.warnings)
+        listed = found.objectives
     except RelcoreError as error:
         report.warn(f"there are no cut sets, since {error.cause}")
-        return None
-    report.warn_aside(*found.warnings)
+        listed = {}
+    names = report.model.objectives
     body = fill(
         "contributors.html",
-        cut_sets=found.objectives,
-        contributors={name: _digest.contributors(report.modes, name) for name in found.objectives},
+        cut_sets=listed,
+        contributors={name: _digest.contributors(report.modes, name) for name in names},
         listed=_LISTED,
         recovering=[
             name
-            for name in found.objectives
+            for name in names
             if any(w.startswith(f"{name}: ") and "recovery" in w for w in found.warnings)
         ],
     )

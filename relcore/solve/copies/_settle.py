@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, product
 from typing import TYPE_CHECKING
 
+from relcore._errors import RelcoreError
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._units import Value
 from relcore.solve._graph import FALSE, TRUE, negate
@@ -157,12 +158,17 @@ class Settlement:
         return {node: graph.any(literals) for node, literals in ways.items()}
 
     def _can_be_written_out(self, cohort: Cohort, asked: Asked) -> bool:
-        """Its diagram would have a node for each copy and each way to share counts among phases."""
-        copies, top = len(cohort.members), max(max(nodes) for nodes in asked.values())
-        fewest = min(min(nodes) for nodes in asked.values())
-        ways = math.comb(min(top, copies - fewest + 1) + len(asked), len(asked))
-        size = self.expansion.model.sizes.get(cohort.family.name, 1)
-        return copies * ways < NODE_BUDGET and copies * size < MAX_ITEMS
+        items = len(cohort.members) * self.expansion.model.sizes.get(cohort.family.name, 1)
+        return _nodes_if_written_out(cohort, asked) < NODE_BUDGET and items < MAX_ITEMS
+
+    def require_cut_sets(self) -> None:
+        """Refuse at once what would take a minute to outgrow the diagram."""
+        for cohort, asked in self.cohorts.items():
+            if _nodes_if_written_out(cohort, asked) > 1000 * NODE_BUDGET:
+                raise RelcoreError(
+                    f"the need for the copies of {cohort.family.name!r} changes too often for "
+                    f"their cut sets to be counted"
+                )
 
     def _cases(self, cohort: Cohort, phases: Sequence[int]) -> Iterator[dict[Atom, bool]]:
         """Each way that what the copies share can turn out. An atom that is true stays so."""
@@ -184,6 +190,13 @@ class Settlement:
                     for atoms, start in zip(series.values(), starts, strict=True)
                     for place, atom in enumerate(atoms)
                 }
+
+
+def _nodes_if_written_out(cohort: Cohort, asked: Asked) -> int:
+    """About one for each copy and each way to share a count among the needs that differ."""
+    needs = {max(nodes) for nodes in asked.values()}
+    counts = min(max(needs), len(cohort.members) - min(needs) + 1)
+    return len(cohort.members) * math.comb(counts + len(needs), len(needs))
 
 
 def _spans(flags: Sequence[bool]) -> Iterator[tuple[int, int]]:

@@ -147,7 +147,7 @@ class Votes:
         expansion, family = self.expansion, cohort.family
         within = Item(family.path(cohort.members[0])[-1:])
         statement = within if cohort.mode is None else Not(InMode(within, cohort.mode))
-        works = yield self._single(statement, family, family.outer, phase)
+        works: int = yield self._single(statement, family, family.outer, phase)
         nodes = expansion.nodes_beneath(works)
         atoms = {atom: node for node in nodes if (atom := expansion.atoms.get(node))}
         shared = {atom: None for atom in atoms if self.is_shared(atom.source, cohort)}
