@@ -33,7 +33,7 @@ def contributors(report: ReportContext) -> Section | None:
         recovering=[
             name
             for name in names
-            if any(w.startswith(f"{name}: ") and "recovery" in w for w in found.warnings)
+            if any(w.startswith(f"{name}: ") and "recovery" in w for w in report.fmeca.warnings)
         ],
     )
     return Section("Top contributors and cut sets", [body], 60, label="Contributors")
