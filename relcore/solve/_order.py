@@ -1,5 +1,6 @@
 """Sources whose state depends on the order of events, and how triggers enter an expansion."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -146,7 +147,7 @@ class Order:
 
     def on_all(self, units: Sequence[Sequence[int]]) -> list[list[int]]:
         """For each trigger that fails all these units for good, a term of each that says so."""
-        if self.model.recovers or not self._strikes:
+        if not self._strikes or self._sees_instants:
             return []
         found: dict[object, dict[int, int]] = {}
         for index, terms in enumerate(units):
@@ -155,6 +156,15 @@ class Order:
                 if atom and isinstance(strike := atom.source, Strike):
                     found.setdefault((strike.trigger, strike.outer), {})[index] = term
         return [list(terms.values()) for terms in found.values() if len(terms) == len(units)]
+
+    @functools.cached_property
+    def _sees_instants(self) -> bool:
+        """Whether anything could tell a group that fails at once from one that fails by steps."""
+        model = self.model
+        roots = [x for o in model.objectives.values() for x in (*o.needs.values(), o.given) if x]
+        everything = walk(*roots, *model.blocks.values(), *(each.when for each in model.triggers))
+        ordered = any(isinstance(logic, InOrder) for logic in everything)
+        return ordered or model.recovers or bool(model.restrictions)
 
     def _home(self, trigger: Trigger, outer: ItemPath) -> ItemPath:
         """A trigger is copied with the innermost block around its victim that holds its cause."""

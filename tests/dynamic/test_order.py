@@ -65,6 +65,13 @@ def test_one_supply_does_not_join_thirty_unlike_groups():
     assert chance(lost, more, f"{PARTS}, {parts}") == close(B * (S + (1 - S) * each))
 
 
+def test_a_supply_that_fails_a_whole_group_does_so_by_steps():
+    """`a` goes with the group only if its spare is struck first."""
+    more = "blocks: {g: 'standby(a, b)'}\ntriggers: [{when: s, fails: [a, b]}]"
+    found = relcore.predict(build("in_order(g, a)", more)).objectives["o"]
+    assert found.unreliability_bounds == close((0, -math.expm1(-1.5) / 3), 1e-7)
+
+
 def test_a_spare_that_only_a_trigger_watches_still_waits():
     more = "blocks: {g: 'standby(a, s)'}\ntriggers: [{when: s, fails: [b]}]"
     assert chance("any(g, b)", more) == close(1 - (1 - B) * (2 * (1 - S) - (1 - A)))
