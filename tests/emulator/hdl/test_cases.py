@@ -89,9 +89,11 @@ def test_they_load_with_either_yosys(name, yosys, monkeypatch):
     assert campaign(name, "stuck-at").visible
 
 
-def test_high_impedance_is_a_level_of_its_own(tmp_path):
+@pytest.mark.parametrize("name", ["a.v", "a.sv"])
+def test_high_impedance_is_a_level_of_its_own(tmp_path, name):
+    source = written(tmp_path, name, (CASES / "opendrain.v").read_text())
     rows = written(tmp_path, "rows", "00\n01\n10\n11")
-    design = load_design(CASES / "opendrain.v", patterns=rows)
+    design = load_design(source, patterns=rows)
     assert [port.name for port in design.ports.outputs] == ["y", "y~enable"]
     assert design.healthy.tolist() == [[0, 0], [1, 1], [0, 1], [0, 0]]
 

@@ -96,6 +96,15 @@ def test_an_import_is_cached_by_all_that_it_reads(tmp_path, monkeypatch):
     assert word("moved", "9") == 9
 
 
+def test_a_file_whose_name_is_computed_is_never_stale(tmp_path, monkeypatch):
+    monkeypatch.setenv("RELCORE_YOSYS", program("yosys"))
+    rom = f"""module rom(output [3:0] q); reg [3:0] m [0:0];
+        initial $readmemh({{"{tmp_path}", "/rom.hex"}}, m); assign q = m[0]; endmodule"""
+    for word in (5, 9):
+        written(tmp_path, "rom.hex", str(word))
+        assert load_design(written(tmp_path, "rom.v", rom)).healthy[0] @ [8, 4, 2, 1] == word
+
+
 def test_no_name_or_value_becomes_a_command(tmp_path):
     text = 'module top #(parameter P = "") (input a, output y); assign y = ~a; endmodule'
     source = written(tmp_path, "a b; write_json made.json; #'\".v", text)
@@ -124,6 +133,18 @@ def test_what_cannot_be_read_is_named(tmp_path, body, message):
         load_design(
             written(tmp_path, "bad.v", f"module top(input a, b, output y);\n{body}\nendmodule")
         )
+
+
+def test_what_is_never_driven_is_named_unless_it_has_a_value(tmp_path):
+    text = """module part(input a, b, output y); assign y = a | b; endmodule
+        module top(input a, output y); reg low = 0; wire w, lost; part u (.a(a), .y(w));
+        assign y = w | low | lost; endmodule"""
+    source = written(tmp_path, "top.v", text)
+    with pytest.raises(RelcoreError, match=r"top\.v:2: nothing drives the net 'lost'"):
+        load_design(source)
+    design = load_design(source, unknown_as_zero=True)
+    assert design.warnings == ("unconnected inputs read 0: u.b",)
+    assert (design.healthy == design.patterns).all()
 
 
 def test_clocks_run_together_or_each_at_its_period():

@@ -22,6 +22,7 @@ from relcore_emulator.netlist.design._block import Block
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.target._chunks import Execution, Tally, run_job
 
+_SITES_A_CHUNK = 4 * COPIES_A_BATCH
 _BITS_A_CHUNK = 2**32
 
 
@@ -107,7 +108,7 @@ class Upsets:
     def chunk_size(self) -> int:
         sites = max(1, len(self.viewpoint.design.upset_sites()))
         a_site = len(self.cycles) if self.sampled is None else len(self.sampled) // sites + 1
-        return max(LANES, min(COPIES_A_BATCH * a_site, _BITS_A_CHUNK // max(sites, 2048)))
+        return max(LANES, min(_SITES_A_CHUNK * a_site, _BITS_A_CHUNK // max(sites, 2048)))
 
     def run(self, items: range) -> Tally:
         design, objective, _, drop = self.viewpoint

@@ -73,8 +73,10 @@ class Elaboration:
                     nets[bit] = net
                 elif port["direction"] != "input" and net > FLOATING and nets[bit] != net:
                     graph.drivers[net].append(nets[bit])
-            if path and port["direction"] == "input" and not outside.get(name):
+            given = outside.get(name) or [FLOATING]
+            if path and port["direction"] == "input" and set(given) == {FLOATING}:
                 nets.update(dict.fromkeys((b for b in port["bits"] if b not in nets), FLOATING))
+                graph.unconnected.append(path + plain(name))
         for name, wire in module.get("netnames", {}).items():
             self._label(name, wire, nets, path, name in module["ports"])
         for name, cell in module.get("cells", {}).items():
@@ -90,7 +92,7 @@ class Elaboration:
         bits, attributes = [nets[bit] for bit in wire["bits"]], wire.get("attributes", {})
         initial = attributes.get("init", "")
         digits = (f"{initial:b}" if isinstance(initial, int) else initial)[::-1]
-        self.graph.starts_high.update(n for n, d in zip(bits, digits, strict=False) if d == "1")
+        self.graph.initial |= {n: int(d) for n, d in zip(bits, digits, strict=False) if d in "01"}
         if not port and (_MADE_UP.search(name) or "src" not in attributes):
             return
         origin, whole = Origin(path, self._place(wire)), path + plain(name)
@@ -141,5 +143,4 @@ class Elaboration:
         graph.stores[store].label = min(
             declared or here, key=lambda label: (label.port, len(label.bit)), default=None
         )
-        if wire in graph.starts_high:
-            graph.starts_high.add(store)
+        graph.initial[store] = graph.initial.get(wire, LOW)

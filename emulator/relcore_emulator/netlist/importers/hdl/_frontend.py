@@ -27,12 +27,19 @@ _SLANG = (
 )
 _NUMBER = re.compile(r"-?\d[\d_]*|\d*'s?[bodh][0-9a-f_]+|0x[0-9a-f]+|0b[01]+", re.IGNORECASE)
 _PLACE = re.compile(r"(relcore_\w+\.\w+):(\d+)")
+_LOST_Z = re.compile(rf"{_PLACE.pattern}.*high-impedance state \(Z\) will be treated")
+_OURS = re.compile(r"relcore_\w+\.\w+|script\.ys|slang\.f|.*/(techmap|choices/.*)\.v")
 _REFUSED_TASK = re.compile(r"\$(finish|stop|fatal|error|warning|info)\b(?!' executed)")
 
 
 class Frontend:
-    def __init__(self, tool: Tool, folder: Path, parameters: Mapping[str, str]) -> None:
+    def __init__(
+        self, tool: Tool, folder: Path, parameters: Mapping[str, str], unknown_is_zero: bool
+    ) -> None:
         self.tool, self.folder, self.parameters = tool, folder, parameters
+        self._unknown_is_zero = unknown_is_zero
+        self.read_others = False
+        """Whether Yosys read a file that is not one of our copies."""
 
     def modules(self, sources: Sequence[str], top: str | None) -> Modules:
         """From the first reader that takes the sources; else the error of the likeliest."""
@@ -83,10 +90,18 @@ class Frontend:
 
     def _run(self, script: str) -> Modules:
         (self.folder / "script.ys").write_text(script)
-        done = self.tool.run(["-q", "-l", "log.txt", "-s", "script.ys"], self.folder)
+        options = ["-q", "-l", "log.txt", "-E", "read.txt", "-s", "script.ys"]
+        done, log = self.tool.run(options, self.folder), self.folder / "log.txt"
+        said = (log.read_text(errors="replace") if log.exists() else "") + done.stderr
         if done.returncode:
-            log = self.folder / "log.txt"
-            raise _error((log.read_text(errors="replace") if log.exists() else "") + done.stderr)
+            raise _error(said)
+        if (lost := _LOST_Z.search(said)) and not self._unknown_is_zero:
+            cause = "high impedance cannot be modelled here; write `assign y = on ? a : 'z`"
+            raise RelcoreError(
+                f"{cause}, or read it as 0 with --unknown-as-zero", Location(lost[1], int(lost[2]))
+            )
+        read = (self.folder / "read.txt").read_text(errors="replace").partition(":")[2].split()
+        self.read_others = not all(map(_OURS.fullmatch, read))
         text = (self.folder / "design.json").read_text(encoding="utf-8", errors="replace")
         modules: Modules = json.loads(text)["modules"]
         return modules

@@ -64,10 +64,11 @@ class Graph:
         self.drivers: dict[int, list[int]] = defaultdict(list)
         """For a wire, the outputs that are connected to it."""
         self.labels: dict[int, list[Label]] = defaultdict(list)
-        self.starts_high: set[int] = set()
+        self.initial: dict[int, int] = {}
         self.inputs: dict[str, list[int]] = {}
         self.outputs: dict[str, list[int]] = {}
         """The least significant bit first. A bidirectional port is among both."""
+        self.unconnected: list[str] = []
         self.warnings: list[str] = []
         self.origin = Origin("", None)
         """Of what is added next."""

@@ -26,8 +26,9 @@ def import_project(project: Project, *, undriven_is_zero: bool = False) -> Schem
         tools = [yosys(), *([ghdl()] if any(suffix(s) in VHDL for s in stage.sources) else [])]
         entry = _entry(stage, tools, undriven_is_zero)
         if (schematic := _cached(entry)) is None:
-            schematic = _imported(stage, tools, undriven_is_zero)
-            _keep(entry, schematic)
+            schematic, whole_key = _imported(stage, tools, undriven_is_zero)
+            if whole_key:
+                _keep(entry, schematic)
     except RelcoreError as error:
         raise RelcoreError(stage.unstaged(error.cause), stage.located(error.where)) from None
     origins = [
@@ -37,7 +38,10 @@ def import_project(project: Project, *, undriven_is_zero: bool = False) -> Schem
     return schematic._replace(origins=origins)
 
 
-def _imported(stage: Stage, tools: Sequence[Tool], undriven_is_zero: bool) -> Schematic:
+def _imported(
+    stage: Stage, tools: Sequence[Tool], undriven_is_zero: bool
+) -> tuple[Schematic, bool]:
+    """And whether the copies were all that it depends on."""
     with tempfile.TemporaryDirectory() as name:
         folder, top = Path(name), stage.project.top
         _write(folder, stage.texts)
@@ -47,7 +51,7 @@ def _imported(stage: Stage, tools: Sequence[Tool], undriven_is_zero: bool) -> Sc
         if vhdl:
             top, parameters = translation.run(tools[1], folder, vhdl, sources, top, parameters)
             sources += translation.files
-        frontend = Frontend(tools[0], folder, parameters)
+        frontend = Frontend(tools[0], folder, parameters, undriven_is_zero)
         try:
             try:
                 modules = frontend.modules(sources, top)
@@ -61,7 +65,8 @@ def _imported(stage: Stage, tools: Sequence[Tool], undriven_is_zero: bool) -> Sc
             raise RelcoreError(error.cause.replace(ESCAPED, ""), where) from None
     chosen = top if top and top in modules else top_of(modules)
     graph = Elaboration(modules, translation.locate).flattened(chosen)
-    return schematic_of(plain(top or chosen), graph, undriven_is_zero=undriven_is_zero)
+    schematic = schematic_of(plain(top or chosen), graph, undriven_is_zero=undriven_is_zero)
+    return schematic, not frontend.read_others
 
 
 def _write(folder: Path, texts: Mapping[str, str]) -> None:

@@ -211,5 +211,5 @@ class Operator:
             bit = f"{name}[{index}]" + f"[{place}]" * (width > 1)
             graph.stores[net].data = data[place]
             graph.stores[net].label = Label(bit, name, graph.origin, False)
-            graph.starts_high |= {net} if initial[place] else set()
+            graph.initial[net] = initial[place]
         return word

@@ -62,6 +62,8 @@ def schematic_of(name: str, graph: Graph, *, undriven_is_zero: bool) -> Schemati
         raise RelcoreError(cause, where)
     if read := sorted(graph.describe(n)[0] for n in floating if folding.root(n) in graph.gates):
         graph.warnings.append(f"logic reads 0 while nothing drives {_listed(read)}")
+    if graph.unconnected:
+        graph.warnings.append(f"unconnected inputs read 0: {_listed(sorted(graph.unconnected))}")
     labels: dict[int, list[Label]] = defaultdict(list)
     for net, found in graph.labels.items():
         labels[folding.root(net)] += found
@@ -84,8 +86,8 @@ def _settle_undriven(graph: Graph, wiring: Wiring, as_zero: bool) -> None:
         made = net in graph.gates or net in graph.stores or net in wiring.pads
         return net > 2 and not made and not graph.drivers.get(net)
 
-    for net in filter(undriven, graph.starts_high):
-        graph.drivers[net] = [HIGH]
+    for net in filter(undriven, graph.initial):
+        graph.drivers[net] = [graph.initial[net]]
     unused = [name for name, nets in graph.outputs.items() if all(map(undriven, nets))]
     if unused and len(unused) < len(graph.outputs):
         graph.warnings.append(f"nothing drives the output {_listed([*map(repr, unused)])}")
@@ -154,7 +156,7 @@ class _Naming:
             Storage(
                 names[net],
                 self.registers[net],
-                int(net in graph.starts_high),
+                graph.initial.get(net, LOW),
                 names[store.data],
                 names[store.clock],
                 store.level,
