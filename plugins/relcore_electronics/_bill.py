@@ -23,7 +23,8 @@ class BillOfMaterials:
     `makers` is a table of makers' figures by part number, which go before the handbook's.
     `table` is a rate table's name or file, `overrides` a file of overrides, and `sheet` a sheet of
     a workbook. `rates` gives single parts their own rate, by designator, part number or value.
-    Parts that are left without a rate are an error, unless `unmapped` gives one for each of them.
+    Parts that are left without a rate are an error, unless `unmapped` gives one for each of them;
+    but with no handbook, one whose row hints at a class of the table has that rate, with a warning.
     """
 
     file: Path
@@ -52,6 +53,8 @@ class BillOfMaterials:
                 continue
             if line.override and line.override in self.rates:
                 rates = [self.rates[line.override]]
+            elif line.stand_in and self.unmapped is None:
+                rates = [line.stand_in.rate]
             elif _lacks_any(rates):
                 missing.append(line)
                 rates = [self.unmapped if _lacks_any([each]) else each for each in rates]
@@ -88,7 +91,8 @@ class BillOfMaterials:
             f"{self.file.name} (SHA-256 {bill.sha256[:12]}): {bill.fitted} fitted parts in series"
         )
         if missing := sum(line.count for line in bill.unmapped):
-            summary += f", {missing} of them at the stand-in rate `unmapped`"
+            which = "a stand-in rate" if self.unmapped is None else "the stand-in rate `unmapped`"
+            summary += f", {missing} of them at {which}"
         doubts = (doubt.replace(bill.file, self.file.name, 1) for doubt in bill.doubts)
         gaps = () if self.unmapped is None else _gaps(bill, phases)
         stand_ins = (
@@ -101,6 +105,23 @@ class BillOfMaterials:
             *self._assumed_inputs(bill, phases),
             *doubts,
         ]
+
+    def warnings(self, conditions: Sequence[relcore.Conditions] = ()) -> list[str]:
+        phases = self._translated(conditions)
+        bill = self._bill(phases)
+        found = [text.replace(bill.file, self.file.name, 1) for text in bill.cautions]
+        for line in bill.unmapped if self.unmapped is None else ():
+            if line.stand_in:
+                names = ", ".join(line.designators[:3]) or line.description
+                found.append(
+                    f"{self.file.name}:{line.line}: {names} HAS NO RATE OF ITS OWN ({line.basis}). "
+                    f"It is counted at {1e9 * (line.stand_in.rate or 0):g} FIT, as "
+                    f"{line.stand_in.basis}, which may be far too low; give it one under `rates`, "
+                    f"or use `unmapped`"
+                )
+        if any(line.rerate for line in bill.lines):
+            found += (text for each in phases for text in each.cautions())
+        return found
 
     def _assumed_inputs(
         self, bill: "relcore.Bill", phases: Sequence[relcore.Conditions]
@@ -173,6 +194,9 @@ class BillOfMaterials:
             board=self.board,
             makers=self.makers,
             conditions=replace(last, dose_rate=None),
+            # A model that uses nothing newer may have been stored with the first release.
+            lenient=not (self.handbook or self.makers)
+            and all(each.temperature is None for each in phases),
         )
 
 
@@ -203,6 +227,8 @@ def _working(
         return rating.factors
     stand_in = not rating or rating.rate is None
     source = "the stand-in rate `unmapped`" if stand_in else line.basis
+    if line.stand_in and np.array_equal(rates[0], line.stand_in.rate or 0):
+        source = f"a stand-in: {line.stand_in.basis}"
     return [relcore.Factor("FIT", 1e9 * rates[phase if len(rates) > 1 else 0], source, stand_in)]
 
 

@@ -1,6 +1,7 @@
 """The handbook as relcore's hook asks for it."""
 
 import functools
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -49,6 +50,7 @@ _COUNT_IGNORES = (
 _POWER_FET = (
     "the row for FETs is of a small-signal part; the method `stress` rates a power FET higher"
 )
+_PAST_ITS_DESCRIPTION = "its applied power is above the rating that its description gives"
 
 
 class MilHdbk217F:
@@ -95,10 +97,15 @@ class MilHdbk217F:
                 if quality:
                     warnings.append(f"its family has no quality {quality!r}; rated as commercial")
         typed, notes = _typed_inputs(part.columns), []
+        _refuse_overstress(part, row["model"], typed)
         if method == "stress":
             given |= identity.inputs
             given |= described_inputs(row["model"], part.text)
             _add_stresses(part, row["model"], given, defaults)
+            if "s" not in given and "s" not in defaults and "s" not in typed:
+                warnings += _unrated(part, row["model"])
+            if part.applied_power and part.applied_power > given.get("rated_w", math.inf):
+                warnings.append(_PAST_ITS_DESCRIPTION)
         else:
             stressed = part.temperature or part.voltage_stress or part.power_stress
             if stressed or conditions.temperature is not None:
@@ -118,6 +125,25 @@ def _beyond(part: "relcore.ListedPart", identity: Identity) -> Iterator[str]:
         warning = identify(part).warning
         if warning and "unstated" not in warning:
             yield f"{warning.partition(';')[0]}; rated as its part type says"
+
+
+def _refuse_overstress(part: "relcore.ListedPart", model: str, typed: Mapping[str, str]) -> None:
+    """What the bill's own ratings do not show, by either method."""
+    if model == "resistor" and part.applied_power and not part.rated_power and "s" not in typed:
+        usual = chip_rating(part.text)
+        if usual and part.applied_power > usual:
+            raise ValueError(
+                f"the applied power, {part.applied_power:g} W, is above the rating of {usual:g} W "
+                f"that is usual for its size; if it can take more, give its `Rated power`"
+            )
+    if "s" in typed:
+        Worksheet(typed, {}).stress()
+
+
+def _unrated(part: "relcore.ListedPart", model: str) -> Iterator[str]:
+    kind = _STRESS.get(model, "").removesuffix("_stress")
+    if kind and getattr(part, f"applied_{kind}") is not None:
+        yield f"its applied {kind} has no `Rated {kind}` beside it, so its stress is assumed"
 
 
 def _rated_watts(part: "relcore.ListedPart") -> float:

@@ -17,7 +17,7 @@ _FORMS = (
     (vocabulary.PACKAGE, _PACKAGE),
     (vocabulary.PART_NUMBER, _PART_NUMBER),
 )
-_THIN = 2.0
+_THIN, _FIRM = 2.0, 3.0
 _CLOSE = 0.75
 
 _CHIPS = ("resistor", "capacitor", "inductor")
@@ -58,6 +58,16 @@ def is_known(letters: str) -> bool:
 def named_by(cell: str) -> str:
     """The class that a cell's own words name, or nothing."""
     return vocabulary.WORDS.get(_read(cell).word, "")
+
+
+def hinted_at(letters: str, cells: Sequence[tuple[str, str]]) -> list[str]:
+    """Every class that a row hints at, its designator's first. A firm letter admits no other."""
+    usual, firmness, _ = vocabulary.LETTERS.get(letters, ("", 0.0, None))
+    found = [usual]
+    for _, text in cells if firmness < _FIRM else ():
+        reading = _read(text)
+        found += [named_by(text), *sorted(reading.mentions), *(kind for kind, _ in reading.shapes)]
+    return [kind for kind in dict.fromkeys(found) if kind not in ("", UNKNOWN)]
 
 
 def classify(letters: str, cells: Sequence[tuple[str, str]]) -> Verdict:

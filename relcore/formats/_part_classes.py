@@ -72,9 +72,10 @@ _TRAIT = _words("|".join(_TRAITS.values()))
 _PINS = re.compile(
     r"(?<![\d.])(\d{1,3})[ -]?(?:pins?|pos(?:itions?)?|ways?|contacts?|ckts?)(?![a-z\d])|"
     # `40P` and `46PS`, but not the pitch in `1x04_P2.54` or `SOIC127P600`.
-    r"(?<![a-z\d.])(\d{1,3})ps?(?![a-z\d])"
+    r"(?<![a-z\d.])(\d{1,3})ps?(?![a-z\d])|"
+    r"(?<![a-z\d])(?:d[a-e]|d.?sub|micro.?d|mdm)[ _-]?(9|15|21|25|31|37|50|51)(?![\d.])"
 )
-_GRID = re.compile(r"(?<![\d.])(?:(0?[1-4])[x*](\d{1,2})|(\d{1,2})[x*]([12]))(?![\d.]|mm)")
+_GRID = re.compile(r"(?<![\d.])(?:(0?[1-4]) ?[x*] ?(\d{1,2})|(\d{1,2})[x*]([12]))(?![\d.]| ?mm)")
 _KNOWN_PINS = {
     24: _words(r"usb.?(?:type.?)?c"),
     9: _words(r"micro.?sd"),
@@ -101,7 +102,7 @@ def _trait(word: str) -> str:
 
 def pins(words: str) -> int | None:
     """A connector's contacts, where its description gives them away."""
-    counts = [int(match[1] or match[2]) for match in _PINS.finditer(words)]
+    counts = [int(match[match.lastindex or 0]) for match in _PINS.finditer(words)]
     for match in _GRID.finditer(words):
         counts.append(int(match[1] or match[3]) * int(match[2] or match[4]))
     return max(counts, default=0) or next(

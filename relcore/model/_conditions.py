@@ -7,7 +7,20 @@ import numpy as np
 
 from relcore._errors import Location, RelcoreError
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import Value
+from relcore.model._units import ZERO_CELSIUS, Value
+
+_COLDEST, _HOTTEST = -65, 175
+"""In C: the widest range for which ordinary military parts are rated."""
+
+
+def beyond_experience(kelvin: Value) -> str | None:
+    """What to say of a temperature that no rate can be carried to, such as 45 K for 45 C."""
+    if not isinstance(kelvin, float) or _COLDEST <= round(kelvin - ZERO_CELSIUS, 6) <= _HOTTEST:
+        return None
+    return (
+        f"a temperature of {kelvin - ZERO_CELSIUS:g} C is outside {_COLDEST} to {_HOTTEST} C, "
+        f"so rates there are extrapolated and may be far off"
+    )
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,11 @@ class Conditions:
     """In krad per hour."""
     where: Location | None = None
     """The phase's line."""
+
+    def cautions(self) -> list[str]:
+        """Warnings for a model that carries a part's rate to these conditions."""
+        text = beyond_experience(self.temperature)
+        return [f"{self.where}: in the phase {self.phase!r}, {text}"] if text else []
 
 
 @dataclass(frozen=True)

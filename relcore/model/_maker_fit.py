@@ -162,4 +162,4 @@ class MakerFit:
             + (", and no `temperature_rise` counts" if np.any(each.rise) else "")
             for each in conditions
             if each.temperature is None
-        ]
+        ] + [text for each in conditions for text in each.cautions()]

@@ -14,7 +14,9 @@ from relcore.rules._matching import answer, in_phase, rules_for, select, wanting
 from relcore.rules._rule import CheckedRule, LimitTest
 from relcore.rules._scaling import Scaler, reaches
 from relcore.rules._subjects import Subjects
-from relcore.rules._values import folded
+from relcore.rules._values import Unit, folded
+
+_STRESSES = {"voltage": "V", "gate_voltage": "V", "current": "A", "power": "W"}
 
 
 def review_rules(model: Model, terms: Mapping[str, Sequence[Term]]) -> list[str]:
@@ -25,6 +27,7 @@ def review_rules(model: Model, terms: Mapping[str, Sequence[Term]]) -> list[str]
     for part in model.parts.values() if model.rules else ():
         review.try_on(part)
     return [
+        *review.overstressed_parts(),
         *review.idle_duties(),
         *review.idle_rules(),
         *review.undecided_rules(),
@@ -103,6 +106,20 @@ class _RuleReview:
                     for name in subjects.names(row):
                         if name not in items:
                             items[name] = f"{reason} in the phase {self.model.phases[phase].name!r}"
+
+    def overstressed_parts(self) -> Iterator[str]:
+        """A bill's reader does the same for its lines."""
+        for part in self.model.parts.values():
+            facts = {folded(name): text for name, text in part.facts.items()}
+            for kind, label in _STRESSES.items() if facts else ():
+                applied, rated = (facts.get(f"{x}_{kind}", "") for x in ("applied", "rated"))
+                unit, ratio = Unit(label), facts.get(f"{kind}_stress", "")
+                name = f"{kind.replace('_', ' ')} of {part.name!r}"
+                if abs(unit.read(applied)) > abs(unit.read(rated)) * (1 + 1e-12):
+                    cause = f"the applied {name}, {applied}, is above the rating of {rated}"
+                    yield f"{part.where}: {cause}"
+                elif Unit().read(ratio) > 1:
+                    yield f"{part.where}: the {name} is above the rating: its stress is {ratio}"
 
     def idle_rules(self) -> Iterator[str]:
         for rule in self.model.rules:

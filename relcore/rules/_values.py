@@ -20,7 +20,8 @@ _BASES = {"F": "F", "H": "H", "V": "V", "W": "W", "A": "A", "g": "g", "m": "m", 
 _BASES |= {"f": "F", "v": "V", "w": "W", "VDC": "V", "Vdc": "V", "Hz": "Hz", "hz": "Hz"}
 _BASES |= dict.fromkeys(("ohm", "ohms", "Ohm", "Ohms", "OHM", "\u03a9", "\u2126"), "ohm")
 _BASES |= dict.fromkeys(("K/W", "C/W", "\u00b0C/W", "degC/W"), "K/W")
-_OFTEN_LEFT_OUT = ("F", "H", "ohm")
+# Units that are often left out, and the prefixes that may stand for each: 4k7 is no capacitance.
+_OFTEN_LEFT_OUT = {"F": "pnu\u00b5\u03bcm", "H": "nu\u00b5\u03bcm", "ohm": "mkKMG"}
 # A comma before three digits could be a thousands separator, so that is no amount.
 _AMOUNT = re.compile(
     r"(?:\u00b1|\+/-)?\s*([-+]?(?:[0-9]+(?:\.[0-9]*|,(?![0-9]{3}(?![0-9]))[0-9]+)?|\.[0-9]+)"
@@ -93,7 +94,9 @@ class Unit:
         if (parts := _split(fact)) is None:
             return math.nan
         number, suffix = parts[0], parts[1] or unit
-        if suffix in _PREFIXES and self.label in ("", *_OFTEN_LEFT_OUT):
+        if suffix in _PREFIXES and (
+            not self.label or suffix in _OFTEN_LEFT_OUT.get(self.label, "")
+        ):
             return number * _PREFIXES[suffix]
         size, label = _unit(suffix)
         if label == "C" and self.label == "K":

@@ -230,8 +230,7 @@ def test_a_stress_above_its_rating_names_its_row(tmp_path):
     with pytest.raises(relcore.RelcoreError, match=r"bill.csv:3: .*above the rating"):
         load_board(tmp_path, bill, board="handbook: mil-hdbk-217f, environment: SF, method: stress")
     assert any(
-        "bill.csv:3" in x and "above the rating" in x
-        for x in load_board(tmp_path, bill).assumptions
+        "bill.csv:3" in x and "above the rating" in x for x in load_board(tmp_path, bill).warnings
     )
 
 

@@ -45,6 +45,8 @@ class BillLine:
         default=None, compare=False, repr=False
     )
     """For a rate that follows the conditions."""
+    stand_in: Rating | None = field(default=None, compare=False, repr=False)
+    """For an unmapped line of a bill read as `lenient`: a rate by its other evidence."""
 
     @property
     def part_type(self) -> str | None:
@@ -111,12 +113,14 @@ class Bill:
     _handbook: HandbookRater | None = field(default=None, compare=False, repr=False)
     conditions: Conditions = field(default_factory=Conditions)
     """Those under which the lines have their rates."""
+    cautions: Sequence[str] = ()
+    """Why the rate may not hold: a part past its rating or its model, or a rate left unused."""
 
     @property
     def warnings(self) -> list[str]:
         missing = sum(line.count for line in self.unmapped)
         left_out = f"{self.file}: the rate leaves out the unmapped parts, {missing} in all"
-        return [*self.doubts, *([left_out] if missing else [])]
+        return [*self.cautions, *self.doubts, *([left_out] if missing else [])]
 
     @property
     def fitted(self) -> int:

@@ -56,6 +56,7 @@ class Listing:
         self.skipped: list[Row] = []
         self.notes: list[str] = []
         self._warnings: dict[str, list[str]] = {}
+        self._cautions: dict[str, list[str]] = {}
         self._designators = 0
         self._section = ""
         self._in_notes = False
@@ -85,8 +86,15 @@ class Listing:
 
     @property
     def warnings(self) -> list[str]:
-        found = list(self.sheet.warnings)
-        for kind, texts in self._warnings.items():
+        return [*self.sheet.warnings, *self._abridged(self._warnings)]
+
+    @property
+    def cautions(self) -> list[str]:
+        return self._abridged(self._cautions)
+
+    def _abridged(self, by_kind: dict[str, list[str]]) -> list[str]:
+        found = []
+        for kind, texts in by_kind.items():
             found += texts[:_WARNINGS_OF_A_KIND]
             if (more := len(texts) - _WARNINGS_OF_A_KIND) > 0:
                 found.append(f"{self.sheet.file}: and {more} more rows {kind}")
@@ -94,6 +102,9 @@ class Listing:
 
     def warn(self, row: Row, kind: str, text: str) -> None:
         self._warnings.setdefault(kind, []).append(f"{Location(self.sheet.file, row.line)}: {text}")
+
+    def caution(self, row: Row, kind: str, text: str) -> None:
+        self._cautions.setdefault(kind, []).append(f"{Location(self.sheet.file, row.line)}: {text}")
 
     def _take(self, row: Row, index: int) -> None:
         layout = self._layout

@@ -11,6 +11,7 @@ from relcore.formats.bom._layout import Layout
 
 _LEVELS = ("level", "bomlevel", "lvl", "indent", "indentlevel", "indenture", "ebene", "stufe")
 _ITEMS = ("item", "itemno", "itemnumber", "pos", "no", "findno", "findnumber")
+_PARENTS = ("parent", "parentpart", "parentitem", "parentpartnumber", "parentassembly")
 _DEPTH = re.compile(r"[.\s*+>_-]*(\d{1,2})")
 _OUTLINE = re.compile(r"\d{1,4}(?:\.\d{1,4})*")
 _ASSEMBLY_LETTERS = ("PCB", "MOD")
@@ -39,6 +40,12 @@ def tree_of(layout: Layout, rows: Sequence[Row]) -> Tree:
         if names and is_known(letters := prefix(names[0])) and letters not in _ASSEMBLY_LETTERS:
             doubt = f"{names[0]} is a part, so the levels are not taken for sub-assemblies"
             return Tree({}, frozenset(), (parent, doubt))
+    if not parents and (key := next((key for key in _PARENTS if key in layout.keys), None)):
+        doubt = (
+            f"the column {layout.header(layout.keys.index(key))!r} is not read, so no quantity "
+            f"is multiplied through; for that, give the rows a `Level`"
+        )
+        return Tree({}, frozenset(), (layout.header, doubt))
     return Tree(parents, frozenset(row.line for row in parents.values()))
 
 

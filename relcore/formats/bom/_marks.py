@@ -42,6 +42,8 @@ _QUALIFIED = re.compile(
 _SHORT = re.compile(r"(?!nF)(?i:n[./]?[pfmicl]\.?|dn[msl]|n\.b\.|omit|omitted|not used|unused)")
 _SHORT_BESIDE_VALUE = re.compile(r"^N[CM][/_]|\S[/_(]N[CM]\)?$|\s\(N[CM]\)$|\bDN[MS]\)?$")
 _SHORT_AS_VALUE = re.compile(r"^[RCL] N\.[CP]\.(?: |$)")
+_SHORT_AFTER_OHMS = re.compile(r"(?<=\S)[ /_(]+N[FMP]\)?$")
+_RESISTOR = re.compile(r"R\d")
 _NOT_APPLICABLE = re.compile(r"N/?A(?: ?[(/_].*)?|.*[(/_]N/?A\)?|open", re.IGNORECASE)
 _PASSIVE = re.compile(r"(?:[RCL]|FB)\d")
 _CONTACTS = re.compile(r"(?:SW?|K|RLY?|RY)\d")
@@ -109,6 +111,8 @@ class Marks:
             cell = row(index)
             found = _SHORT.fullmatch(cell) or _SHORT_BESIDE_VALUE.search(cell)
             found = found or _SHORT_AS_VALUE.match(cell)
+            if not found and names and _RESISTOR.match(names[0]):
+                found = _SHORT_AFTER_OHMS.search(cell)
             if found and not ("C" in found[0].upper() and names and _CONTACTS.match(names[0])):
                 yield cell
         for columns, answers in ((self.absent, _ON), (self.present, NO)):

@@ -3,7 +3,7 @@
 import fnmatch
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -110,6 +110,12 @@ class Matcher:
             found.update(index for pattern, index in self._patterns if pattern.match(text))
         self._unused -= found
         return found
+
+    def excuse(self, texts: Iterable[str]) -> list[str]:
+        """Lets off the unused overrides that match one of `texts`, and gives what they match."""
+        unused = set(self._unused)
+        found = self.matching(*texts) & unused if unused else set()
+        return [self.overrides[index].match for index in sorted(found)]
 
     def require_all_used(self, file: str) -> None:
         for index in sorted(self._unused):

@@ -2,10 +2,11 @@
 
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from relcore._errors import unknown
-from relcore.formats._classify import Verdict, classify, named_by
+from relcore._errors import RelcoreError, unknown
+from relcore.formats._classify import Verdict, classify, hinted_at, named_by
 from relcore.formats._part_classes import MECHANICAL, UNKNOWN, class_named, traits
 from relcore.formats._sheet import Row
 from relcore.formats.bom._bill import BillLine
@@ -18,7 +19,7 @@ from relcore.formats.bom._makers import Makers, own_figures
 from relcore.formats.bom._overrides import Matcher
 from relcore.formats.bom._own_rates import own_rates
 from relcore.formats.bom._stresses import Stresses, overstress
-from relcore.model._conditions import Conditions
+from relcore.model._conditions import Conditions, beyond_experience
 
 _LONGEST_CELL = 300
 _HARDWARE = Rating(None, 0.0, basis="holes, test points and hardware have no rate")
@@ -62,14 +63,24 @@ class Rater:
         handbook: HandbookRater | None,
         makers: Makers | None,
         conditions: Conditions,
+        lenient: bool,
     ) -> None:
+        self.lenient = lenient
         self.listing, self.matcher, self.conditions = listing, matcher, conditions
         self.table, self.handbook, self.makers = table, handbook, makers
         self.layout = layout = entries[0].layout
         rows = [entry.row for entry in entries]
-        self.own = own_rates(listing.sheet, layout.header, rows)
-        self.figures = own_figures(listing.sheet, layout.header, rows, self.own.rates)
+        self.own = own_rates(listing.sheet, layout.header, rows, lenient)
+        try:
+            self.figures = own_figures(listing.sheet, layout.header, rows, self.own.rates)
+        except RelcoreError as error:
+            if not lenient:
+                raise
+            self.figures = {}
+            self.own.cautions.append(f"{error}; until then the bill's rates stand as quoted")
         self.stresses = Stresses(layout.header.cells)
+        for text in self.stresses.passed_over if handbook and handbook.method != "count" else ():
+            listing.caution(layout.header, "of headings", text)
         for text in self.stresses.unread:
             listing.warn(layout.header, "of headings", text)
         if handbook and (row := self.stresses.holds_ranges(rows)):
@@ -112,9 +123,23 @@ class Rater:
             # A column with no heading that we know may still be the description.
             more = [t for t in row.texts(self._elsewhere) if named_by(t) == kind.verdict.part_class]
             try:
-                yield self._line(row, kind, tuple(names), count, [*cells, *more], exact)
+                line = self._line(row, kind, tuple(names), count, [*cells, *more], exact)
             except ValueError as error:
                 raise self.listing.sheet.error(row, str(error)) from None
+            yield self._with_stand_in(line, evidence) if line.rate is None else line
+
+    def _with_stand_in(self, line: BillLine, evidence: Sequence[tuple[str, str]]) -> BillLine:
+        """The first release went by the designator's letters, or by any word of the row."""
+        if not (self.lenient and self.table and line.part):
+            return line
+        letters = prefix(line.designators[0]) if line.designators else ""
+        named = self.table.named(line.part.names)
+        for kind in (line.part_class, *hinted_at(letters, evidence)):
+            rating = self.table.rate(replace(line.part, part_class=kind), named, 0)
+            if rating.rate is not None or kind == MECHANICAL:
+                hardware = Rating(None, 0.0, basis="hardware")
+                return replace(line, stand_in=hardware if rating.rate is None else rating)
+        return line
 
     def _line(
         self,
@@ -168,6 +193,13 @@ class Rater:
             rating = Rating(None, None, basis=refusal)
         else:
             rating, rerate = self._look_up(part, of_table, count, thing)
+        if rerate and (part.temperature or part.temperature_rise):
+            ambient = self.conditions.temperature
+            kelvin = part.temperature or (
+                None if ambient is None else ambient + part.temperature_rise
+            )
+            if text := beyond_experience(kelvin):
+                self.listing.caution(row, "at such a temperature", text)
         return BillLine(
             *(row.line, names, count, what, part_class, True, rating.rate),
             rating.basis or rating.part_type or "",
@@ -192,12 +224,15 @@ class Rater:
         text = "\n".join(cells).lower()
         found: dict[str, Any]
         found, faults = self.stresses.read(row, part_class, text)
-        if self.handbook and (fault := faults[0] if faults else overstress(found)):
+        excess = overstress(found)
+        if (fault := faults[0] if faults else excess) and (self.handbook or self.makers):
             raise ValueError(fault)
-        if not self.handbook and (excess := overstress(found)):
-            self.listing.warn(row, "with a stress above its rating", excess)
+        if excess:
+            self.listing.caution(row, "with a stress above its rating", excess)
         for fault in faults:
-            self.listing.warn(row, "with a cell that cannot be read", f"{fault}; it is not used")
+            self.listing.caution(row, "with a cell that cannot be read", f"{fault}; it is not used")
+        for name in self.stresses.only_checked:
+            found.pop(name, None)
         for name, index in self._named:
             found[name] = row(index) or None
         columns = _Cells(self._headings, row)

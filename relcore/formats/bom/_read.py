@@ -3,7 +3,7 @@
 import functools
 import itertools
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from relcore._errors import Location, RelcoreError, unknown
@@ -14,13 +14,13 @@ from relcore.formats.bom import _layout, _overrides
 from relcore.formats.bom._bill import Bill, BillLine
 from relcore.formats.bom._by_handbook import HandbookRater
 from relcore.formats.bom._by_table import TableRater
-from relcore.formats.bom._designators import abridge
+from relcore.formats.bom._designators import abridge, mentioned
 from relcore.formats.bom._entries import Listing
 from relcore.formats.bom._handbook import ListedPart
 from relcore.formats.bom._makers import Makers
 from relcore.formats.bom._rater import Rater
 from relcore.formats.bom._schematics import refuse_design_file
-from relcore.model._conditions import Conditions
+from relcore.model._conditions import Conditions, beyond_experience
 from relcore.model._formula import parse_quantity
 from relcore.model._units import Temperature
 
@@ -46,6 +46,7 @@ def read_bom(
     board: str | None = None,
     conditions: Conditions | None = None,
     makers: str | os.PathLike[str] | None = None,
+    lenient: bool = False,
 ) -> Bill:
     """Read a bill of materials from a CSV, TSV, text or xlsx file, and rate its parts.
 
@@ -56,6 +57,9 @@ def read_bom(
     A `handbook` rates the parts in an `environment` and at a `temperature` such as `45 C`, or
     under a phase's `conditions`; `rates` then serves only the parts that it names. `board` adds
     the bare board and its joints. `makers` is a table of makers' figures, which go before either.
+
+    `lenient` is for models that may date from the first release: what that release passed over
+    draws a caution in place of an error, and an unmapped line may get a `stand_in`.
     """
     conditions = conditions or Conditions(
         environment=environment,
@@ -79,15 +83,22 @@ def read_bom(
     lines: list[BillLine] = []
     assumptions = [f"{name}: {note}" for note in listing.notes]
     doubts: list[str] = []
+    cautions: list[str] = []
     for _, group in itertools.groupby(listing.entries, lambda entry: entry.layout.header.line):
         entries = list(group)
-        rater = Rater(listing, entries, matcher, by_table, by_handbook, by_maker, conditions)
+        rater = Rater(
+            listing, entries, matcher, by_table, by_handbook, by_maker, conditions, lenient
+        )
         lines += (line for entry in entries for line in rater.lines(entry))
         assumptions += (f"{name}: {note}" for note in rater.own.notes)
         doubts += rater.own.warnings
+        cautions += rater.own.cautions
+    cautions += _overrides_of_no_part(listing, matcher) if lenient else ()
     matcher.require_all_used(source.file)
     if temperature and not (handbook or makers or any(line.rerate for line in lines)):
         raise RelcoreError(f"`temperature` needs a handbook, such as {DEFAULT_HANDBOOK}")
+    if temperature and (text := beyond_experience(conditions.temperature)):
+        cautions.append(text)
     assumptions += [by_maker.summary(name)] if by_maker else []
     if not by_handbook:
         assumptions += dict.fromkeys(note for x in lines if x.rating for note in x.rating.notes)
@@ -98,6 +109,7 @@ def read_bom(
         of_table = list(by_table.assumptions(name))
         assumptions += [*of_table, _POINTER] if of_table and not rates else of_table
         doubts += by_table.idle_rows(source.file, every_row=bool(handbook)) if rates else ()
+    of_ratings = ((x, text) for x in lines if x.rating for text in x.rating.warnings)
     return Bill(
         source.file,
         source.sha256,
@@ -105,10 +117,20 @@ def read_bom(
         tuple(lines),
         tuple(row.line for row in listing.skipped),
         tuple(assumptions),
-        [*listing.warnings, *doubts, *_line_warnings(source.file, lines)],
+        [*listing.warnings, *doubts, *_by_text(source.file, ((x, x.doubt) for x in lines))],
         by_handbook,
         conditions,
+        [*cautions, *listing.cautions, *_by_text(source.file, of_ratings)],
     )
+
+
+def _overrides_of_no_part(listing: Listing, matcher: _overrides.Matcher) -> Iterator[str]:
+    """A sub-assembly or a total was once counted as a part, and may have been given a rate."""
+    parts = {entry.row.line for entry in listing.entries}
+    for row in (row for row in listing.sheet.rows if row.line not in parts):
+        for match in matcher.excuse([*row.cells, *mentioned(row.text)]):
+            where = Location(listing.sheet.file, row.line)
+            yield f"{where}: this row is no part, so what is given for {match!r} is not used"
 
 
 def _part_types(table: TableRater | None, handbook: HandbookRater | None) -> _overrides.PartTypes:
@@ -143,11 +165,11 @@ def _bare_board(handbook: HandbookRater, kind: str, conditions: Conditions) -> B
     )
 
 
-def _line_warnings(file: str, lines: Sequence[BillLine]) -> Iterator[str]:
+def _by_text(file: str, remarks: Iterable[tuple[BillLine, str | None]]) -> Iterator[str]:
     """Each warning once, with the parts that it is about."""
     found: dict[str, list[BillLine]] = {}
-    for line in lines:
-        for text in (*filter(None, [line.doubt]), *(line.rating.warnings if line.rating else ())):
+    for line, text in remarks:
+        if text:
             found.setdefault(text, []).append(line)
     for text, about in found.items():
         names = tuple(name for x in about for name in x.designators or [f"line {x.line}"])

@@ -9,22 +9,28 @@ from typing import Any, NamedTuple
 from relcore._errors import RelcoreError
 from relcore.formats._sheet import Row, heading_key
 from relcore.model._formula import parse_quantity
-from relcore.model._units import Temperature, TemperatureRise
+from relcore.model._units import ZERO_CELSIUS, Temperature, TemperatureRise
 
-_UNITS = {"voltage": "v", "power": "w", "current": "a"}
+_UNITS = {"voltage": "v", "power": "w", "current": "a", "gate_voltage": "v"}
+_RATIOS = [(kind, unit, f"{kind}_stress") for kind, unit in _UNITS.items()]
 _HEADINGS = {
     "quality": "quality qualitylevel",
     "temperature": "temperature temp parttemperature junctiontemperature",
     "temperature_rise": "temperaturerise temprise",
+    "rated_temperature": "ratedtemperature",
     **{f"applied_{kind}": f"applied{kind} {kind}applied" for kind in _UNITS},
     **{f"rated_{kind}": f"rated{kind} {kind}rating {kind}rated" for kind in _UNITS},
     **{f"{kind}_stress": f"{kind}stress {kind}ratio" for kind in _UNITS},
 }
-_ROLES = {key: role for role, keys in _HEADINGS.items() for key in keys.split()}
+_ROLES = {heading_key(key): role for role, keys in _HEADINGS.items() for key in keys.split()}
 _UNIT_IN_HEADING = re.compile(
     r"(.*?)(?:\s*[(\[](.*)[)\]]|[\s,_/]+(?:in )?([°º]? ?[CK]|deg ?C|[mkµu]?[VWA]|%))", re.IGNORECASE
 )
-_MEANT_AS_STRESS = re.compile(r"(?i)applied|(?<!no )stress")
+_MEANT_AS_STRESS = re.compile(r"(?i)applied|(?<!no )(?<!frequency.)(?<!junction.)stress")
+_MAYBE_A_CONDITION = re.compile(
+    r"(?:operating|actual|ambient|case|hotspot|board)(?:voltage|power|current|temp(?:erature)?)|"
+    r"(?:power)?dissipat\w*|t[jac]|junctiontemp|screening(?:level)?"
+)
 _BLANK = re.compile(r"[-\u2013\u2014~?]*|n/?a|tb[dc]", re.IGNORECASE)
 _RANGE = re.compile(r"\d.{0,6}(?:~|\.\.|\bto\b|[-\u2013/\u2026])\s*\+?\d")
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)(?:/([1-9]\d*))?\s*(.*)")
@@ -34,7 +40,12 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "u": 1e-6, "μ": 1e-6}
 _ELECTRICAL = re.compile(r"([mkuμ]?)(?:(v)(?:olts?|dc)?|(w)(?:atts?)?|(a)(?:mps?)?)")
 _IN_TEXT = {
-    "capacitor": ("voltage", re.compile(r"(?<![a-z\d.,])(\d+(?:\.\d+)? ?k?v)(?: ?dc)?(?![a-z\d])")),
+    "capacitor": (
+        "voltage",
+        re.compile(
+            r"(?<![a-z\d.])(?<!\d,)(\d{1,2}v\d|(?:\d,\d|\d+(?:\.\d+)?) ?k?v)(?: ?dc)?(?![a-z\d])"
+        ),
+    ),
     "resistor": ("power", re.compile(r"(?<![a-z\d.,])((?:1/\d+|\d*\.?\d+) ?m?w)(?![a-z\d])")),
 }
 
@@ -53,6 +64,8 @@ class Stresses:
         self.columns: list[_Column] = []
         self.unread: list[str] = []
         """What to say of headings that look like one of these, and are not read."""
+        self.passed_over: list[str] = []
+        """The same, where a heading may as well be a distributor's."""
         for index, cell in enumerate(header):
             match = _UNIT_IN_HEADING.fullmatch(unicodedata.normalize("NFKC", cell))
             name, unit = (match[1], match[2] or match[3] or "") if match else (cell, "")
@@ -65,7 +78,21 @@ class Stresses:
                 self.unread.append(
                     f"the column {cell!r} is not read as a stress, as 'Applied voltage (V)' is"
                 )
+            elif _MAYBE_A_CONDITION.fullmatch(heading_key(name)):
+                self.passed_over.append(
+                    f"the column {cell!r} is not read; the handbook takes 'Temperature', "
+                    f"'Applied voltage', 'Applied power', 'Applied current' and 'Quality'"
+                )
         self._electrical = [k for k in _UNITS if any(k in each.role for each in self.columns)]
+        roles = {each.role for each in self.columns}
+        self.only_checked = [*roles & {"rated_temperature"}]
+        """What is read only to find a part past its rating. Rules read these columns themselves."""
+        if "gate_voltage" in self._electrical:
+            self.only_checked += [
+                "applied_gate_voltage",
+                "rated_gate_voltage",
+                "gate_voltage_stress",
+            ]
 
     def read(self, row: Row, part_class: str, text: str) -> tuple[dict[str, Any], list[str]]:
         """The fields of a `ListedPart`, and what is wrong with any cell."""
@@ -84,6 +111,7 @@ class Stresses:
                 ratings = {_value(f"rated_{kind}", each, "") for each in pattern.findall(text)}
                 if len(ratings) == 1 and all(ratings):
                     found[f"rated_{kind}"] = ratings.pop()
+        faults.pop("rated_temperature", None)
         for kind in self._electrical:
             applied, rated = found.get(f"applied_{kind}"), found.get(f"rated_{kind}")
             if applied is None:
@@ -105,14 +133,19 @@ class Stresses:
 
 
 def overstress(found: dict[str, Any]) -> str | None:
-    for kind, unit in _UNITS.items():
-        if (stress := found.get(f"{kind}_stress", 0)) > 1:
+    if "rated_temperature" in found and found.get("temperature", 0) > found["rated_temperature"]:
+        own, most = (found[x] - ZERO_CELSIUS for x in ("temperature", "rated_temperature"))
+        return f"the temperature, {own:g} C, is above the rating of {most:g} C"
+    for kind, unit, key in _RATIOS:
+        if (stress := found.get(key, 0)) > 1:
+            name = kind.replace("_", " ")
             if {f"applied_{kind}", f"rated_{kind}"} <= found.keys():
                 applied, rated = (
                     f"{found[f'{x}_{kind}']:g} {unit.upper()}" for x in ("applied", "rated")
                 )
-                return f"the applied {kind}, {applied}, is above the rating of {rated}"
-            return f"the {kind} stress, {stress:g}, is above the rating of 1"
+                return f"the applied {name}, {applied}, is above the rating of {rated}"
+            hint = f"; a percentage is written {stress:g} %" if 5 <= stress <= 100 else ""
+            return f"the {name} stress, {stress:g}, is above the rating of 1{hint}"
     return None
 
 
@@ -120,7 +153,7 @@ def overstress(found: dict[str, Any]) -> str | None:
 def _value(role: str, cell: str, heading_unit: str) -> Any:
     if role == "quality":
         return cell
-    if role == "temperature" and _RANGE.search(cell):
+    if role.endswith("temperature") and _RANGE.search(cell):
         return None
     match = _NUMBER.fullmatch(
         f"{volts[1]}.{volts[2]} V" if (volts := _V_AS_POINT.fullmatch(cell)) else cell
@@ -132,10 +165,10 @@ def _value(role: str, cell: str, heading_unit: str) -> Any:
         whole = digits.replace(",", "")
         raise RelcoreError(f"{digits} may be {whole} or a fraction; write {whole} or {digits}0")
     number = float(digits.replace(",", ".")) / int(below or 1)
-    if role.startswith("temperature"):
+    if "temperature" in role:
         if not unit:
             raise RelcoreError(f"the temperature {cell} has no unit; write {cell} C or {cell} K")
-        kind = Temperature if role == "temperature" else TemperatureRise
+        kind = TemperatureRise if role == "temperature_rise" else Temperature
         return parse_quantity(f"{number!r} {unit.replace(' ', '')}", kind, "it")
     if number < 0 and "voltage" not in role:
         raise RelcoreError(f"{cell[:40]!r} is negative")
