@@ -113,9 +113,10 @@ class NamedEvents:
         at: str | float | None,
         with_members: bool = False,
         counted: bool = False,
+        timeline: Timeline | None = None,
     ) -> None:
         """If identical copies are `counted`, one of them stands for all."""
-        timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
+        timeline = timeline or Timeline(model, Scope(model.parameters, at=hours_of(at)))
         self.objective = objective
         if plan := copy_plan(model, objective, timeline, by_event=True) if counted else None:
             plan.keeps_cut_sets = True
@@ -180,13 +181,22 @@ def cut_sets(
 
     A cut set defeats the objective when its events happen and no others do.
     """
+    timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
+    return cut_sets_along(timeline, objective, limit)
+
+
+def cut_sets_along(timeline: Timeline, objective: str | None, limit: int) -> CutSets:
+    """A timeline remembers its standby groups' members, which the FMECA needs too."""
+    model, at = timeline.model, timeline.scope.at
     if not 0 <= limit <= MAX_LIMIT:
         raise RelcoreError(f"the limit must be from 0 to {MAX_LIMIT:,}, not {limit}")
     found, warnings = {}, list(model.warnings)
-    quantified = replace(model, parts={**model.parts, **model.stand_ins})
+    if model.stand_ins:
+        quantified = replace(model, parts={**model.parts, **model.stand_ins})
+        timeline = Timeline(quantified, timeline.scope)
     for each in model.selected(objective):
-        require_few_copies(quantified, each)
-        tree = NamedEvents(quantified, each, at, with_members=True)
+        require_few_copies(timeline.model, each)
+        tree = NamedEvents(timeline.model, each, at, with_members=True, timeline=timeline)
         with about(each):
             found[each.name] = _of_objective(tree, limit, at)
         if unknown := [name for name in tree.names if name in model.stand_ins]:

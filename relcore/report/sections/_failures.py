@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from relcore._errors import RelcoreError
-from relcore.analysis._cutsets import cut_sets
+from relcore.analysis._cutsets import cut_sets_along
 from relcore.analysis.fmeca._criticality import ModeSummary, matrix, matrix_table
 from relcore.report import _digest
 from relcore.report._context import ReportContext
@@ -18,7 +18,7 @@ def contributors(report: ReportContext) -> Section | None:
     if report.fmeca is None:
         return None
     try:
-        found = cut_sets(report.model, limit=_LISTED, at=report.at)
+        found = cut_sets_along(report.timeline, None, _LISTED)
         report.warn_aside(*found.warnings)
         listed = found.objectives
     except RelcoreError as error:
