@@ -95,6 +95,21 @@ class Facts:
             "part": {name: self.part(part) for name, part in model.parts.items()},
             "block": {name: {"": self.logic(logic)} for name, logic in model.blocks.items()},
             "common cause": self.common_causes(),
+            "trigger": _numbered(
+                (
+                    f"when {unwind(self._spell(each.when, failing=True))}",
+                    {"fails": ", ".join(spell(victim.path) for victim in each.victims)},
+                )
+                for each in model.triggers
+            ),
+            "restriction": {
+                each.name: {
+                    "mutex" if each.exclusive else "seq": ", ".join(
+                        unwind(self._spell(event, failing=True)) for event in each.events
+                    )
+                }
+                for each in model.restrictions
+            },
             "outcome": self.outcomes(),
             "option": {
                 f"{choice}={name}": {
@@ -174,6 +189,7 @@ class Facts:
             "tags": ", ".join(part.tags),
             "duty": self._by_phase(part.duty),
             "dormant": "" if part.dormant is ONE else self.number(part.dormant),
+            "dorm": self.number(part.waiting) if part.waiting else "",
             "cycles": self._by_phase(part.cycles),
             "demands": "" if part.demands == {0: ONE} else self._by_phase(part.demands),
             "part_modes": "; ".join(
@@ -242,15 +258,18 @@ class Facts:
 
     def objective(self, objective: Objective) -> Fields:
         phases, last = self.model.phases, len(self.model.phases) - 1
+        whole = objective.throughout or not self.model.recovers
         fields = {
-            "needs" if index == last else f"needs in {phases[index].name}": self.logic(logic)
+            "needs" if index == last and whole else f"needs in {phases[index].name}": self.logic(
+                logic
+            )
             for index, logic in objective.needs.items()
         }
         fields |= {"severity": str(objective.severity)} if objective.severity else {}
         return fields | ({"given": self.logic(objective.given)} if objective.given else {})
 
     def logic(self, logic: Logic) -> str:
-        if isinstance(logic, Not) and isinstance(logic.argument, AtLeast):
+        if isinstance(logic, Not) and isinstance(logic.argument, Gate):
             return f"fails when {unwind(self._spell(logic.argument, failing=True))}"
         return unwind(self._spell(logic, failing=False))
 

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from relcore.solve.diagram import Diagram
     from relcore.solve.diagram._unions import Unions
     from relcore.solve.dynamic._availability import downtime
-    from relcore.solve.dynamic._compile import routes_of
     from relcore.solve.dynamic._outages import without_long_outages
+    from relcore.solve.dynamic._routes import routes_of
     from relcore.solve.standby._groups import VOTING_NOTE, StandbyGroup
     from relcore.solve.standby._members import Contribution, Member, members_in
 else:

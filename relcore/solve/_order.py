@@ -85,8 +85,7 @@ class Order:
         self.graph, self.model = expansion.graph, expansion.model
         self.kept = kept
         self.dropped = False
-        self.needed: set[Source] = set()
-        """What the objective looks at by itself, and not only through a trigger."""
+        self._roots: list[int] = []
         self._gates: dict[tuple[object, ...], Ordered] = {}
         self._strikes: dict[tuple[Trigger, ItemPath], Strike] = {}
         self._unexpanded: dict[Strike, None] = {}
@@ -107,6 +106,12 @@ class Order:
         gate = Ordered(f"{logic.word}(...)", tuple(events), logic.only_first)
         gate = self._gates.setdefault((logic.only_first, *events), gate)
         return self.expansion.atom(gate, None, phase)
+
+    @functools.cached_property
+    def needed(self) -> set[Source]:
+        """What the objective looks at by itself, and not only through a trigger. It is asked for
+        once all is expanded."""
+        return set(self.expansion.sources_beneath(*self._roots))
 
     @property
     def matters(self) -> bool:
@@ -200,8 +205,7 @@ class Order:
         Triggers in a ring are followed round it once for each, from a start with none fired.
         """
         expansion = self.expansion
-        if self.kept:
-            self.needed.update(expansion.sources_beneath(root))
+        self._roots.append(root)
         if not self._strikes:
             return root
         causes: dict[int, int] = {}

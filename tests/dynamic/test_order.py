@@ -107,3 +107,8 @@ def test_a_spare_that_runs_in_another_group_is_refused():
         relcore.RelcoreError, match=r"<text>:4: a spare of standby\(.*from the start"
     ):
         chance("in_order(g, h)", "blocks: {g: 'standby(a, b)', h: 'standby(b, s)'}")
+
+
+def test_a_changed_trigger_shows_in_a_diff():
+    before, after = (build("all(a, b)", f"triggers: [{{when: s, fails: {v}}}]") for v in "ab")
+    assert "when s" in str(relcore.diff(before, after).as_json())

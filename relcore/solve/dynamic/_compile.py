@@ -16,12 +16,8 @@ from relcore.solve.dynamic import _quantities as quantity
 from relcore.solve.dynamic._cells import DEAD, DOWN, SAFE, UP, Cell, Element, Move, code
 from relcore.solve.dynamic._machine import Machine
 from relcore.solve.dynamic._quantities import NONE, Quantities
+from relcore.solve.dynamic._routes import ALWAYS, Place, Route
 from relcore.solve.standby._groups import StandbyGroup
-
-_Place = tuple[StandbyGroup, int]
-"""A group, and the index of one of its units."""
-_Route = tuple[_Place, ...]
-_ALWAYS: frozenset[_Route] = frozenset([()])
 
 
 class Compiler:
@@ -33,7 +29,7 @@ class Compiler:
         quantities: Quantities,
         sources: Sequence[Source],
         spared: Collection[Source],
-        waits: Callable[[Source], frozenset[_Route]],
+        waits: Callable[[Source], frozenset[Route]],
     ) -> None:
         """The `spared` are taken never to fail. `waits` gives the units that a source lies in."""
         self.expansion = expansion
@@ -46,8 +42,8 @@ class Compiler:
         self._made: dict[Hashable, int] = {}
         self._states: dict[Source, list[tuple[str | None, int]]] = {}
         """For each of a source's own states, its mode and its status."""
-        self._routes: list[tuple[Element, frozenset[_Route]]] = []
-        self._powers: dict[_Place, int] = {}
+        self._routes: list[tuple[Element, frozenset[Route]]] = []
+        self._powers: dict[Place, int] = {}
         self._spares: dict[int, list[int]] = {}
         self._blows: list[tuple[cells.Blow, Strike]] = []
         self._cuts: list[int] = []
@@ -228,15 +224,13 @@ class Compiler:
                 ]
             )
 
-        return (
-            (rate(None), NONE) if self.waits(members[0]) == _ALWAYS else (rate(False), rate(True))
-        )
+        return (rate(None), NONE) if self.waits(members[0]) == ALWAYS else (rate(False), rate(True))
 
     def _element(self, source: Hardware, moves: Sequence[Move], **rest: Any) -> int:
         cell = Element(tuple(move for move in moves if move.steady or move.scaled), **rest)
         if not cell.moves and cell.wear is None:
             return FALSE
-        if (routes := self.waits(source)) != _ALWAYS:
+        if (routes := self.waits(source)) != ALWAYS:
             self._routes.append((cell, routes))
             if source.part.waiting is not None:
                 cell.dormancy = self.quantities.index(quantity.plain, source.part.waiting)
@@ -374,35 +368,3 @@ class Compiler:
                 for route in routes
             }
             cell.paths = () if () in paths else tuple(sorted(paths))
-
-
-def routes_of(
-    expansion: Expansion, sources: Sequence[Source]
-) -> Callable[[Source], frozenset[_Route]]:
-    """For each source, the chains of standby units through which the objective needs it. What a
-    trigger or a restriction only watches is not thereby running."""
-    beneath = {
-        source: [expansion.sources_beneath(literal) for literal in source.inner]
-        for source in sources
-        if source.inner and not isinstance(source, Strike | Restricted)
-    }
-    holders: dict[Source, list[tuple[Source, int]]] = {}
-    for holder, units in beneath.items():
-        for index, contents in enumerate(units):
-            for source in contents:
-                holders.setdefault(source, []).append((holder, index))
-    known: dict[Source, frozenset[_Route]] = {}
-
-    def find(source: Source) -> Nested[frozenset[_Route]]:
-        if source not in known:
-            routes: set[_Route] = set()
-            for holder, index in (
-                () if source in expansion.order.needed else holders.get(source, ())
-            ):
-                place = ((holder, index),) if isinstance(holder, StandbyGroup) else ()
-                if not isinstance(holder, Ever):
-                    routes.update((*outer, *place) for outer in (yield find(holder)))
-            known[source] = frozenset(routes) if routes and () not in routes else _ALWAYS
-        return known[source]
-
-    return lambda source: known.get(source) or unwind(find(source))

@@ -19,11 +19,12 @@ from relcore.solve._life import Timeline
 from relcore.solve._order import Ever, Ordered
 from relcore.solve._sources import Hardware, Source
 from relcore.solve.dynamic._chain import MarkovChain
-from relcore.solve.dynamic._compile import Compiler, routes_of
+from relcore.solve.dynamic._compile import Compiler
 from relcore.solve.dynamic._explore import MAX_STATES, StateSpace
 from relcore.solve.dynamic._machine import Machine
 from relcore.solve.dynamic._modules import Module, SampledModule, SampledOutput, spelt
 from relcore.solve.dynamic._quantities import Quantities
+from relcore.solve.dynamic._routes import routes_of
 from relcore.solve.standby._groups import StandbyGroup
 
 _FEW_OUTPUTS, _MOST_OUTPUTS = 3, 12
