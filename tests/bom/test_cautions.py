@@ -1,6 +1,7 @@
 """What a bill must not pass over, and the models of the first release that must still run."""
 
 import math
+from types import SimpleNamespace
 
 import pytest
 
@@ -153,3 +154,26 @@ def test_a_column_of_parents_is_not_passed_over(tmp_path):
 def test_a_bare_value_is_not_read_in_another_kind_of_unit(tmp_path, test, rate):
     rules = f"rules: [{{when: {{value: {{{test}}}}}, multiply: 2}}]"
     assert fit(load(tmp_path, "Ref,Value\nR1,4k7\nC1,22u", rules=rules)) == rate
+
+
+def with_handbook(monkeypatch, answer, **attributes):
+    known = {"title": "Ours", "environments": (), "methods": ("count",), "part_types": {}}
+    handbook = SimpleNamespace(**known | {"notes": "a note"} | attributes, rate=lambda *_: answer)
+    monkeypatch.setattr("relcore.formats.bom._by_handbook.lookup", lambda *_: handbook)
+
+
+def test_a_handbook_may_answer_none_or_with_lone_texts(tmp_path, monkeypatch):
+    with_handbook(monkeypatch, None)
+    [line] = read(tmp_path, "Ref,Value\nR1,1k", handbook="ours").unmapped
+    assert line.basis == "ours does not cover this resistor"
+    with_handbook(monkeypatch, relcore.Rating("r", 1e-9, assumed="heat", warnings="hot"))
+    bill = read(tmp_path, "Ref,Value\nR1,1k", handbook="ours")
+    assert (bill.lines[0].assumed, bill.assumptions[-1]) == (["heat"], "a note")
+    assert bill.warnings[0].endswith("R1: hot")
+
+
+@pytest.mark.parametrize("answer", [2e-9, *(relcore.Rating("r", x) for x in (-1e-9, math.nan, 5))])
+def test_a_handbook_that_answers_nonsense(tmp_path, monkeypatch, answer):
+    with_handbook(monkeypatch, answer)
+    with pytest.raises(relcore.RelcoreError, match=r"bill.csv:2: the handbook 'ours'"):
+        read(tmp_path, "Ref,Value\nR1,1k", handbook="ours")

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from relcore._errors import RelcoreError, unknown
 from relcore._plugins import lookup
@@ -11,10 +12,24 @@ from relcore.formats.bom._handbook import Handbook, ListedPart, Rating
 from relcore.model._conditions import Conditions
 
 
+def _listed(texts: Sequence[str]) -> Any:
+    """A lone text is one item, not its letters."""
+    return [texts] * bool(texts) if isinstance(texts, str) else texts
+
+
+def _require_sound(name: str, handbook: object) -> None:
+    if isinstance(handbook, type):
+        raise RelcoreError(f"the handbook {name!r} must be offered as an object, not as its class")
+    needed = ("title", "environments", "methods", "part_types", "notes", "rate")
+    if missing := [key for key in needed if not hasattr(handbook, key)]:
+        raise RelcoreError(f"the handbook {name!r} lacks: {', '.join(missing)}")
+
+
 class HandbookRater:
     def __init__(self, name: str, method: str | None, quality: str | None) -> None:
         self.name = name
         self.handbook: Handbook = lookup("handbooks", name)
+        _require_sound(name, self.handbook)
         methods = self.handbook.methods
         self.method = method or methods[0]
         if self.method not in methods:
@@ -50,9 +65,22 @@ class HandbookRater:
         raise RelcoreError(cause, conditions.where)
 
     def rate(self, part: ListedPart, conditions: Conditions) -> Rating:
-        return self.handbook.rate(part, conditions, self.method, self.quality)
+        rating: object = self.handbook.rate(part, conditions, self.method, self.quality)
+        if rating is None:
+            return Rating(None, None, basis=f"{self.name} does not cover this {part.part_class}")
+        if not isinstance(rating, Rating):
+            raise ValueError(f"the handbook {self.name!r} must give a Rating or None")
+        if isinstance(rating.rate, float | int) and not 0 <= rating.rate < 1:
+            raise ValueError(
+                f"the handbook {self.name!r} gives a rate of {rating.rate:g}; a rate is per hour "
+                f"(1 FIT is 1e-9), and None where there is none"
+            )
+        if str in (type(rating.assumed), type(rating.warnings), type(rating.notes)):
+            texts = {key: getattr(rating, key) for key in ("assumed", "warnings", "notes")}
+            return replace(rating, **{key: _listed(text) for key, text in texts.items()})
+        return rating
 
     def assumptions(self, file: str, ratings: Sequence[Rating]) -> Iterator[str]:
         yield f"{file}: rates from {self.handbook.title}, by the method {self.method}"
-        yield from self.handbook.notes
+        yield from _listed(self.handbook.notes)
         yield from dict.fromkeys(note for rating in ratings for note in rating.notes)

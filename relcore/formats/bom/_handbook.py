@@ -88,5 +88,6 @@ class Handbook(Protocol):
 
     def rate(
         self, part: ListedPart, conditions: Conditions, method: str, quality: str | None
-    ) -> Rating:
-        """`quality` is for a part that states none. Raise ValueError for input that is wrong."""
+    ) -> Rating | None:
+        """None for a part that it does not cover. `quality` is for a part that states none.
+        Raise ValueError for input that is wrong."""
