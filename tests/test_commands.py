@@ -1,11 +1,15 @@
 """What every command has in common."""
 
 import csv
+import os
+import re
+import shlex
 
 import pytest
 from support import run, run_json
 
 from relcore._plugins import provided
+from relcore.cli._help import JOBS, by_job
 
 FILES = {
     "board.csv": "Designator,Value\nR1,10k\n",
@@ -40,6 +44,34 @@ def test_all_but_the_live_view_take_json():
         name: [o for p in c.params for o in p.opts] for name, c in provided("commands").items()
     }
     assert [name for name, known in flags.items() if "--json" not in known] == ["monitor"]
+
+
+def test_help_lists_every_command_once_under_a_job():
+    assert sorted(name for names in JOBS.values() for name in names) == sorted(provided("commands"))
+    assert "Start here:\n  init " in run("--help").stdout
+    assert by_job({"init": "core", "weigh": "acme"}) == {
+        "Start here": ["init"],
+        "From the plugin acme": ["weigh"],
+    }
+
+
+@pytest.mark.parametrize("name", provided("commands"))
+def test_help_has_an_example_that_the_command_accepts(name):
+    command = provided("commands")[name]
+    examples = re.findall(rf"^ *(?:Example: )?relcore {name} (.*)", command.help, re.MULTILINE)
+    assert examples
+    for example in examples:
+        command.make_context(name, shlex.split(example))
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("pred", "plain,predict"), ("predict --mt", "plain,--mttf"), ("predict mod", "file,mod")],
+)
+def test_a_shell_completes_commands_options_and_files(typed, offered):
+    asked = {"COMP_WORDS": f"relcore {typed}", "COMP_CWORD": str(len(typed.split()))}
+    environment = os.environ | asked | {"_RELCORE_COMPLETE": "bash_complete"}
+    assert run(env=environment).stdout.split() == [offered]
 
 
 @pytest.mark.parametrize(

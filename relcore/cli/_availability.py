@@ -20,7 +20,7 @@ from relcore.cli._output import show
 @objective_option
 @at_option
 @click.option("-o", "--output", metavar="FILE", help="Write the curve as .csv, .tsv or .xlsx.")
-@click.option("--plot", metavar="FILE", help="Draw the curve as .svg, .png or .pdf.")
+@click.option("--plot", metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")
 @set_option
 @json_option
 def availability(

@@ -91,6 +91,8 @@ def init(
     """Write a commented model to start from, with a part for each bill of materials.
 
     Bills are rated by MIL-HDBK-217F, unless --rates names a table.
+
+    Example: relcore init board.csv -o model.yaml
     """
     if device is not None:
         if bills or rates:

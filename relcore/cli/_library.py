@@ -15,7 +15,10 @@ from relcore.cli._output import deliver, show
 @click.argument("name", required=False)
 @json_option
 def examples(name: str | None, as_json: bool) -> None:
-    """List the example models, or print one."""
+    """List the example models, or print one.
+
+    Example: relcore examples cubesat
+    """
     if name is None:
         show(relcore.examples(), as_json)
     else:
@@ -29,6 +32,8 @@ def plugins(words: tuple[str, ...], as_json: bool) -> None:
     """List the plugins, describe one or anything that it offers, or start a new one.
 
     `relcore plugins new NAME` writes an installable package, with tests, to the folder NAME.
+
+    Example: relcore plugins weibull
     """
     match words:
         case ("new", name):
@@ -43,7 +48,10 @@ def plugins(words: tuple[str, ...], as_json: bool) -> None:
 @text_output_option
 @json_option
 def schema(output: str | None, as_json: bool) -> None:
-    """Print a JSON Schema of model files, for completion in an editor."""
+    """Print a JSON Schema of model files, for completion in an editor.
+
+    Example: relcore schema -o relcore.schema.json
+    """
     # The schema is itself one JSON object.
     deliver(json.dumps(relcore.model_schema(), indent=1) + "\n", output, as_json and bool(output))
 

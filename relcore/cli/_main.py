@@ -12,6 +12,7 @@ from relcore._errors import unknown
 from relcore._files import protect_inputs
 from relcore._plugins import load_plugin, provided, registry
 from relcore.cli._exit import as_our_errors, status_of, tell
+from relcore.cli._help import by_job, complete_file_names
 
 
 class _HookedGroup(click.Group):
@@ -22,17 +23,20 @@ class _HookedGroup(click.Group):
         commands: Mapping[str, click.Command] = provided("commands")
         if cmd_name not in commands and not ctx.resilient_parsing:
             ctx.fail(unknown("command", cmd_name, commands))
+        if cmd_name in commands and ctx.resilient_parsing:
+            complete_file_names(commands[cmd_name])
         return commands.get(cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """By plugin, and each with its whole first sentence, which click would cut short."""
-        sections: dict[str, list[tuple[str, str]]] = {}
-        for name, offer in registry().offers("commands").items():
-            summary = offer.value.get_short_help_str(limit=200)
-            sections.setdefault(offer.plugin, []).append((name, summary))
-        for plugin, rows in sections.items():
-            with formatter.section(f"Commands ({plugin})"):
-                formatter.write_dl(rows)
+        """By job, and each with its whole first sentence, which click would cut short."""
+        offers = registry().offers("commands")
+        width = max(map(len, offers), default=0)
+        for job, names in by_job({name: offer.plugin for name, offer in offers.items()}).items():
+            summaries = (offers[name].value.get_short_help_str(limit=200) for name in names)
+            with formatter.section(job):
+                formatter.write_dl(
+                    [(name.ljust(width), text) for name, text in zip(names, summaries, strict=True)]
+                )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with as_our_errors():
@@ -48,7 +52,17 @@ def _load_plugins(_: click.Context, __: click.Parameter, paths: tuple[str, ...])
         load_plugin(path)
 
 
-@click.group(cls=_HookedGroup, context_settings={"help_option_names": ["-h", "--help"]})
+_EPILOG = """`relcore COMMAND --help` gives a command's options, and an example.
+
+\b
+For completion with Tab, put this in ~/.bashrc (or zsh_source in ~/.zshrc):
+  eval "$(_RELCORE_COMPLETE=bash_source relcore)"
+"""
+
+
+@click.group(
+    cls=_HookedGroup, epilog=_EPILOG, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.option(
     "--plugin",
     multiple=True,
@@ -60,10 +74,12 @@ def _load_plugins(_: click.Context, __: click.Parameter, paths: tuple[str, ...])
 )
 @click.version_option(package_name="relcore", message="relcore %(version)s")
 def _relcore() -> None:
-    """Predict the reliability of hardware that cannot be repaired, then test the prediction.
+    """Predict the reliability of hardware that nobody can reach to repair, then test the
+    prediction by injecting faults.
 
-    MODEL is a YAML file, Open-PSA .xml files, or example:NAME. The exit status is 0 when done,
-    1 if a claim or a validation failed, and 2 for anything else, such as bad input.
+    MODEL is a YAML file, Open-PSA .xml files, a Galileo .dft file, or example:NAME. DESIGN is a
+    device file, HDL, a netlist, or by default the emulated OSO telemeter. The exit status is 0 when
+    done, 1 if a claim, a rule or a validation failed, and 2 for anything else, such as bad input.
     """
 
 

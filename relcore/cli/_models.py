@@ -36,7 +36,10 @@ def predict(
     overrides: Overrides,
     as_json: bool,
 ) -> None:
-    """Solve a model for the chance of meeting each objective."""
+    """Solve a model for the chance of meeting each objective.
+
+    Example: relcore predict example:cubesat --at '1 y' --mttf
+    """
     model = relcore.load(sources, overrides)
     show(
         relcore.predict(model, objective=objective, at=at, per_phase=per_phase, mttf=mttf), as_json
@@ -51,7 +54,9 @@ def predict(
 def explain(sources: Sources, part: str, overrides: Overrides, as_json: bool) -> None:
     """Show a part's rules, factors and hazard, phase by phase.
 
-    PART may be one designator of a bill, as in `relcore explain sat.yaml board.C12`.
+    PART may be one designator of a bill.
+
+    Example: relcore explain example:cubesat computer.U1
     """
     show(relcore.explain(relcore.load(sources, overrides), part), as_json)
 
@@ -62,7 +67,10 @@ def explain(sources: Sources, part: str, overrides: Overrides, as_json: bool) ->
 @set_option
 @json_option
 def check(sources: Sources, junit: str | None, overrides: Overrides, as_json: bool) -> None:
-    """Decide a model's claims and requirements. Exits with 1 if one fails."""
+    """Decide a model's claims and requirements. Exits with 1 if one fails.
+
+    Example: relcore check example:cubesat --junit claims.xml
+    """
     result = relcore.check(relcore.load(sources, overrides))
     if junit:
         relcore.write_junit(result, junit)
@@ -81,7 +89,10 @@ def check(sources: Sources, junit: str | None, overrides: Overrides, as_json: bo
 @set_option
 @json_option
 def uncertainty(sources: Sources, overrides: Overrides, as_json: bool, **options: Any) -> None:
-    """Carry uncertain inputs through to each objective."""
+    """Carry uncertain inputs through to each objective.
+
+    Example: relcore uncertainty example:cubesat --samples 2000
+    """
     show(relcore.uncertainty(relcore.load(sources, overrides), **options), as_json)
 
 
@@ -109,7 +120,10 @@ def sweep(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Predict over a range of parameter values, or of time."""
+    """Predict over a range of parameter values, or of time.
+
+    Example: relcore sweep example:cubesat --vary 'time=0 y:5 y:21'
+    """
     result = relcore.sweep(relcore.load(sources, overrides), **options)
     if plot:
         relcore.plot_sweep(result, plot)
@@ -134,7 +148,10 @@ def sweep(
 def allocate(
     sources: Sources, budget: dict[str, str], overrides: Overrides, as_json: bool, **options: Any
 ) -> None:
-    """Choose the most reliable options within budgets."""
+    """Choose the most reliable options within budgets.
+
+    Example: relcore allocate example:voyager-allocation --budget weight=350
+    """
     budgets = {
         name: relcore.parse_quantity(amount, relcore.Number, f"the budget for {name}")
         for name, amount in budget.items()

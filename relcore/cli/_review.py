@@ -96,7 +96,10 @@ def breakdown(
 def report(
     sources: Sources, output: str, overrides: Overrides, as_json: bool, **options: Any
 ) -> None:
-    """Write a design-review report: one HTML page that stands alone and prints."""
+    """Write a design-review report: one HTML page that stands alone and prints.
+
+    Example: relcore report example:cubesat -o review.html
+    """
     with steps() as progress:
         relcore.write_report(relcore.load(sources, overrides), output, progress=progress, **options)
     show(Written(output), as_json)
@@ -116,7 +119,10 @@ def report(
 @at_option
 @json_option
 def diff(before: str, after: str, at: str | None, overrides: Overrides, as_json: bool) -> None:
-    """Show what changed between two models, and what that did to each objective."""
+    """Show what changed between two models, and what that did to each objective.
+
+    Example: relcore diff before.yaml after.yaml
+    """
     show(relcore.diff(relcore.load(before), relcore.load(after, overrides), at=at), as_json)
 
 

@@ -41,7 +41,10 @@ def cutsets(
     output: str | None,
     as_json: bool,
 ) -> None:
-    """Count the minimal cut sets, and list the likeliest."""
+    """Count the minimal cut sets, and list the likeliest.
+
+    Example: relcore cutsets example:cubesat --objective images --limit 10
+    """
     model = relcore.load(sources, overrides)
     result = relcore.cut_sets(model, objective=objective, limit=limit, at=at)
     _deliver(result, list(result.objectives), output, as_json)
@@ -62,7 +65,10 @@ def importance(
     output: str | None,
     as_json: bool,
 ) -> None:
-    """Rank the events by how much each matters."""
+    """Rank the events by how much each matters.
+
+    Example: relcore importance example:cubesat --objective images
+    """
     result = relcore.importance(relcore.load(sources, overrides), objective=objective, at=at)
     _deliver(result, list(result.objectives), output, as_json)
 
@@ -73,7 +79,10 @@ def importance(
 @set_option
 @json_option
 def convert(sources: Sources, output: str, overrides: Overrides, as_json: bool) -> None:
-    """Write a model as Open-PSA or Galileo, or an Open-PSA model as YAML."""
+    """Write a model as Open-PSA or Galileo, or an Open-PSA model as YAML.
+
+    Example: relcore convert example:cubesat -o cubesat.xml
+    """
     show(relcore.convert(relcore.load(sources, overrides), output), as_json)
 
 

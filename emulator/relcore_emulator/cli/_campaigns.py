@@ -125,10 +125,12 @@ def validate(
     """Fly missions with random failures, and compare their survival with a model's prediction.
 
     A netlist's parameters are mttf, duration, short_share, cb_share and dormant. A device is
-    observed itself, as in: relcore validate device.yaml --control /dev/ttyUSB0 --trials 500
+    observed itself, on its ports.
 
     The exit status is 1 if the model is optimistic, if a device loses what its model survives, or
     if a board differs from its netlist.
+
+    Example: relcore validate device.yaml --control /dev/ttyUSB0 --trials 500
     """
     result = relcore_emulator.validate(load(design), model, **options)
     if result.disagreements and not names_a_device(design):
@@ -228,7 +230,10 @@ def campaign(
 @execution_options
 @json_option
 def harden(design: str, hardenings: tuple[str, ...], as_json: bool, **options: Any) -> None:
-    """Compare ways to harden a netlist: transistors, single points of failure, survival."""
+    """Compare ways to harden a netlist: transistors, single points of failure, survival.
+
+    Example: relcore harden example:crc16 --faults upset
+    """
     show(relcore_emulator.compare_hardenings(design, hardenings or None, **options), as_json)
 
 

@@ -127,7 +127,10 @@ Load = Callable[..., "relcore_emulator.Design"]
 @design_options
 @json_option
 def sites(design: str | None, match: str | None, load: Load, as_json: bool) -> None:
-    """List the transistors that can be failed, or the sites of a device."""
+    """List the transistors that can be failed, or the sites of a device.
+
+    Example: relcore sites oso --match 'A.clock*'
+    """
     show(relcore_emulator.sites(load(design), match=match), as_json)
 
 
@@ -139,7 +142,10 @@ def sites(design: str | None, match: str | None, load: Load, as_json: bool) -> N
 @design_options
 @json_option
 def derive(design: str, faults: str, output: str | None, load: Load, as_json: bool) -> None:
-    """Write a starting model for a netlist file, from its structure alone."""
+    """Write a starting model for a netlist file, from its structure alone.
+
+    Example: relcore derive example:crc16 --harden dual -o crc.yaml
+    """
     deliver(relcore_emulator.derive_model(load(design), faults=faults), output, as_json)
 
 
@@ -154,7 +160,10 @@ def derive(design: str, faults: str, output: str | None, load: Load, as_json: bo
 def export(
     design: str, faults: tuple[str, ...], output: str, load: Load, as_json: bool, **options: Any
 ) -> None:
-    """Write a design as structural Verilog or as a waveform, with any faults in it."""
+    """Write a design as structural Verilog or as a waveform, with any faults in it.
+
+    Example: relcore export example:crc16 --harden tmr -o crc_tmr.v
+    """
     relcore_emulator.export(load(design), output, faults, **options)
     show(Written(output), as_json)
 

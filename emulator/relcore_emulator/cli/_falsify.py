@@ -48,8 +48,9 @@ def falsify(
 ) -> None:
     """Attack a claim of fault tolerance on the running design or device.
 
-    Exits with status 1, and prints a minimal counterexample, if the claim is false. To find
-    upsets that add up: relcore falsify tmr.v --faults upset --tolerates 2
+    Exits with status 1, and prints a minimal counterexample, if the claim is false.
+
+    Example: relcore falsify tmr.v --faults upset --tolerates 2
     """
     result = relcore_emulator.falsify(
         load(design),

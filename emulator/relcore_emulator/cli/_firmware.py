@@ -15,7 +15,10 @@ from relcore.cli import json_option, show
 def firmware(
     design: str | None, output: str, board: str, sources: str | None, as_json: bool
 ) -> None:
-    """Build the firmware that runs a telemeter on a microcontroller."""
+    """Build the firmware that runs a telemeter on a microcontroller.
+
+    Example: relcore firmware -o oso.hex
+    """
     built = relcore_emulator.build_firmware(output, design, board=board, keep_sources=sources)
     show(built, as_json)
 

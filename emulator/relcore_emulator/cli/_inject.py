@@ -48,8 +48,9 @@ def inject(
     """Fail transistors, or parts of a device, and report what the telemetry shows.
 
     A transistor's mode is open, short or cb_short. `relcore sites` lists the sites. An upset is
-    SITE:upset@CYCLE. A device is given its faults in order, as in:
-    relcore inject device.yaml radio:fails --control /dev/ttyUSB0
+    SITE:upset@CYCLE. A device is given its faults in order.
+
+    Example: relcore inject device.yaml radio:fails --control /dev/ttyUSB0
     """
     on_device = bool(words) and names_a_device(words[0]) and bool(words[1:] or control or telemetry)
     if files := [word for word in words[on_device:] if names_a_device(word)]:

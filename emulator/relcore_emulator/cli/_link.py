@@ -30,6 +30,8 @@ def emulate(
 
     Prints one line of JSON that names the ports. Telemetry carries the bit stream, and control
     speaks SCPI.
+
+    Example: relcore emulate oso
     """
 
     def ready(names: "relcore_emulator.Ports") -> None:
@@ -46,7 +48,10 @@ def emulate(
 @design_options
 @json_option
 def probe(design: str | None, load: Load, as_json: bool, **ports: Any) -> None:
-    """Test a device against the commands that it must answer, and say what is wrong."""
+    """Test a device against the commands that it must answer, and say what is wrong.
+
+    Example: relcore probe device.yaml --control /dev/ttyUSB0
+    """
     result = relcore_emulator.probe(load(design), **ports)
     show(result, as_json)
     if not result.passed:
@@ -67,6 +72,8 @@ def record(design: str | None, output: str, as_json: bool, **options: Any) -> No
 
     With only --telemetry, it listens until Ctrl-C. Otherwise it runs the device, or a new
     emulator, for 100 frames of its first test pattern.
+
+    Example: relcore record -o pass.bin --frames 12
     """
     show(relcore_emulator.record(output, design, **options), as_json)
 
@@ -104,6 +111,8 @@ def replay(recording: str, ber: float, seed: int, as_json: bool, **options: Any)
     """Play a recording on a port or into a file, with any link faults.
 
     On a port, it prints one line of JSON that names it.
+
+    Example: relcore replay pass.bin -o damaged.bin --ber 1e-3
     """
     channel = relcore_emulator.Channel()
     channel.add_noise(ber, seed)

@@ -18,6 +18,8 @@ def monitor(design: str | None, **options: Any) -> None:
     """Watch telemetry live, with keys to inject faults and to switch units.
 
     Without ports it starts an emulator. With only --telemetry it just watches.
+
+    Example: relcore monitor oso
     """
     relcore_emulator.monitor(design, **options)
 

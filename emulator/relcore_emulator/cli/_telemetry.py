@@ -39,7 +39,10 @@ code_option = click.option(
 @baud_option
 @json_option
 def decode(source: str, output: str | None, as_json: bool, **options: Any) -> None:
-    """Find the frames in recorded or live telemetry."""
+    """Find the frames in recorded or live telemetry.
+
+    Example: relcore decode pass.bin -o pass.csv
+    """
     from relcore_emulator.ports._ground_port import is_port
 
     if output is None and as_json and not is_port(source):
@@ -57,7 +60,10 @@ def decode(source: str, output: str | None, as_json: bool, **options: Any) -> No
 @click.option("-o", "--output", metavar="FILE", help="Write a frame file (.yaml) or XTCE (.xml).")
 @json_option
 def frame(source: str | None, output: str | None, as_json: bool) -> None:
-    """Show the layout of a frame, or write it for other ground tools."""
+    """Show the layout of a frame, or write it for other ground tools.
+
+    Example: relcore frame oso -o oso.yaml
+    """
     layout = relcore_emulator.load_layout(source)
     if output is not None:
         relcore_emulator.write_layout(layout, output)

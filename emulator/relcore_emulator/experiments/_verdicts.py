@@ -168,8 +168,8 @@ class Validation:
             run, sampled, not_run = (self.coverage[key] for key in ("run", "sampled", "not_run"))
             return (
                 f"Observed on the device, in {self.trials:,} trials, seed {self.seed}. "
-                f"A mission of {self.conditions.duration:g} h is one that was run by name with a "
-                f"chance of {cell_text(run)}, and one of those sampled with {sampled:.3g}"
+                f"Of the missions of {self.conditions.duration:g} h, weighted by probability, "
+                f"{run:.6g} were enumerated and {sampled:.3g} were sampled"
                 + f"; the interval allows anything of the other {not_run:.3g}" * bool(not_run)
                 + "."
             )

@@ -19,5 +19,7 @@ def spice(
 
     CIRCUIT is quad, flipflop, buffer, diodes, capacitors or resistors. The head of a deck lists
     its parts and their modes.
+
+    Example: relcore spice buffer q1:cb_short -o buffer.cir
     """
     deliver(relcore_emulator.spice_deck(circuit, faults, form=form), output, as_json)
