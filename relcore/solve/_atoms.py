@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
@@ -33,6 +33,18 @@ if TYPE_CHECKING:
     from relcore.solve.copies._plan import CopyPlan
 
 
+class MemberFailure(NamedTuple):
+    """The statement that one of the `events` which can fail a member of a group has done so."""
+
+    cause: CommonCause
+    outer: ItemPath
+    """The copies in which the group lies."""
+    path: ItemPath
+    mode: str | None
+    phase: int
+    events: int
+
+
 class Expansion:
     def __init__(
         self, model: Model, *, ordered: bool = False, plan: "CopyPlan | None" = None
@@ -42,6 +54,8 @@ class Expansion:
         self.model = model
         self.graph = Graph()
         self.atoms: dict[int, Atom] = {}
+        """By node."""
+        self.member_failures: dict[int, MemberFailure] = {}
         """By node."""
         self.standby = StandbyGroups(self)
         self.order = Order(self, ordered)
@@ -187,7 +201,11 @@ class Expansion:
         sources = self._hardware[path]
         if len(sources) == 1:
             return self.atom(sources[0], mode, phase)
-        return self.graph.any(self.atom(source, mode, phase) for source in sources)
+        failed = self.graph.any(self.atom(source, mode, phase) for source in sources)
+        if phase is not None and (group := self._group_of(path)):
+            failure = MemberFailure(*group, path, mode, phase, len(sources))
+            self.member_failures[failed >> 1] = failure
+        return failed
 
     def _group_of(self, path: ItemPath) -> tuple[CommonCause, ItemPath] | None:
         """The common cause that holds a part, and the copies in which that group lies."""
@@ -206,17 +224,19 @@ class Expansion:
     def _split_by_cause(self, cause: CommonCause, outer: ItemPath) -> None:
         for member in cause.members:
             self._group_of(outer + member)
+        spelt = [(member, spell(member)) for member in cause.members]
+        events = {name: self._hardware.setdefault(outer + member, []) for member, name in spelt}
         for level in cause.levels():
-            for members in combinations(cause.members, level):
-                names = ", ".join(map(spell, members))
+            for members in combinations(spelt, level):
+                names = ", ".join([name for _, name in members])
                 if cause.every and level == len(cause.members):
                     names = ", ".join(f"every {part}" for part in cause.every)
                 label = ".".join(
                     [*map(str, outer), names if level == 1 else f"{cause.name}({names})"]
                 )
-                source = Hardware(label, self.model.parts[members[0][-1].name], cause, level)
-                for member in members:
-                    self._hardware.setdefault(outer + member, []).append(source)
+                source = Hardware(label, self.model.parts[members[0][0][-1].name], cause, level)
+                for _, name in members:
+                    events[name].append(source)
 
     def _outcome(self, outcome: Outcome, phase: int | None) -> int:
         name = outcome.group

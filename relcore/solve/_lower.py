@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from relcore._errors import RelcoreError
+from relcore.model._common_cause import CommonCause
 from relcore.model._model import Model, Objective
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
@@ -78,12 +79,17 @@ class Lowered:
         self.objective = objective
         while not (roots := self._roots(timeline, by_event, with_members, unfit, plan)):
             pass
+        counted: list[CommonCause] = []
+        if unfit is not None and self.expansion.member_failures:
+            from relcore.solve._exchangeable import by_count
+
+            roots, counted = by_count(self.expansion, roots)
         incidences = functools.partial(self.incidences, timeline=timeline) if by_event else None
         self.chained = Chained(self.expansion, roots, by_event, incidences)
         self.graph, self.chains = self.chained.graph, self.chained.chains
         self.fails, self.given = self.chained.roots
         if model.common_causes:
-            self._review_common_causes(timeline)
+            self._review_common_causes(timeline, counted)
 
     def _roots(
         self,
@@ -156,7 +162,7 @@ class Lowered:
         inner = [literal for source in wholes for literal in source.inner]
         return list(dict.fromkeys([*wholes, *self.expansion.sources_within(*inner)]))
 
-    def _review_common_causes(self, timeline: Timeline) -> None:
+    def _review_common_causes(self, timeline: Timeline, counted: Sequence[CommonCause]) -> None:
         atoms = self.expansion.atoms.values()
         held = (
             (a.source for a in atoms)
@@ -166,7 +172,7 @@ class Lowered:
         struck = [source.cause for source in held if isinstance(source, Hardware)]
         if any(a.mode and isinstance(a.source, Hardware) and a.source.cause for a in atoms):
             self.notes.append(COMMON_MODE_NOTE)
-        for cause in dict.fromkeys(cause for cause in struck if cause):
+        for cause in dict.fromkeys(cause for cause in [*struck, *counted] if cause):
             parts = [self.model.parts[n] for n in dict.fromkeys(m[-1].name for m in cause.members)]
             first = timeline.life(parts[0])
             for part in parts[1:]:
