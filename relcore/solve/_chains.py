@@ -4,16 +4,18 @@ A source's events are ordered by phase and then by mode. Its variable i is true 
 event i given no earlier one, so event i is "variable i is the first true one of its chain".
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
-from relcore.solve._graph import FALSE, Graph, negate
+from relcore.solve._graph import FALSE, TRUE, Graph, negate
 from relcore.solve._life import Incidence
-from relcore.solve._sources import Atom, Source
+from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
+
+_MANY_MODES = 32
 
 
 @dataclass(slots=True)
@@ -68,13 +70,24 @@ class Chained:
                     chain.cuts.append(atom.phase or 0)
         self.chains = list(chains.values())
         variables = {c.source: self._make_variables(c, by_mode, incidences) for c in self.chains}
+        self._long = {
+            chain.source: _LongChain(self.graph, chain, variables[chain.source])
+            for chain in self.chains
+            if chain.by_mode
+            and isinstance(chain.source, Hardware | BranchPoint)
+            and len(chain.source.modes) > _MANY_MODES
+        }
         literals = {FALSE: FALSE}
         for node in nodes:
             if atom := expansion.atoms.get(node):
                 literals[node] = self._atom(atom, chains[atom.source], variables[atom.source])
-            else:
-                arguments = [literals[a >> 1] ^ (a & 1) for a in expansion.graph.arguments[node]]
-                literals[node] = self.graph.at_least(expansion.graph.thresholds[node], arguments)
+                continue
+            count, given = expansion.graph.thresholds[node], expansion.graph.arguments[node]
+            arguments = [literals[a >> 1] ^ (a & 1) for a in given]
+            if self._long and count in (1, len(given)):
+                arguments = self._merged(expansion, given, arguments, int(count > 1))
+                count = min(count, len(arguments))
+            literals[node] = self.graph.at_least(count, arguments)
         self.literal_of = literals
         """By node of the expansion."""
         self.roots = [literals[root >> 1] ^ (root & 1) for root in roots]
@@ -106,14 +119,65 @@ class Chained:
     def _atom(self, atom: Atom, chain: Chain, variables: Sequence[int]) -> int:
         if len(variables) == 1 and len(chain.cuts) == 1 and atom.mode is None:
             return variables[0]
+        if atom.mode is not None and chain.source in self._long:
+            return self._long[chain.source].one(atom)
         last = chain.cuts.index(atom.phase or 0)
         so_far = [(v, e[1]) for v, e in zip(variables, chain.events, strict=True) if e[0] <= last]
         if atom.mode is None:
             return self.graph.any(variable for variable, _ in so_far)
-        happened = FALSE
-        for variable, mode in reversed(so_far):
-            if chain.source.covers(mode, atom.mode):
-                happened = self.graph.at_least(1, (variable, happened))
+        covered = [(variable, chain.source.covers(mode, atom.mode)) for variable, mode in so_far]
+        return _first_is_wanted(self.graph, covered)
+
+    def _merged(
+        self, expansion: Expansion, given: Sequence[int], literals: Sequence[int], sign: int
+    ) -> list[int]:
+        """The literals of an OR, or with `sign` of an AND, with one for many modes of a source."""
+        kept = []
+        alike: dict[Source, dict[Atom, int]] = {}
+        for argument, literal in zip(given, literals, strict=True):
+            atom = expansion.atoms.get(argument >> 1)
+            if atom and atom.mode and atom.source in self._long and argument & 1 == sign:
+                alike.setdefault(atom.source, {})[atom] = literal
             else:
-                happened = self.graph.at_least(2, (negate(variable), happened))
-        return happened
+                kept.append(literal)
+        for source, atoms in alike.items():
+            is_many = len(atoms) > _MANY_MODES
+            kept += [self._long[source].any(atoms) ^ sign] if is_many else atoms.values()
+        return kept
+
+
+class _LongChain:
+    """Gates for a source with many modes, so that asking for one does not spell out them all."""
+
+    def __init__(self, graph: Graph, chain: Chain, variables: Sequence[int]) -> None:
+        self.graph, self.variables = graph, variables
+        self.none_before = [TRUE]
+        self.by_mode: dict[str | None, list[tuple[int, int]]] = {}
+        """The place of each of its variables, and the phase that ends that variable's stretch."""
+        for place, (stretch, mode) in enumerate(chain.events):
+            self.by_mode.setdefault(mode, []).append((place, chain.cuts[stretch]))
+            self.none_before.append(graph.all([self.none_before[-1], negate(variables[place])]))
+
+    def _places(self, atom: Atom) -> list[int]:
+        return [place for place, cut in self.by_mode.get(atom.mode, ()) if cut <= (atom.phase or 0)]
+
+    def one(self, atom: Atom) -> int:
+        firsts = ([self.none_before[n], self.variables[n]] for n in self._places(atom))
+        return self.graph.any(map(self.graph.all, firsts))
+
+    def any(self, atoms: Iterable[Atom]) -> int:
+        wanted = {place for atom in atoms for place in self._places(atom)}
+        return _first_is_wanted(
+            self.graph, [(v, n in wanted) for n, v in enumerate(self.variables)]
+        )
+
+
+def _first_is_wanted(graph: Graph, variables: Sequence[tuple[int, bool]]) -> int:
+    """Whether the first of the variables to be true is one of those marked."""
+    happened = FALSE
+    for variable, is_wanted in reversed(variables):
+        if is_wanted:
+            happened = graph.at_least(1, (variable, happened))
+        else:
+            happened = graph.at_least(2, (negate(variable), happened))
+    return happened
