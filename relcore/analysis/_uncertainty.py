@@ -141,12 +141,29 @@ class Sampling:
 def _fractions(inputs: int, samples: int, seed: int, sampler: str) -> Value:
     if not inputs:
         return np.empty((0, samples))
+    points = (_sobol if sampler == "sobol" else _latin_hypercube)(inputs, samples, seed)
+    return np.clip(np.ascontiguousarray(points), 1e-15, 1 - 1e-15)
+
+
+def _sobol(inputs: int, samples: int, seed: int) -> Value:
     from scipy.stats import qmc
 
-    engine = qmc.Sobol if sampler == "sobol" else qmc.LatinHypercube
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # not a power of 2
-        points = engine(inputs, rng=seed).random(samples)
-    return np.clip(np.ascontiguousarray(points.T), 1e-15, 1 - 1e-15)
+        return qmc.Sobol(inputs, rng=seed).random(samples).T
+
+
+def _latin_hypercube(inputs: int, samples: int, seed: int) -> Value:
+    """The points that scipy.stats gives for this seed, without the second it takes to import."""
+    (random,) = np.random.default_rng(seed).spawn(1)
+    offsets = random.random((samples, inputs)).T
+    strata = np.array([random.permutation(samples) + 1 for _ in range(inputs)])
+    return (strata - offsets) / samples
+
+
+def _ranks(values: Value) -> Value:
+    """From 1; equal values share the mean of their ranks."""
+    _, groups, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[groups]
 
 
 def uncertainty(
@@ -192,9 +209,7 @@ def _spread(survival: Survival, at_means: float, sampling: Sampling) -> Spread:
     drivers: dict[str, float] = {}
     beta = None
     if np.ptp(values) > 1e-12 * largest:
-        from scipy.stats import rankdata
-
-        ranks = rankdata(values) - (len(values) + 1) / 2
+        ranks = _ranks(values) - (len(values) + 1) / 2
         # The fractions are the inputs' own ranks, on a scale from 0 to 1.
         scales = sampling.fractions.std(axis=1) * ranks.std() * len(values)
         correlations = sampling.fractions @ ranks / scales

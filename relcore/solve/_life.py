@@ -6,6 +6,7 @@ the fraction of it that has passed, so that even a demand is a continuous stretc
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
@@ -191,12 +192,17 @@ class HazardCurve:
         start, end = self.exposures[phase : phase + 2]
         return start + fraction * (end - start)
 
-    def is_linear(self) -> bool:
+    @cached_property
+    def is_steady(self) -> bool:
+        """Whether age is nothing to it, even far beyond the mission."""
+        return bool(self.term.lines) or self.is_linear((1e-3, 0.37, 0.9, 7.0, 1e3))
+
+    def is_linear(self, probes: Sequence[float] = (1e-3, 0.37, 0.9)) -> bool:
         total = self.exposures[-1]
         whole = self.hazard(total)
         return everywhere(whole < CERTAIN) and all(
             everywhere(abs(self.hazard(total * part) - whole * part) <= 1e-12 * whole * part)
-            for part in (1e-3, 0.37, 0.9)
+            for part in probes
         )
 
 
@@ -205,7 +211,7 @@ class Life:
         self.phases = len(timeline.hours)
         count = part.count.evaluate(timeline.scope)
         self.curves: list[HazardCurve] = []
-        self._bills: dict[int, dict[tuple[str | None, bool], Value]] = {}
+        self._steady: dict[int, dict[tuple[str | None, bool], Value]] = {}
         for component in part.components:
             for term in component.terms(timeline.scope):
                 weights: list[Hazards] = [{} for _ in range(self.phases)]
@@ -250,11 +256,11 @@ class Life:
         mission by `lags`. `scale` leaves demands and the calendar alone."""
         hazards: Hazards = {}
         phase = segment // 2
-        for (mode, can_wait), whole in self._of_bills(segment).items():
-            gathered = whole * np.maximum(end - start, 0) * (scale if can_wait else 1.0)
+        for (mode, can_wait), whole in self._of_steady(segment).items():
+            gathered = whole * (np.maximum(end - start, 0) * (scale if can_wait else 1.0))
             hazards[mode] = hazards.get(mode, 0.0) + gathered
         for index, curve in self._active(segment):
-            if curve.term.lines:
+            if curve.is_steady:
                 continue
             lag = lags[index] if lags else 0.0
             before, after = (curve.hazard(curve.reading(phase, u) - lag) for u in (start, end))
@@ -263,15 +269,15 @@ class Life:
                 hazards[mode] = hazards.get(mode, 0.0) + weight * gathered
         return hazards
 
-    def _of_bills(self, segment: int) -> dict[tuple[str | None, bool], Value]:
-        """A bill has many terms, all at constant rates, which are summed once for a segment."""
-        if segment not in self._bills:
-            sums = self._bills[segment] = {}
+    def _of_steady(self, segment: int) -> dict[tuple[str | None, bool], Value]:
+        """Terms at constant rates, of which a bill has many, are summed once for a segment."""
+        if segment not in self._steady:
+            sums = self._steady[segment] = {}
             for _, curve in self._active(segment):
-                for mode, weight in curve.weights[segment // 2].items() if curve.term.lines else ():
+                for mode, weight in curve.weights[segment // 2].items() if curve.is_steady else ():
                     key = mode, curve.can_wait
                     sums[key] = sums.get(key, 0.0) + weight * curve.gathered[segment // 2]
-        return self._bills[segment]
+        return self._steady[segment]
 
     def ages(self, moment: Value) -> list[Value]:
         """Each curve's clock at a moment; 0 for those that a waiting spare does not escape,
@@ -302,6 +308,10 @@ class Life:
         self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
     ) -> Incidence:
         """What has happened by a moment to a part that waited until it was switched in."""
+        if not by_mode:
+            stretches = self._stretches_as_spare(switched_in, moment, dormant)
+            total = sum(h for stretch in stretches for h in self.piece(*stretch).values())
+            return Incidence({None: -np.expm1(-total)}, np.exp(-total))
         incidence = UNHARMED
         for _, step in self.steps_as_spare(switched_in, moment, dormant, by_mode):
             incidence = incidence.then(step)
@@ -311,13 +321,29 @@ class Life:
         self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
     ) -> Iterator[tuple[int, Incidence]]:
         """Each stretch of a spare's life up to a moment, with its phase."""
-        lags = [(1 - dormant) * age for age in self.ages(switched_in)]
+        for stretch in self._stretches_as_spare(switched_in, moment, dormant):
+            yield stretch[0] // 2, self._compete(self.piece(*stretch), by_mode, *stretch)
+
+    def _stretches_as_spare(
+        self, switched_in: Value, moment: Value, dormant: Value
+    ) -> Iterator[tuple[int, Value, Value, Value, Sequence[Value] | None]]:
+        """The arguments of `piece` for each segment in which it waits or runs at all."""
+        called, last = _span(switched_in), _span(moment)
+        lags = None
         for segment in range(2 * self.phases):
             if any(self._active(segment)):
-                middle, end = (np.clip(m - segment, 0, 1) for m in (switched_in, moment))
-                for stretch in ((0.0, middle, dormant, None), (middle, end, 1.0, lags)):
-                    hazards = self.piece(segment, *stretch)
-                    yield segment // 2, self._compete(hazards, by_mode, segment, *stretch)
+                middle = _passed(segment, switched_in, *called)
+                if called[1] > segment:
+                    yield segment, 0.0, middle, dormant, None
+                if not everywhere((end := _passed(segment, moment, *last)) <= middle):
+                    if called[1] > 0:
+                        lags = lags or self._lags(switched_in, dormant)
+                    yield segment, middle, end, 1.0, lags
+
+    def _lags(self, switched_in: Value, dormant: Value) -> list[Value]:
+        if all(curve.is_steady for curve in self.curves):
+            return []
+        return [(1 - dormant) * age for age in self.ages(switched_in)]
 
     def _compete(
         self,
@@ -369,6 +395,18 @@ class Life:
                     self.curves[0].recipe.where,
                 )
         return dict(zip(hazards, chances, strict=True))
+
+
+def _span(moments: Value) -> tuple[float, float]:
+    moments = np.asarray(moments, float)
+    return moments.min(initial=np.inf), moments.max(initial=0.0)
+
+
+def _passed(segment: int, moments: Value, earliest: float, latest: float) -> Value:
+    """How much of a segment lies before each moment: one number, if none of them is within it."""
+    if latest <= segment or earliest >= segment + 1:
+        return float(latest > segment)
+    return np.minimum(np.maximum(moments - segment, 0), 1)
 
 
 def everywhere(condition: Value) -> bool:

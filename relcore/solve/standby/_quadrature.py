@@ -29,7 +29,9 @@ _FLOORS = np.array([[1e-300], [1e-6]])
 """Below these, the chances of being down and up need no relative accuracy."""
 _SLIGHTEST_CHANCE = 1e-12
 _BUDGET = 3e7
-_SAMPLES_AT_ONCE = 32
+_BATCH = 32
+"""Samples that share one budget, and whose answers must all settle on the same points."""
+_BATCHES_AT_ONCE = 8
 
 
 class _Rule(NamedTuple):
@@ -61,10 +63,22 @@ def solve_by_quadrature(
     group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
 ) -> list[tuple[Value, Value]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
-    size = timeline.scope.size
-    batches = [timeline.take(i, i + _SAMPLES_AT_ONCE) for i in range(0, size, _SAMPLES_AT_ONCE)]
-    found = [np.hstack([_settle(group, units, 2 * cut + 2, b) for b in batches]) for cut in cuts]
-    return [(down, up) for down, up in found]
+    found: list[list[Value]] = [[] for _ in cuts]
+    is_cheap, step = True, _BATCH * _BATCHES_AT_ONCE
+    for start in range(0, timeline.scope.size, step):
+        wide = timeline.take(start, start + step)
+        batch = functools.cache(wide.take)
+        starts = range(0, wide.scope.size, _BATCH)
+        for cut, answers in zip(cuts, found, strict=True):
+            end, settled = 2 * cut + 2, {}
+            if is_cheap and len(starts) > 1:
+                settled = _settle_together(group, units, end, wide)
+                is_cheap = bool(settled)
+            answers += [
+                settled[i] if i in settled else _settle(group, units, end, batch(i, i + _BATCH))
+                for i in starts
+            ]
+    return [(down, up) for down, up in map(np.hstack, found)]
 
 
 def over_turns(
@@ -84,8 +98,33 @@ def over_turns(
     return _converged(mean, TOLERANCE, _SLIGHTEST_CHANCE)
 
 
+def _tolerance(timeline: Timeline) -> float:
+    return TOLERANCE if timeline.scope.fractions is None else SAMPLE_TOLERANCE
+
+
+def _settle_together(
+    group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline
+) -> dict[int, Value]:
+    """By its first sample, the answer of each batch that settles cheaply. It is what the batch
+    would get alone, but what the samples have in common is worked out once."""
+    settled: dict[int, Value] = {}
+    previous, starts = None, range(0, timeline.scope.size, _BATCH)
+    with suppress(Inexact):
+        for degree in _DEGREES:
+            answer = _Integral(group, units, end, timeline, _rule(degree), _BUDGET / 4).solve()
+            if previous is not None:
+                change = np.abs(answer - previous) / (np.abs(answer) + _FLOORS)
+                for start in starts:
+                    if change[:, start : start + _BATCH].max() <= _tolerance(timeline):
+                        settled.setdefault(start, np.clip(answer[:, start : start + _BATCH], 0, 1))
+            previous = answer
+            if 2 * len(settled) > len(starts):
+                break
+    return settled
+
+
 def _settle(group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline) -> Value:
-    enough = TOLERANCE if timeline.scope.fractions is None else SAMPLE_TOLERANCE
+    enough = _tolerance(timeline)
     try:
         return _converged(
             lambda r: _Integral(group, units, end, timeline, r).solve(), enough, _FLOORS
@@ -114,8 +153,15 @@ def _converged(solve: Callable[[_Rule], Value], enough: float, floors: Value) ->
 
 class _Integral:
     def __init__(
-        self, group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline, rule: _Rule
+        self,
+        group: StandbyGroup,
+        units: Sequence[Unit],
+        end: int,
+        timeline: Timeline,
+        rule: _Rule,
+        budget: float | None = None,
     ) -> None:
+        self.budget = budget or _BUDGET
         self.need = group.need
         self.units = units
         self.end = end
@@ -146,7 +192,7 @@ class _Integral:
 
     def _state(self, unit: Unit, since: Value, moment: Value) -> tuple[Value, Value]:
         self.work += len(since) * self.timeline.scope.size * (8 + unit.size / 8)
-        if self.work > _BUDGET:
+        if self.work > self.budget:
             raise Inexact
         return unit.state(self.timeline, self.dormant, since, np.broadcast_to(moment, since.shape))
 
@@ -195,7 +241,7 @@ class _Integral:
         """The unit in `slot` is the next to fail, within `segment`."""
         points, samples = len(self.rule.fractions), self.timeline.scope.size
         self.work += paths.since.size * points  # with many units running, these fill the memory
-        if self.work > _BUDGET or len(paths.since) * points * samples > _BUDGET:
+        if max(self.work, len(paths.since) * points * samples) > self.budget:
             raise Inexact
         start = np.maximum(paths.since[:, -1:], segment)
         moments = (start + (segment + 1 - start) * self.rule.fractions).ravel()
@@ -233,7 +279,7 @@ class _Integral:
         for index, segment in enumerate(self.segments):
             inside = homes == index
             self.work += inside.sum() * degree / 8
-            if self.work > _BUDGET:
+            if self.work > self.budget:
                 raise Inexact
             fractions = np.minimum(moments[inside] - segment, 1)
             points = np.arcsin(np.sqrt(fractions)) * 4 / np.pi - 1

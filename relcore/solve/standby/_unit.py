@@ -53,7 +53,7 @@ class Unit:
         self, timeline: Timeline, dormant: Value, switched_in: Value, moment: Value
     ) -> tuple[Value, Value]:
         """The chances that the unit is down and up at each moment, as (moments, samples)."""
-        step = max(1, _CELLS_AT_ONCE // (timeline.scope.size * max(self.size, 32)))
+        step = max(1, _CELLS_AT_ONCE // (timeline.scope.size * max(self.size, 16)))
         pieces = [
             self._state(
                 timeline, dormant, switched_in[i : i + step, None], moment[i : i + step, None]
