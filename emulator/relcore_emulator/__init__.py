@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 from relcore.toolkit import lazy_exports
 
 if TYPE_CHECKING:
+    from relcore_emulator.bindings._any_target import inject, probe, run_campaign, sites
+    from relcore_emulator.bindings._compare import compare_hardenings
+    from relcore_emulator.bindings._device_station import DeviceStation
+    from relcore_emulator.bindings._falsify import falsify
+    from relcore_emulator.bindings._station import GroundStation
+    from relcore_emulator.bindings._validate import validate
     from relcore_emulator.cli.monitor._monitor import monitor
     from relcore_emulator.device._device import Device
     from relcore_emulator.device._driver import Driver
     from relcore_emulator.device._file import load_device
-    from relcore_emulator.experiments._any_target import inject, probe, run_campaign, sites
-    from relcore_emulator.experiments._compare import compare_hardenings
-    from relcore_emulator.experiments._device_station import DeviceStation
     from relcore_emulator.experiments._falsification import Falsification
-    from relcore_emulator.experiments._falsify import falsify
-    from relcore_emulator.experiments._station import GroundStation
-    from relcore_emulator.experiments._validate import validate
     from relcore_emulator.experiments._verdicts import Disagreement, Validation
     from relcore_emulator.instrument._child import emulator_process
     from relcore_emulator.instrument._client import Link, connect

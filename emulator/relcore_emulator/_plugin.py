@@ -40,4 +40,4 @@ def relcore_starters() -> Mapping[str, Callable[..., str]]:
 
 @relcore.hookimpl
 def relcore_component_models() -> Mapping[str, type]:
-    return LazyOffers({"campaign": "relcore_emulator.experiments._measured:MeasuredLogic"})
+    return LazyOffers({"campaign": "relcore_emulator.bindings._measured:MeasuredLogic"})

@@ -30,7 +30,7 @@ def telemeter(
     pytestconfig: pytest.Config,
 ) -> Iterator["relcore_emulator.GroundStation | relcore_emulator.DeviceStation"]:
     """A ground station, linked to the emulator or to the device on the ports that were named."""
-    from relcore_emulator.experiments._any_target import station
+    from relcore_emulator.bindings._any_target import station
 
     ports = (pytestconfig.getoption(f"--relcore-{port}") for port in ("telemetry", "control"))
     with station(telemeter_design, *ports) as linked:

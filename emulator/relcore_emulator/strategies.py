@@ -1,6 +1,6 @@
 """Hypothesis strategies for faults and inputs."""
 
-from relcore_emulator.experiments._strategies import (
+from relcore_emulator.bindings._strategies import (
     analog_inputs,
     digital_inputs,
     fault_sets,

@@ -1,1 +1,1 @@
-"""Experiments on a target: inject, campaign, falsify and validate."""
+"""Experiments and their results. They see a target, and never what stands behind it."""

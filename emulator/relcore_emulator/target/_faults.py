@@ -32,6 +32,13 @@ class PhaseStart(NamedTuple):
 Steps = tuple[Fault | PhaseStart, ...]
 """What is done to a target after a reset, in order."""
 
+TimedFaults = Sequence[tuple[float, Fault]]
+"""Each with the life of its site while powered, as a share of the mission."""
+
+
+def in_time_order(failures: TimedFaults) -> Steps:
+    return tuple(fault for _, fault in sorted(failures))
+
 
 def faults_in(steps: Iterable[Fault | PhaseStart]) -> tuple[Fault, ...]:
     return tuple(step for step in steps if isinstance(step, Fault))

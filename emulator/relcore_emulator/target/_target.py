@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from relcore_emulator.target._faults import Fault, PhaseStart, Steps
+from relcore_emulator.target._faults import Fault, PhaseStart, Steps, TimedFaults, in_time_order
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,10 @@ class Target(ABC):
         for step in steps:
             self.apply(step)
         return self.observe()
+
+    def keeps(self, objective: str, failures: TimedFaults) -> bool:
+        """Whether the objective outlasts one mission."""
+        return objective not in self.run(in_time_order(failures)).lost
 
     def faults(self) -> list[Fault]:
         return [Fault(site, mode) for site, modes in self.sites.items() for mode in modes]

@@ -9,8 +9,8 @@ from scipy import stats
 from support import close
 
 from relcore_emulator import load_design, validate
-from relcore_emulator.experiments import _validate
 from relcore_emulator.experiments._verdicts import Comparison
+from relcore_emulator.netlist.campaign import _missions
 from relcore_emulator.netlist.campaign._bias import weight
 from relcore_emulator.netlist.campaign._draws import draw
 from relcore_emulator.netlist.campaign._missions import Missions
@@ -97,7 +97,7 @@ def coverage(harden, mttf, exact, confidence):
     for seed in SEEDS:
         job = Missions(design, conditions, ("outputs",), seed, True, 0)
         (lost,) = job.run(range(1000))["lost"]
-        found = _validate._estimate(job, lost, 1000, 1 - confidence)
+        found = job.estimate(lost, 1000, 1 - confidence)
         assert found.high < 3 * found.low
         covered += found.low <= exact <= found.high
     return covered
@@ -114,7 +114,7 @@ def test_importance_sampling_covers_one_in_a_billion_at_its_stated_rate(harden, 
 
 
 def test_wrong_weights_would_be_caught(monkeypatch):
-    monkeypatch.setattr(_validate, "weight", lambda *given: 1.3 * weight(*given))
+    monkeypatch.setattr(_missions, "weight", lambda *given: 1.3 * weight(*given))
     assert coverage("quad", 3.3e9, quads_exact(3.3e9), 0.8) < 100
 
 

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from relcore_emulator.netlist.campaign._bias import bias_for
+from relcore_emulator.netlist.campaign._bias import bias_for, heaviest_weight, weight
 from relcore_emulator.netlist.campaign._draws import Bias, Failures, draw, draw_biased
 from relcore_emulator.netlist.campaign._flight import Wiring, changes_of, fly, wiring_of
 from relcore_emulator.netlist.circuit._kernel import Ints
@@ -17,6 +18,7 @@ from relcore_emulator.netlist.circuit._switches import MODES, Fault
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.target._chunks import Tally
 from relcore_emulator.target._conditions import FlightConditions
+from relcore_emulator.target._intervals import Estimate, counted, weighted
 
 _FAILURES_A_CHUNK = 6_000_000
 _LARGEST_CHUNK = 500_000
@@ -88,6 +90,12 @@ class Missions:
         return [
             (float(life[n]), Fault(self._sites[site[n]], MODES[mode[n]])) for n in range(starts[1])
         ]
+
+    def estimate(self, lost: Mapping[str, int], missions: int, risk: float) -> Estimate:
+        if not self.biased:
+            return counted(sum(lost.values()), missions, risk)
+        weights = [(weight(self.bias, list(map(int, key.split()))), n) for key, n in lost.items()]
+        return weighted(weights, missions, risk, heaviest_weight(self.bias))
 
     def _draw(self, missions: range) -> tuple[Failures, Ints]:
         hazard = self.conditions.hazard

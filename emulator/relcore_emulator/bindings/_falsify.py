@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, cast
 
 from relcore import RelcoreError
+from relcore_emulator.bindings._hunt import Case, Hunt
+from relcore_emulator.bindings._strategies import conditions, fault_sets
 from relcore_emulator.device._source import is_device
 from relcore_emulator.experiments._falsification import Falsification, counted_faults
-from relcore_emulator.experiments._hunt import Case, Hunt
-from relcore_emulator.experiments._strategies import conditions, fault_sets
 from relcore_emulator.instrument._client import connect
 from relcore_emulator.netlist.campaign._exhaust import count_fault_sets, exhaust
 from relcore_emulator.netlist.campaign._structure import chosen_switches
@@ -60,7 +60,7 @@ def falsify(
     if tolerates < 0:
         raise RelcoreError(f"a design tolerates 0 faults or more, not {tolerates}")
     if on_device:
-        from relcore_emulator.experiments import _devices
+        from relcore_emulator.bindings import _devices
 
         _devices.refuse(unit=unit, faults=upsets)
         if objective is None:
@@ -76,7 +76,7 @@ def falsify(
             raise RelcoreError(f"name an --objective: {', '.join(design.objectives)}")
     design.trials(objective)
     if upsets:
-        from relcore_emulator.experiments._upsets import falsify_upsets
+        from relcore_emulator.bindings._upsets import falsify_upsets
 
         if telemetry or control:
             raise RelcoreError("upsets are tried in simulation; leave out the ports")

@@ -49,7 +49,7 @@ def faults(
     """One fault, of any transistor of the switches that fit `match` and none of `waive`;
     or of any such site of a device."""
     if is_device(design):
-        from relcore_emulator.experiments import _devices
+        from relcore_emulator.bindings import _devices
 
         return st.sampled_from(
             _devices.chosen_faults(_devices.attach(design, None, None).device, match, waive)

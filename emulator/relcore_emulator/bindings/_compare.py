@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 
 from relcore import RelcoreError, Table
 from relcore.toolkit import Cell
-from relcore_emulator.experiments._validate import validate
+from relcore_emulator.bindings._validate import validate
 from relcore_emulator.experiments._verdicts import UpsetConditions, Validation
 from relcore_emulator.netlist.campaign._single_faults import run_campaign
 from relcore_emulator.netlist.design._block import OBJECTIVE, Block

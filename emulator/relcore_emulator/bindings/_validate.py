@@ -1,5 +1,6 @@
 """Tests a model's prediction against missions flown on the design."""
 
+import functools
 import math
 import os
 from collections.abc import Mapping
@@ -11,16 +12,17 @@ import relcore
 from relcore import RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.device._source import is_device
+from relcore_emulator.experiments._missions import compare
 from relcore_emulator.experiments._replay import replay
-from relcore_emulator.experiments._verdicts import Comparison, Disagreement, Validation
-from relcore_emulator.instrument._client import connect
-from relcore_emulator.netlist.campaign._bias import heaviest_weight, weight
+from relcore_emulator.experiments._verdicts import Disagreement, Validation
+from relcore_emulator.instrument._client import Link, connect
+from relcore_emulator.instrument._target import LinkedTarget
+from relcore_emulator.netlist._target import SimulatedTarget
 from relcore_emulator.netlist.campaign._missions import Missions
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.netlist.design._load import DesignSource, are_upsets, load_design
 from relcore_emulator.target._chunks import Execution, run_job
 from relcore_emulator.target._conditions import PARAMETERS, FlightConditions, conditions_from
-from relcore_emulator.target._intervals import Estimate, counted, weighted
 
 if TYPE_CHECKING:
     from relcore_emulator.device._device import Device
@@ -29,7 +31,6 @@ LEAST_MISSIONS = 100_000
 MAX_MISSIONS = 10**12
 CONFIRMED = 50
 DEVICE_SECONDS = 60
-_FEW_FAILURES = 30
 
 
 def validate(
@@ -64,7 +65,7 @@ def validate(
     upsets = are_upsets(faults) or upset_rate is not None
     overrides, execution = overrides or {}, execution or Execution()
     if is_device(design):
-        from relcore_emulator.experiments import _devices
+        from relcore_emulator.bindings import _devices
 
         _check_ranges(1, seed, margin, confidence, None)
         _devices.refuse(
@@ -83,7 +84,7 @@ def validate(
     named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
     design = load_design(design)
     if upsets:
-        from relcore_emulator.experiments._upsets import validate_upsets
+        from relcore_emulator.bindings._upsets import validate_upsets
 
         if importance_sampling or confirm or telemetry or control:
             raise RelcoreError("missions under upsets are plain samples, and use no serial link")
@@ -111,23 +112,15 @@ def validate(
         if link is not None:
             seconds = DEVICE_SECONDS if control and confirm is None else math.inf
             ports = [f"--telemetry={telemetry}", f"--control={control}"] if control else []
-            confirmed, cases = replay(link, job, tally, seconds, execution.progress, named + ports)
+            targets = functools.cache(functools.partial(_targets, link, conditions.dormant))
+            confirmed, cases = replay(
+                targets, job, tally, seconds, execution.progress, named + ports
+            )
     warnings += design.warnings
     if not cases and confirmed < min(examples, missions):
         warnings.append(f"the device had time for only {confirmed} replays; see --confirm")
 
-    risk, found = (1 - confidence) / len(predictions), {}
-    for (objective, predicted), lost in zip(predictions.items(), tally["lost"], strict=True):
-        estimate, failures = _estimate(job, lost, missions, risk), sum(lost.values())
-        found[objective] = Comparison(
-            predicted.unreliability, predicted.method, estimate, failures, margin
-        )
-        warnings += found[objective].warnings(objective)
-        if failures < _FEW_FAILURES:
-            warnings.append(
-                f"only {failures} missions of {design.name} lost {objective!r}, which is weak "
-                "evidence; fly more, shorten the mttf, or use importance sampling"
-            )
+    found, doubts = compare(design.name, prediction, job, tally, missions, margin, confidence)
     return Validation(
         design.name,
         name,
@@ -139,9 +132,13 @@ def validate(
         confirmed,
         found,
         tuple(dict.fromkeys([*design.assumptions, *prediction.assumptions])),
-        warnings,
+        warnings + doubts,
         disagreements=cases,
     )
+
+
+def _targets(link: Link, dormant: float, objective: str) -> tuple[SimulatedTarget, LinkedTarget]:
+    return SimulatedTarget(link.design, [objective]), LinkedTarget(link, [objective], dormant)
 
 
 def _default_missions(design: Design, conditions: FlightConditions) -> int:
@@ -202,10 +199,3 @@ def _predict(
             f"it has {', '.join(prediction.objectives)}"
         )
     return name, replace(prediction, objectives=shared, warnings=[*prediction.warnings, *warnings])
-
-
-def _estimate(job: Missions, lost: Mapping[str, int], missions: int, risk: float) -> Estimate:
-    if not job.biased:
-        return counted(sum(lost.values()), missions, risk)
-    weights = [(weight(job.bias, list(map(int, key.split()))), n) for key, n in lost.items()]
-    return weighted(weights, missions, risk, heaviest_weight(job.bias))

@@ -15,11 +15,11 @@ from relcore_emulator.target._faults import Fault
 from relcore_emulator.target._findings import Probing
 
 if TYPE_CHECKING:
+    from relcore_emulator.bindings._device_station import DeviceStation
+    from relcore_emulator.bindings._devices import DeviceSites
+    from relcore_emulator.bindings._station import GroundStation
+    from relcore_emulator.bindings._upsets import UpsetInjection
     from relcore_emulator.device._device import Device
-    from relcore_emulator.experiments._device_station import DeviceStation
-    from relcore_emulator.experiments._devices import DeviceSites
-    from relcore_emulator.experiments._station import GroundStation
-    from relcore_emulator.experiments._upsets import UpsetInjection
     from relcore_emulator.experiments.bench._inject import DeviceCampaign, DeviceInjection
     from relcore_emulator.instrument.faults import _inject
     from relcore_emulator.instrument.faults._conditions import Inputs
@@ -47,14 +47,14 @@ def inject(
     """
     ports = {"telemetry": telemetry, "control": control}
     if is_device(design):
-        from relcore_emulator.experiments import _devices
+        from relcore_emulator.bindings import _devices
 
         given = {"unit": unit != "A", "digital": digital, "analog": analog, "first": tuple(first)}
         _devices.refuse(**{name: bool(value) for name, value in given.items()})
         return _devices.inject(_devices.attach(design, telemetry, control), faults)
     faults = [faults] if isinstance(faults, str) else list(faults)
     if any(":upset" in str(fault).lower() for fault in faults):
-        from relcore_emulator.experiments._upsets import inject_upsets
+        from relcore_emulator.bindings._upsets import inject_upsets
 
         if digital or analog or tuple(first) or telemetry or control:
             raise RelcoreError("an upset in a given cycle is simulated, on the design's patterns")
@@ -92,7 +92,7 @@ def run_campaign(
     to measure speed. `more` are the options of `relcore campaign` for upsets, such as `sample`.
     """
     if is_device(design):
-        from relcore_emulator.experiments import _devices
+        from relcore_emulator.bindings import _devices
 
         given = {name: bool(value) for name, value in more.items()}
         _devices.refuse(faults=faults != "transistor", unit=unit != "A", **given)
@@ -119,7 +119,7 @@ def sites(
     """What can be failed: a netlist's transistors, by section or those of the switches that fit
     `match`; or the parts of a device."""
     if is_device(design):
-        from relcore_emulator.experiments import _devices
+        from relcore_emulator.bindings import _devices
 
         return _devices.sites(_devices.attach(design, None, None).device, match or "*")
     from relcore_emulator.netlist.design import _sites
@@ -136,7 +136,7 @@ def probe(
     """Test what is on these ports, which should be the device or run the design; or else a new
     emulator."""
     if is_device(design):
-        from relcore_emulator.experiments import _devices
+        from relcore_emulator.bindings import _devices
         from relcore_emulator.experiments.bench._probe import probe_target
 
         with _devices.attach(design, telemetry, control).device.connect(telemetry, control) as on:
@@ -151,14 +151,14 @@ def station(
     design: "DesignSource | Device", telemetry: str | None, control: str | None
 ) -> "Iterator[GroundStation | DeviceStation]":
     if is_device(design):
-        from relcore_emulator.experiments import _devices
-        from relcore_emulator.experiments._device_station import DeviceStation
+        from relcore_emulator.bindings import _devices
+        from relcore_emulator.bindings._device_station import DeviceStation
 
         device = _devices.attach(design, telemetry, control).device
         with device.connect(telemetry, control) as target:
             yield DeviceStation(device, target)
     else:
-        from relcore_emulator.experiments._station import GroundStation
+        from relcore_emulator.bindings._station import GroundStation
         from relcore_emulator.instrument._client import connect
 
         with connect(cast(DesignSource, design), telemetry=telemetry, control=control) as link:
