@@ -19,6 +19,7 @@ _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _CELL_LIMIT = 32_767
 """In UTF-16 code units, which is how spreadsheets count."""
 _FIGURE = "[<0.001]0.00E+00;[<10]0.0000;#,##0.0"
+_A3 = 8
 _CUT = " [cut]"
 
 
@@ -131,14 +132,18 @@ def _fill(book: Any, sheet: Any, table: Table, layout: Layout) -> None:
     figure = book.add_format({**ruled, "num_format": _FIGURE}) if ruled else plain
     shaded = book.add_format({**ruled, "num_format": "@", "bg_color": "#FFFBE6"})
     editable = [name in layout.editable for name in table.columns]
+    widths = []
     for column, name in enumerate(table.columns):
         cells = [row[column] for row in table.rows[:200]]
         width = min(max(len(str(cell)) for cell in (name, *cells)), 50)
         if layout.form:
             texts = [len(cell) for cell in cells if isinstance(cell, str)]
-            width = min(max(20 * editable[column], 10, *texts), 28)
+            width = min(max(16 * editable[column], 9, *texts), 22)
         sheet.set_column(column, column, width + 2)
+        widths.append(width)
     for line, row in enumerate(rows):
+        if layout.form and line <= len(table.rows):
+            sheet.set_row(line, 15 * _lines_in(row, widths))
         for column, value in enumerate(row):
             style = (
                 head if not line else shaded if editable[column : column + 1] == [True] else plain
@@ -155,9 +160,21 @@ def _fill(book: Any, sheet: Any, table: Table, layout: Layout) -> None:
     if layout.form:
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         sheet.set_landscape()
+        sheet.set_paper(_A3)
+        sheet.set_margins(0.3, 0.3)
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
         words = re.sub(r"[^\w ,.()/-]", " ", layout.heading or table.title)[:120]
         sheet.set_header(f"&L {words}&RSheet &P of &N")
     if layout.hidden:
         sheet.hide()
+
+
+def _lines_in(row: Sequence[Cell], widths: Sequence[int]) -> int:
+    """Not every spreadsheet fits a row's height to its wrapped text."""
+    counts = (
+        sum(math.ceil(1.1 * len(piece) / width) or 1 for piece in cell.split("\n"))
+        for cell, width in zip(row, widths, strict=True)
+        if isinstance(cell, str)
+    )
+    return min(max(counts, default=1), 27)

@@ -132,3 +132,14 @@ def test_notes_in_a_text_file(tmp_path):
     path.write_text("a,b\n1,2\n")
     with pytest.raises(relcore.RelcoreError, match="needs the columns 'Item' and 'Failure mode'"):
         relcore.fmeca(relcore.loads(MODEL), notes=path)
+
+
+def test_a_workbook_of_a_later_version_is_left_alone(tmp_path):
+    write(path := tmp_path / "f.xlsx")
+    book = openpyxl.load_workbook(path)
+    stamp = book["As written"].cell(book["As written"].max_row, 1)
+    assert stamp.value == "relcore_fmeca: 1"
+    stamp.value = "relcore_fmeca: 2"
+    book.save(path)
+    with pytest.raises(relcore.RelcoreError, match="the format version is 2"):
+        write(path)

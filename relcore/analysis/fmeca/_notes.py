@@ -28,6 +28,10 @@ NUMBERS = ("Mode criticality, Cm", "Item criticality, Cr", "Probability")
 AS_WRITTEN, UNMATCHED = "As written", "Unmatched notes"
 """The first is hidden. It has the model's own words, which tells them from an engineer's."""
 
+VERSION = 1
+VERSION_KEY = "relcore_fmeca"
+"""Stands with the version under the hidden sheet's rows."""
+
 _ROLES = {
     **{heading_key(heading): key for key, heading in WRITTEN.items()},
     **{key: key for key in NOTE_KEYS},
@@ -69,7 +73,7 @@ def read_notes(path: str | os.PathLike[str]) -> list[Note]:
         return [replace(note, line=lines[note.line]) for note in found]
     from relcore.formats._workbook import Workbook
 
-    notes = notes_in(Workbook(data, file, MAX_ROWS).as_typed())
+    notes = notes_in(Workbook(data, file, MAX_ROWS).as_typed(), file)
     if notes is None:
         raise RelcoreError(f"no sheet has {needs}", Location(file))
     return notes
@@ -91,7 +95,12 @@ def worksheets_in(sheets: Mapping[str, Grid]) -> list[str]:
     return ours or found
 
 
-def notes_in(sheets: Mapping[str, Grid]) -> list[Note] | None:
+def notes_in(sheets: Mapping[str, Grid], file: str) -> list[Note] | None:
+    for cells in sheets.get(AS_WRITTEN, ())[-1:]:
+        key, _, version = cells[0].partition(": ")
+        if key == VERSION_KEY and version != str(VERSION):
+            cause = f"the format version is {version[:20]}, and this relcore reads {VERSION}"
+            raise RelcoreError(cause, Location(file))
     as_written = {(row[ITEM], row[MODE]): row for _, row in _records(sheets.get(AS_WRITTEN, ()))}
     names = worksheets_in(sheets)
     found = (_notes(sheets[name], {} if name == UNMATCHED else as_written) for name in names)

@@ -19,6 +19,8 @@ from relcore.analysis.fmeca._notes import (
     NUMBERS,
     REMARKS,
     UNMATCHED,
+    VERSION,
+    VERSION_KEY,
     WATCHED,
     WRITTEN,
     Note,
@@ -72,7 +74,10 @@ def write_fmeca(result: Fmeca, path: str | os.PathLike[str]) -> Fmeca:
         *([_unmatched(result.unmatched_notes)] if result.unmatched_notes else ()),
         _about(result),
         Table(
-            AS_WRITTEN, [plain.columns[i] for i in kept], [[r[i] for i in kept] for r in plain.rows]
+            AS_WRITTEN,
+            [plain.columns[i] for i in kept],
+            [[r[i] for i in kept] for r in plain.rows],
+            [f"{VERSION_KEY}: {VERSION}"],
         ),
     ]
     layouts: Mapping[str, Layout] = {
@@ -119,7 +124,7 @@ def _earlier_notes(path: str | os.PathLike[str]) -> Sequence[Note]:
             f"the notes"
         )
         raise RelcoreError(cause, Location(file))
-    return notes_in(sheets) or []
+    return notes_in(sheets, file) or []
 
 
 def _worksheet(result: Fmeca, remarks: Sequence[str]) -> Table:
