@@ -1,0 +1,75 @@
+site_name: relcore
+strict: true
+
+theme:
+  name: material
+  font: false
+  features: [navigation.footer, content.code.copy]
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [., emulator]
+          options:
+            docstring_style: null
+            show_bases: false
+            show_root_heading: true
+            show_source: false
+
+nav:
+  - index.md
+  - Reliability engineer:
+      - Tutorial: tutorial.md
+      - models.md
+      - copies.md
+      - recovery.md
+      - dynamic-trees.md
+      - bills-and-reports.md
+      - handbook.md
+      - life-data.md
+      - conditions.md
+      - rules.md
+      - analyses.md
+      - fault-trees.md
+      - review.md
+      - Component library:
+          - electronics-and-mechanisms.md
+          - propulsion.md
+          - reports.md
+  - Bench engineer:
+      - Tutorial: flight-computer.md
+      - devices.md
+      - serial.md
+      - telemeter.md
+      - scenarios.md
+      - board.md
+  - Logic designer:
+      - Tutorial: logic-tutorial.md
+      - hdl.md
+      - upsets.md
+      - designs.md
+      - validation.md
+      - claims.md
+  - Plugin author:
+      - Tutorial: plugin-tutorial.md
+      - plugins.md
+      - rule-plugins.md
+      - start-up.md
+  - Reference:
+      - Commands and names: reference.md
+      - api.md
+      - glossary.md
+      - benchmarks.md
+      - architecture.md
