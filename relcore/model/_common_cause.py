@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from relcore._errors import Location
 from relcore.model._logic import ItemPath
 from relcore.model._scope import Formula, Scope
@@ -26,6 +28,12 @@ class CommonCause:
     """The parts of which it holds every copy, if it was written so."""
     copied_with: frozenset[str] = frozenset()
     """The blocks of which each copy has a group of its own, with `members` named from within."""
+    lot: "CommonCause | None" = None
+    """A lot that holds all its members too, and takes its share from their own failures."""
+
+    @property
+    def is_lot(self) -> bool:
+        return bool(self.every) and self.method == "beta_factor"
 
     def levels(self) -> list[int]:
         """How many members one event can fail."""
@@ -35,6 +43,13 @@ class CommonCause:
 
     def share(self, level: int, scope: Scope) -> Value:
         """The part of a member's failures that one given event of this level causes."""
+        share = self.undivided_share(level, scope)
+        if self.lot and level == 1:
+            return np.maximum(share - self.lot.factors[0].evaluate(scope), 0)
+        return share
+
+    def undivided_share(self, level: int, scope: Scope) -> Value:
+        """As if there were no lot."""
         factors = [factor.evaluate(scope) for factor in self.factors]
         if self.method == "beta_factor":
             return 1 - factors[0] if level == 1 else factors[0]

@@ -40,7 +40,18 @@ class CauseReader:
         if listed:
             self._survey({path[-1].name for paths in listed.values() for path in paths})
         causes = [self._cause(name, node, listed[name]) for name, node in nodes.items()]
-        return self._with_copies(causes)
+        causes = self._with_copies(causes)
+        return [self._in_lot(cause, causes) for cause in causes]
+
+    def _in_lot(self, cause: CommonCause, causes: Sequence[CommonCause]) -> CommonCause:
+        parts, nominal = {path[-1].name for path in cause.members}, self.logic.arithmetic.nominal
+        lot = next((each for each in causes if each.is_lot and parts <= {*each.every}), None)
+        if lot is None or cause.every:
+            return cause
+        if lot.factors[0].evaluate(nominal) > cause.undivided_share(1, nominal) + 1e-12:
+            both = f"the common causes {cause.name!r} and {lot.name!r}"
+            raise RelcoreError(f"{both} take more than all of a member's failures", cause.where)
+        return replace(cause, lot=lot)
 
     def _listed(self, name: str, node: Node) -> _Paths:
         what = f"the common cause {name!r}"

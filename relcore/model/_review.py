@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from relcore._errors import Location, RelcoreError
+from relcore.model._common_cause import CommonCause
 from relcore.model._logic import (
     Arguments,
     AtPhase,
@@ -82,15 +83,17 @@ class Review:
             for step, copies in steps.items()
             for later in range(copies)
         }
-        owners: dict[ItemPath, str] = {}
+        owners: dict[ItemPath, list[CommonCause]] = {}
         written.update(
             step for c in self.model.common_causes if c.every for p in c.members for step in p
         )
         for cause in self.model.common_causes:
             for path in cause.members:
                 member = f"{spell(path)}, a member of the common cause {cause.name!r},"
-                if owners.setdefault(path, cause.name) != cause.name:
-                    raise RelcoreError(f"{member} is also in {owners[path]!r}", cause.where)
+                for other in owners.setdefault(path, []):
+                    if other is not cause.lot and cause is not other.lot:
+                        raise RelcoreError(f"{member} is also in {other.name!r}", cause.where)
+                owners[path].append(cause)
                 if not written.issuperset(path) or not (
                     cause.copied_with or self._is_reached(path)
                 ):

@@ -66,7 +66,10 @@ class Expansion:
         """The literal "it works", by a block's name, the copies that it lies in, and the phase."""
         self._hardware: dict[ItemPath, list[Hardware]] = {}
         self._branch_points: dict[str, BranchPoint] = {}
-        self._causes = {path: cause for cause in model.common_causes for path in cause.members}
+        causes = model.common_causes
+        self._causes = {path: c for c in causes if not c.is_lot for path in c.members}
+        self._lots = {path: c for c in causes if c.is_lot for path in c.members}
+        self._lot_events: dict[CommonCause, Hardware] = {}
         self._rules: dict[type, Callable[[Any, ItemPath, int | None], Nested[int]]] = {
             AtLeast: self._at_least,
             Not: self._not,
@@ -197,8 +200,10 @@ class Expansion:
             if self._causes and (group := self._group_of(path)):
                 self._split_by_cause(*group)
             else:
-                self._hardware[path] = [Hardware(spell(path), part)]
+                self._hardware[path] = [Hardware(spell(path), part, self._lots.get(path))]
         sources = self._hardware[path]
+        if self._lots and (lot := self._lots.get(path)):
+            sources = [*sources, self._event_of(lot)]
         if len(sources) == 1:
             return self.atom(sources[0], mode, phase)
         failed = self.graph.any(self.atom(source, mode, phase) for source in sources)
@@ -215,11 +220,19 @@ class Expansion:
             if (cause := self._causes.get(path[depth:]))
             and (not depth or path[depth - 1].name in cause.copied_with)
         ]
+        if found and (lot := self._lots.get(path)) and lot is not found[0][0].lot:
+            found.insert(0, (lot, ()))
         if len(found) > 1:
             (outer, _), (inner, _) = found[:2]
             member = f"{spell(path)}, a member of the common cause {outer.name!r},"
             raise RelcoreError(f"{member} is also in its copy of {inner.name!r}", outer.where)
         return found[0] if found else None
+
+    def _event_of(self, lot: CommonCause) -> Hardware:
+        if lot not in self._lot_events:
+            label, part = _of_all(lot), self.model.parts[lot.members[0][-1].name]
+            self._lot_events[lot] = Hardware(label, part, lot, len(lot.members))
+        return self._lot_events[lot]
 
     def _split_by_cause(self, cause: CommonCause, outer: ItemPath) -> None:
         for member in cause.members:
@@ -229,11 +242,10 @@ class Expansion:
         for level in cause.levels():
             for members in combinations(spelt, level):
                 names = ", ".join([name for _, name in members])
+                name = names if level == 1 else f"{cause.name}({names})"
                 if cause.every and level == len(cause.members):
-                    names = ", ".join(f"every {part}" for part in cause.every)
-                label = ".".join(
-                    [*map(str, outer), names if level == 1 else f"{cause.name}({names})"]
-                )
+                    name = _of_all(cause)
+                label = ".".join([*map(str, outer), name])
                 source = Hardware(label, self.model.parts[members[0][0][-1].name], cause, level)
                 for _, name in members:
                     events[name].append(source)
@@ -282,3 +294,7 @@ class Expansion:
                 if (signed := argument ^ (literal & 1)) not in seen:
                     seen.add(signed)
                     stack.append(signed)
+
+
+def _of_all(cause: CommonCause) -> str:
+    return f"{cause.name}({', '.join(f'every {part}' for part in cause.every)})"

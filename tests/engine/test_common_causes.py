@@ -70,6 +70,19 @@ def test_one_group_across_all_the_copies():
     assert relcore.cut_sets(model).objectives["o"].cut_sets[0].events == ("lot(every wheel)",)
 
 
+@pytest.mark.parametrize("method", ["beta_factor: 0.2", "mgl: [0.2, 1, 1]"])
+@pytest.mark.parametrize("bare", [False, True])
+def test_a_lot_beside_a_group_in_each_copy(method, bare):
+    """Of a wheel's hazard the lot takes 0.1, its satellite's group 0.2, and 0.7 is its own."""
+    causes = f"every: wheel, beta_factor: 0.1}}\n  oil: {{members: 4 * wheel, {method}"
+    needs = "all(sat, at_least(20, 24 * sat))" if bare else "at_least(20, 24 * sat)"
+    model = build(WHEELS, needs, more=more(causes, sat="at_least(3, 4 * wheel)"))
+    one = math.exp(-0.02) * (1 - three_of_four_lost(0.07))
+    kept = math.exp(-0.01) * binom.cdf(4, 24, 1 - one) * one**bare
+    assert relcore.predict(model).objectives["o"].reliability == close(kept)
+    assert "lot(every wheel)" in relcore.fmeca(model).single_points["o"]
+
+
 def test_a_group_of_shared_parts_stays_single():
     text = more("members: [a, b], beta_factor: 0.5", sat="any(a, b)")
     parts = each("a b", "rate: 1 /h, shared: true")
@@ -95,6 +108,7 @@ def test_a_group_that_a_shared_member_keeps_out_of_the_copies_says_so():
         ("every: [a, d]", "d, a member of the common cause 'lot', is in no objective"),
         ("every: a, members: [a, b]", "exactly one of"),
         ("members: [a, b], beta_factor: 0.1}\n  two: {every: a", "is also in its copy of 'lot'"),
+        ("members: [a, b], beta_factor: 0.95}\n  two: {every: [a, b]", "take more than all"),
     ],
 )
 def test_a_group_that_cannot_be_placed_is_refused(cause, message):
