@@ -1,6 +1,5 @@
 """Minimal cut sets: the smallest combinations of events that defeat an objective."""
 
-import bisect
 import functools
 import heapq
 import math
@@ -15,7 +14,17 @@ from relcore.analysis._horizon import horizon_notes
 from relcore.analysis._predict import hours_of
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.solve import Diagram, Lowered, Member, Source, Timeline, copy_plan, members_in
+from relcore.solve import (
+    RIVALS_NOTE,
+    Diagram,
+    Lowered,
+    Member,
+    Restriction,
+    Source,
+    Timeline,
+    copy_plan,
+    members_in,
+)
 
 MAX_LIMIT = 1_000_000
 _ORDERS_SHOWN = 30
@@ -132,9 +141,13 @@ class NamedEvents:
         self.members = members_in(lowered) if lowered.members else {}
 
     @functools.cached_property
-    def ways(self) -> list[tuple[int, str | None]]:
-        """Each event's mode, after the phase by whose end it comes."""
-        return [(c.cuts[stretch], mode) for c in self.lowered.chains for stretch, mode in c.events]
+    def ways(self) -> list[Restriction]:
+        """Each event's phases and mode."""
+        return [
+            Restriction(range([-1, *chain.cuts][stretch] + 1, chain.cuts[stretch] + 1), mode)
+            for chain in self.lowered.chains
+            for stretch, mode in chain.events
+        ]
 
     def probability(self, diagram: Diagram) -> float:
         return float(diagram.probability(self.p, self.q).true[0])
@@ -242,6 +255,10 @@ def _of_objective(tree: NamedEvents, limit: int, at: str | float | None) -> Obje
             chance = _with_standby(tree, voted, variables)
         (heapq.heappushpop if len(best) == limit else heapq.heappush)(best, chance)
         listed.append(CutSet(tuple(sorted(voted.names[v] for v in variables)), chance))
+    # The vote has each group ask last for a shared spare, so it may name a set that does no harm.
+    confirmed = len(listed) == sum(by_order.values()) and all(each.probability for each in listed)
+    if RIVALS_NOTE in voted.notes and RIVALS_NOTE not in tree.notes and not confirmed:
+        tree.notes.append(f"in finding the sets, an {RIVALS_NOTE}")
     if len(listed) == most > limit:
         tree.notes.append(f"the sets shown are the likeliest of the first {most:,} that were tried")
     listed.sort(key=lambda each: (-each.probability, len(each.events), each.events))
@@ -258,12 +275,7 @@ def _with_standby(tree: NamedEvents, voted: NamedEvents, variables: Sequence[int
         else:
             factors.append(float(voted.chances[variable]))
     for source, held in within.items():
-        group, ways = held[0][0].group, {}
-        for member, variable in held:
-            if member.place is not None:
-                phase, mode = voted.ways[variable]
-                ways[member.place] = bisect.bisect_left(group.cuts, phase), mode
-        chance = group.alone(ways, with_switch=len(ways) < len(held))
+        chance = held[0][0].group.alone({each.place: voted.ways[v] for each, v in held})
         if chance is None:
             chance = math.prod(float(voted.chances[variable]) for _, variable in held)
             note = (

@@ -121,6 +121,9 @@ def _measures(events: NamedEvents) -> dict[str, Measures]:
     unions = Unions(nothing, nothing == 0)
     if has_cut_sets:
         unions = diagram.unions(events.p[:, 0], events.q[:, 0])
+    too_many = np.count_nonzero(~unions.exact)
+    if inner.hides_cut_sets:
+        unions = Unions(events.chances * with_it[: len(nothing)], nothing != 0)
     united, exact = (
         np.concatenate(pair) for pair in zip(unions, inner.unions(*unions), strict=True)
     )
@@ -150,9 +153,9 @@ def _measures(events: NamedEvents) -> dict[str, Measures]:
         columns = chances, birnbaum, criticality, fussell_vesely, with_it / top, top / without_it
     if top == 0:
         events.notes.append("it cannot fail, so the measures that are ratios have no meaning")
-    if not unions.exact.all():
+    if too_many:
         events.notes.append(
-            f"approximation: for {np.count_nonzero(~unions.exact):,} events there are too many cut "
+            f"approximation: for {too_many:,} events there are too many cut "
             f"sets to unite, so Fussell-Vesely is an upper bound, from the sum of their chances"
         )
     rows = (np.column_stack(columns) + 0.0).tolist()

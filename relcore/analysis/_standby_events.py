@@ -35,6 +35,8 @@ class StandbyEvents:
         self.chances = np.array([event.chance for event in self._events])
         self.replaced = sorted({v for event in self._events for v in event.variables})
         """The variables of the groups themselves."""
+        self.hides_cut_sets = any(len(m.chain.source.modes) > 1 for m in events.members.values())
+        """Whether some module has several states of failure, of which one may include another."""
 
     def effects(self, by_state: Callable[[range], tuple[Value, Value]]) -> Value:
         """Rows for a root's chance with each event and without it, their difference, and the drop
@@ -74,7 +76,7 @@ def _of(member: Member, phases: list[str]) -> list[_Inner]:
         name = member.source.label + (f".{mode}" if mode else "")
         found.append(
             _Inner(
-                f"{name}@{phases[chain.cuts[stretch]]}" if several else name,
+                f"{name}@{phases[member.group.stretches[stretch][-1]]}" if several else name,
                 chance,
                 range(chain.first, chain.first + len(chain.events)),
                 np.clip(forced, 0, 1),

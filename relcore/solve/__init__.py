@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from relcore.solve.dynamic._availability import downtime
     from relcore.solve.dynamic._outages import without_long_outages
     from relcore.solve.dynamic._routes import routes_of
-    from relcore.solve.standby._groups import VOTING_NOTE, StandbyGroup
+    from relcore.solve.standby._cases import Restriction
+    from relcore.solve.standby._groups import RIVALS_NOTE, VOTING_NOTE, StandbyGroup
     from relcore.solve.standby._members import Contribution, Member, members_in
 else:
     __getattr__, __dir__ = lazy_exports(globals())
@@ -32,6 +33,7 @@ else:
 __all__ = [
     "CERTAIN",
     "COPY",
+    "RIVALS_NOTE",
     "TRUE",
     "UNHARMED",
     "VOTING_NOTE",
@@ -49,6 +51,7 @@ __all__ = [
     "Member",
     "Ordered",
     "Representatives",
+    "Restriction",
     "Solver",
     "Source",
     "StandbyGroup",

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from relcore.solve.copies._labels import Representatives
     from relcore.solve.copies._plan import CopyPlan
     from relcore.solve.copies._settle import Settlement
+    from relcore.solve.dynamic._cut import Cutter
+    from relcore.solve.dynamic._members import ModuleMembers
     from relcore.solve.standby._members import GroupMembers
 
 COMMON_MODE_NOTE = (
@@ -77,6 +79,8 @@ class Lowered:
         `plan`, identical copies are solved once and counted."""
         self.model = model
         self.objective = objective
+        self._voted: set[str] = set()
+        """The labels of tangled groups whose modules could not be taken apart."""
         while not (roots := self._roots(timeline, by_event, with_members, unfit, plan)):
             pass
         counted: list[CommonCause] = []
@@ -100,27 +104,28 @@ class Lowered:
         plan: "CopyPlan | None",
     ) -> list[int] | None:
         """The expansion's literals of the loss and of the condition. None if copies turned out to
-        differ, so that the plan has changed and this must be done again."""
+        differ or a module to be too hard, so that this must be done again."""
         objective = self.objective
         self.notes: list[str] = []
         self.expansion = Expansion(self.model, ordered=unfit is not None, plan=plan)
-        self.members: dict[StandbyGroup, GroupMembers] = {}
+        self.members: dict[Source, GroupMembers | ModuleMembers] = {}
+        tangled: list[Source] = []
         roots = self._expand()
         if (standby := self.expansion.standby).groups:
             standby.require_coherent(objective.where)
             if with_members:
-                self._solve_members(timeline)
-            self.notes += standby.make_votes(timeline.scope, by_event, self.members)
+                tangled = self._solve_members(timeline)
+            self.notes += standby.make_votes(timeline.scope, by_event, {*self.members, *tangled})
             roots = self._expand()
         self._condition = roots[1]
         self._entangled = self._find_entangled(roots)
         cutter = None
         if unfit is None:
             self.notes += self.expansion.order.left_out()
-        elif self._entangled or self.expansion.order.matters:
+        if tangled or (unfit is not None and (self._entangled or self.expansion.order.matters)):
             from relcore.solve.dynamic._cut import Cutter
 
-            cutter = Cutter(self.expansion, timeline, objective.where, unfit)
+            cutter = Cutter(self.expansion, timeline, objective.where, unfit or {})
             roots[0] = cutter.never_lost(self._needs, objective.throughout, roots[1])
         self.copies: Settlement | None = None
         if votes := self.expansion.votes:
@@ -131,7 +136,21 @@ class Lowered:
         if cutter:
             roots = cutter.cut(roots)
             self._entangled = find_entangled(self.expansion, roots)
+            if tangled and not self._take_modules_apart(roots, cutter, timeline, tangled):
+                return None
         return roots
+
+    def _take_modules_apart(
+        self, roots: Sequence[int], cutter: "Cutter", timeline: Timeline, tangled: Sequence[Source]
+    ) -> bool:
+        from relcore.solve.dynamic._members import take_apart
+
+        found, left = take_apart(self.expansion.sources_beneath(*roots), cutter, timeline)
+        self.members.update(found)
+        left += self.within(list(self._entangled))
+        if left:
+            self._voted.update(group.label for group in {*tangled} & {*left} or tangled)
+        return not left
 
     def _find_entangled(self, roots: Sequence[int]) -> set[Source]:
         shared = self.expansion.votes.conditions() if self.expansion.votes else []
@@ -143,7 +162,8 @@ class Lowered:
         condition = TRUE if given is None else expansion.expand(given, len(self.model.phases) - 1)
         return [negate(expansion.graph.all(self._needs.values())), condition]
 
-    def _solve_members(self, timeline: Timeline) -> None:
+    def _solve_members(self, timeline: Timeline) -> list[Source]:
+        """Returns the groups that share or are nested, which may yet be solved in modules."""
         from relcore.solve.standby._members import members_of
 
         self.expansion.standby.make_votes(timeline.scope, of_all=False)
@@ -156,6 +176,11 @@ class Lowered:
                 members = members_of(group, chain.cuts, timeline, known)
                 if members and group.incidences(chain.cuts, False, timeline):
                     self.members[group] = members
+        order, voting = self.expansion.order, self.expansion.standby.voting
+        if order.matters or order.dropped or self.model.triggers:
+            return []
+        groups = (s for s in self.within(list(entangled)) if s.inner and s not in voting)
+        return [group for group in groups if group.label not in self._voted]
 
     def within(self, wholes: Sequence[Source]) -> list[Source]:
         """These sources, and all that lies in them."""
@@ -166,7 +191,7 @@ class Lowered:
         atoms = self.expansion.atoms.values()
         held = (
             (a.source for a in atoms)
-            if self.expansion.order.matters
+            if self.expansion.order.matters or self.members
             else (c.source for c in self.chains)
         )
         struck = [source.cause for source in held if isinstance(source, Hardware)]

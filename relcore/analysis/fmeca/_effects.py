@@ -49,7 +49,7 @@ def derive(
     for each in model.selected(objective):
         with about(each):
             impacts[each.name] = found = _Impacts(timeline, each)
-        named = [chain.source for chain in found.chains.values() if not chain.source.inner]
+        named = [c.source for c in found.chains.values() if c.source not in found.wholes]
         named += [member.source for member in found.members.values()]
         sources |= {found.representatives.standing_for(s.label): s for s in named}
         warnings += [f"{each.name}: {note}" for note in found.notes]
@@ -205,6 +205,7 @@ class _Impacts:
         self.notes = [*lowered.notes, *horizon_notes(timeline.model, objective, timeline.scope)]
         self.notes += lowered.notes_on_copies(timeline)
         self.members = members_in(lowered) if lowered.members else {}
+        self.wholes = set(lowered.members)
         self.chains = {
             c.source.label: c for c in lowered.chains if c.source.is_failure and c.source.has_moment
         }
@@ -245,18 +246,27 @@ class _Impacts:
         return Effect(DEGRADED if gain > 0 else MASKS, criticality) if gain else NO_EFFECT
 
     def _through_group(self, member: Member, phase: int, mode: str | None) -> Effect:
-        """It has a spare, so it is never a single point."""
         chain, contribution = member.chain, member.contribution
         added = contribution.added.get((phase, mode), 0 * contribution.perfect)
-        gains = np.array(self.gains[chain.first : chain.first + len(chain.events)])
+        span = slice(chain.first, chain.first + len(chain.events))
+        gains = np.array(self.gains[span])
+        stretch = bisect.bisect_right([each.stop for each in member.group.stretches], phase)
         gain = float(np.diff(added, prepend=0) @ gains)
         direction = gain
-        if abs(gain) <= _CANCELLED * member.group.down[-1] * abs(gains).max():
-            # Lost in the rounding of the group's own figure, so the structure decides.
-            direction = gains[bisect.bisect_left(chain.cuts, phase) :].sum() * contribution.vital
+        rounding = _CANCELLED * member.group.down[-1] * abs(gains).max()
+        if abs(gain) <= rounding:
+            # Lost in the rounding of the group's own figure, so a certain failure decides.
+            forced = contribution.forced.get((stretch, mode), contribution.perfect)
+            direction = float(np.diff(forced - contribution.perfect, prepend=0) @ gains)
+            direction *= abs(direction) > rounding
+            if contribution.vital:
+                direction = gains[stretch:].sum()
         if not direction:
             return NO_EFFECT
         criticality = gain / self.top if self.top and gain * direction > 0 else 0.0
+        alone = contribution.alone.get((stretch, mode), 0 * added)
+        if np.diff(alone, prepend=0) @ self.alone[span] > 1 - _CANCELLED:
+            return Effect(LOST, criticality)
         return Effect(DEGRADED if direction > 0 else MASKS, criticality)
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from relcore._nesting import Nested, unwind
+from relcore.model._scope import Formula
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._graph import FALSE, TRUE, negate
@@ -47,6 +48,8 @@ class Compiler:
         self._spares: dict[int, list[int]] = {}
         self._blows: list[tuple[cells.Blow, Strike]] = []
         self._cuts: list[int] = []
+        self._also_at: set[int] = set()
+        """Phases at whose end the machine is looked at, beside those of its outputs."""
         self._uses: Counter[object] = Counter()
         self._rules: dict[type, Callable[[Any], Nested[int]]] = {
             StandbyGroup: self._standby,
@@ -58,8 +61,8 @@ class Compiler:
         """Each output is judged as it stands at the end of the phases that its atoms name."""
         self._count_uses(outputs)
         phases = self._phases(outputs)
-        last = max((phase for each in phases.values() for phase in each), default=0)
-        cuts = {phase for each in phases.values() for phase in each}
+        cuts = self._also_at.union(*phases.values())
+        last = max(cuts, default=0)
         for ever in (s for s in self.sources if isinstance(s, Ever)):
             cuts.update(k for k in range(last) if (k in ever.phases) != (k + 1 in ever.phases))
         self._cuts, self._last = sorted(cuts - {last}), last
@@ -308,10 +311,13 @@ class Compiler:
         event: int = yield self._literal(ever.event)
         return self._add(cells.Latch(self._vote(2, [event, self._window(ever.phases)])))
 
+    def _switch(self, group: StandbyGroup) -> Formula:
+        return group.switch
+
     def _standby(self, group: StandbyGroup) -> Nested[int]:
         units: list[int] = yield self._each([negate(unit) for unit in group.units])
         quantities, rivals = self.quantities, self.expansion.standby.rivals(group)
-        perfect = quantities.is_one(group.switch)
+        perfect = quantities.is_one(self._switch(group))
         if perfect and not rivals and quantities.is_one(group.dormant):
             return self._vote(len(units) - group.need + 1, units)
         contents = [self.expansion.sources_within(unit) for unit in group.units]
@@ -327,7 +333,7 @@ class Compiler:
                 self._powers[group, index] = slot.power
             if spare:
                 self._spares.setdefault(group.whole[index], []).append(slots[-1][0])
-        switch = None if perfect else quantities.index(quantity.plain, group.switch)
+        switch = None if perfect else quantities.index(quantity.plain, self._switch(group))
         priority = len(self.cells) if self._can_tie(group, rivals) else 0
         literal = self._add(cells.Spares(group.need, slots, switch, priority))
         for _, slot in slots:

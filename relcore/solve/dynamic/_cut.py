@@ -70,6 +70,8 @@ class Cutter:
         """Their failure loses the objective by itself, so all else may take them not to fail."""
         self._chains: dict[Hashable, MarkovChain | str] = dict(unfit)
         self._joined: list[list[Source]] = []
+        self.origins: dict[Module | SampledModule, tuple[list[Source], list[int]]] = {}
+        """Each module's sources, and the literals of its outputs."""
 
     def never_lost(self, needs: Mapping[int, int], throughout: bool, given: int) -> int:
         """The literal "it has at some time been lost", from those of what each phase needs."""
@@ -213,10 +215,12 @@ class Cutter:
         atom = self.expansion.atom
         if isinstance(chain, MarkovChain):
             module = Module(cluster.label, tuple(map(spelt, chain.outcomes)), chain)
+            self.origins[module] = cluster.sources, outputs
             atoms = [atom(module, str(i), 0) for i in range(len(outputs))]
         elif self._is_new(cluster.sources) or self._joined:
             kinds = frozenset(s.kind for s in cluster.sources if isinstance(s, Hardware))
             sampled = SampledModule(cluster.label, chain, machine, self.quantities, kinds)
+            self.origins[sampled] = cluster.sources, outputs
             atoms = [atom(SampledOutput("", sampled, i), None, 0) for i in range(len(outputs))]
         else:
             return {}

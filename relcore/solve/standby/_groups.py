@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from relcore.solve.standby._exact import ExactGroup
 
 VOTING_NOTE = (
-    "approximation: standby groups that share, are nested or are too large to take apart are taken "
-    "as voting gates, with spares that age like running units and one switch that works or fails "
-    "for good"
+    "approximation: standby groups that are too large or intricate to take apart are taken as "
+    "voting gates, with spares that age like running units and one switch that works or fails for "
+    "good"
 )
 RIVALS_NOTE = (
     "approximation, on the safe side: where standby groups share a spare, each is taken to be the "
@@ -85,7 +85,7 @@ class StandbyGroups:
         self._origins: dict[StandbyGroup, tuple[Standby, ItemPath]] = {}
         self._labels: set[str] = set()
         self._waiting_in: dict[int, list[StandbyGroup]] = {}
-        self._voting: Collection[StandbyGroup] = ()
+        self.voting: Collection[StandbyGroup] = ()
         self._switches: dict[StandbyGroup, StandbySwitch] = {}
 
     def works(self, logic: Standby, outer: ItemPath, phase: int | None) -> Nested[int]:
@@ -106,7 +106,7 @@ class StandbyGroups:
             for spare in units[logic.need :]:
                 self._waiting_in.setdefault(spare, []).append(group)
         group = self.groups[key]
-        if phase is not None and group in self._voting:
+        if phase is not None and group in self.voting:
             voted: int = yield self._vote(group, phase)
             return voted
         needed = [negate(expansion.atom(atom.source, atom.mode, phase)) for atom in group.common]
@@ -133,7 +133,7 @@ class StandbyGroups:
         }
         hot.update(group for group in groups if group.need == len(group.units))
         if of_all or hot:
-            self._voting = set(groups) if of_all else hot
+            self.voting = set(groups) if of_all else hot
             self._switches = {g: StandbySwitch(f"{g.label}.switch", g) for g in switched}
             self.expansion.forget_phases()
         notes = [VOTING_NOTE] * (len(hot) < len(groups)) + [RIVALS_NOTE] * bool(competing)

@@ -6,9 +6,9 @@ mode, or failed from the start. Chances of being down are arrays over the group'
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import methodcaller
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from relcore.solve.standby._unit import Inexact
 
 if TYPE_CHECKING:
     from relcore.solve._lower import Lowered
+    from relcore.solve.dynamic._members import ModuleMembers
 
 MAX_SPARES = 40
 _CASES_AT_ONCE = 64
@@ -47,7 +48,9 @@ class Contribution:
     """No less than its chance of failing, whatever the other parts do. None for a part that runs
     from the start, whose failures owe nothing to theirs."""
     vital: bool
-    """Any failure of it fails its unit."""
+    """Any failure of it fails its unit, and that always matters."""
+    alone: Mapping[Way, Value] = field(default_factory=dict)
+    """As `forced`, but with no other failure. Left out where that does no harm."""
 
 
 class GroupMembers:
@@ -76,13 +79,14 @@ class GroupMembers:
         for position in {self._alike(Place(n, 0)).unit for n in range(len(self.units))}:
             self._solve_unit(position)
 
-    def __getitem__(self, place: Place) -> Contribution:
-        return self._found[self._alike(place)]
+    def __getitem__(self, place: Place | None) -> Contribution:
+        return self.of_switch if place is None else self._found[self._alike(place)]
 
-    def alone(self, events: Mapping[Place, Way], with_switch: bool) -> float | None:
-        """The chance that these failures, by stretch and mode, bring the group down when no other
-        part can fail. None where that cannot be solved."""
-        restricted = {p: Restriction(self.stretches[s], mode) for p, (s, mode) in events.items()}
+    def alone(self, events: Mapping[Place | None, Restriction]) -> float | None:
+        """The chance that these failures bring the group down when no other part can fail. None
+        where that cannot be solved."""
+        restricted = {place: only for place, only in events.items() if place is not None}
+        with_switch = None in events
         key = (with_switch, *sorted((*self._alike(p), repr(r)) for p, r in restricted.items()))
         if not all(unit.is_series for unit in self.units):
             key = (with_switch, *sorted(restricted.items()))
@@ -120,8 +124,9 @@ class GroupMembers:
         chances = {place: self._chances(place) for place in places}
         downs: dict[tuple[Place, Restriction], Value] = {}
         # Apart, since a forced failure gives the integrals more to do.
-        for restrictions in (self._counted, self._forced):
-            keys = [(p, r) for p in places for r in restrictions(chances[p][0]).values()]
+        ways = {place: ways_to_count(chances[place][0], self.stretches) for place in places}
+        counted = [(p, r) for p in places for r in (NEVER, *ways[p][0].values())]
+        for keys in (counted, [(p, r) for p in places for r in ways[p][1].values()]):
             cases = [Case({place: restriction}, self.switch) for place, restriction in keys]
             downs.update(zip(keys, self._down(cases), strict=True))
         for place, (own, most) in chances.items():
@@ -129,29 +134,15 @@ class GroupMembers:
             # No failure adds more than its own chance, which keeps rounding out of the tiny ones.
             added = {
                 way: np.clip(downs[place, r] - perfect, -own[way], own[way])
-                for way, r in self._counted(own).items()
-                if way
+                for way, r in ways[place][0].items()
             }
-            forced = {way: downs[place, r] for way, r in self._forced(own).items()}
+            forced = {way: downs[place, r] for way, r in ways[place][1].items()}
             self._found[place] = Contribution(own, perfect, added, forced, most, unit.is_series)
-
-    def _counted(self, chances: Mapping[Way, float]) -> dict[Way | None, Restriction]:
-        ways = (way for way, chance in chances.items() if chance and way[0] <= self.cuts[-1])
-        return {None: NEVER, **{(k, m): Restriction(range(k, k + 1), m) for k, m in ways}}
-
-    def _forced(self, chances: Mapping[Way, float]) -> dict[Way, Restriction]:
-        ways = [way for way, chance in chances.items() if chance and way[0] <= self.cuts[-1]]
-        return {
-            (stretch, mode): Restriction(phases, mode, at_once=True)
-            for stretch, phases in enumerate(self.stretches)
-            for phase, mode in ways or list(chances)[:1]
-            if phase in phases
-        }
 
     def _chances(self, place: Place) -> tuple[dict[Way, float], float | None]:
         part, cause, level, _ = self.units[place.unit].kinds[place.chain]
         life, modes = self.timeline.life(part, cause, level), part.modes or (None,)
-        own, most = _when_running(life, modes), None
+        own, most = when_running(life, modes), None
         if place.unit >= self.group.need:
             most = min(1.0, max(1.0, self.group.dormant.evaluate(self.timeline.scope)) * own.sum())
             own = self._ask(methodcaller("chances", place.unit, life, modes))
@@ -160,7 +151,21 @@ class GroupMembers:
         return dict(zip(ways, own.ravel().tolist(), strict=True)), most
 
 
-def _when_running(life: Life, modes: Sequence[str | None]) -> Value:
+def ways_to_count(
+    chances: Mapping[Way, float], stretches: Sequence[range]
+) -> tuple[dict[Way, Restriction], dict[Way, Restriction]]:
+    """What counts only each phase and mode of a part, and what forces each stretch and mode."""
+    ways = [way for way, chance in chances.items() if chance and way[0] < stretches[-1].stop]
+    forced = {
+        (stretch, mode): Restriction(phases, mode, at_once=True)
+        for stretch, phases in enumerate(stretches)
+        for phase, mode in ways or list(chances)[:1]
+        if phase in phases
+    }
+    return {(k, mode): Restriction(range(k, k + 1), mode) for k, mode in ways}, forced
+
+
+def when_running(life: Life, modes: Sequence[str | None]) -> Value:
     found, alive = np.zeros((life.phases, len(modes))), 1.0
     for phase in range(life.phases):
         incidence = life.incidence(range(phase, phase + 1), modes[0] is not None)
@@ -174,22 +179,25 @@ class Member(NamedTuple):
 
     source: Source
     chain: Chain
-    """The group's."""
-    group: GroupMembers
-    place: Place | None
-    """None for the switch."""
+    """The group's, or that of the module of groups which share or are nested."""
+    group: "GroupMembers | ModuleMembers"
+    place: Any
+    """What `group` knows it by."""
 
     @property
     def contribution(self) -> Contribution:
-        return self.group.of_switch if self.place is None else self.group[self.place]
+        return self.group[self.place]
 
 
 def members_in(lowered: "Lowered") -> dict[str, Member]:
     """By label."""
     found = []
     for chain in lowered.chains:
-        if isinstance(group := chain.source, StandbyGroup):
-            members = lowered.members[group]
+        if (members := lowered.members.get(group := chain.source)) is None:
+            continue
+        if not isinstance(members, GroupMembers):
+            found += [Member(source, chain, members, source) for source in members.places]
+        elif isinstance(group, StandbyGroup):
             for position, works in enumerate(group.units):
                 for index, source in enumerate(group.expansion.sources_beneath(works)):
                     found.append(Member(source, chain, members, Place(position, index)))
