@@ -1,6 +1,7 @@
 """What rules may know of a line of a bill. An assumed input is no fact."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import relcore
@@ -12,6 +13,7 @@ _STATED = (
     *("applied_power", "rated_power", "power_stress"),
     *("applied_current", "rated_current", "current_stress"),
 )
+_stated_by = attrgetter(*_STATED)
 _WITH_A_JUNCTION = ("ic", "diode", "led", "transistor")
 
 
@@ -19,7 +21,9 @@ def facts_of(line: "relcore.BillLine", phases: Sequence[relcore.Conditions]) -> 
     facts: dict[str, Any] = {"class": line.part_class}
     if (part := line.part) is None:
         return facts
-    facts |= {name: value for name in _STATED if (value := getattr(part, name)) is not None}
+    for name, value in zip(_STATED, _stated_by(part), strict=True):
+        if value is not None:
+            facts[name] = value
     if part.technologies:
         facts["technology"] = part.technologies
     if line.rerate and line.part_type and "part type" not in line.assumed:

@@ -37,6 +37,9 @@ class Equation:
         self._follows_ambient = thermal and own is None
         self._rise_assumed = rise is None and sheet.junction
         self._heat = own, JUNCTION_RISE if self._rise_assumed else rise or 0.0
+        self._formula = ""
+        if len(terms) > 1:
+            self._formula = ": " + " + ".join(" ".join(f.name for f in term) for term in terms)
         self._assumed, self._notes = sheet.assumed(), tuple(sheet.notes)
 
     def rates(self, conditions: Sequence["relcore.Conditions"]) -> list[Any]:
@@ -59,16 +62,16 @@ class Equation:
         warnings: Sequence[str] = (),
         notes: Sequence[str] = (),
     ) -> "relcore.Rating":
-        rate = sum(c * _product(functions, self._heat, conditions) for c, functions in self._sums)
+        rate: Any = 0.0
+        for constant, functions in self._sums:
+            rate = rate + constant * _product(functions, self._heat, conditions)
         if not isinstance(rate, float):  # samples have no single working
             return relcore.Rating(part_type, rate, rates=self.rates)
         if math.isnan(rate):
             why = f"the handbook has no rate for {part_type} in {conditions.environment}"
             return relcore.Rating(part_type, None, basis=why, rates=self.rates)
         assumed = ("part type",) * guessed + self._assumed_heat(conditions) + self._assumed
-        basis = part_type
-        if len(self._terms) > 1:
-            basis += ": " + " + ".join(" ".join(f.name for f in term) for term in self._terms)
+        basis = part_type + self._formula
         return relcore.Rating(
             *(part_type, rate, _Working(self, conditions), tuple(dict.fromkeys(assumed))),
             *(warnings, basis, (*self._notes, *notes), self.rates),

@@ -88,7 +88,7 @@ class MilHdbk217F:
         row = _models.part_types()[part_type]
         given: dict[str, Any] = {}
         defaults: dict[str, Any] = {}
-        warnings = [*_beyond(part, identity)]
+        warnings = [*_beyond(part, identity)] if identity.warning or part.part_type else []
         if (family := row["pi_q_family"]) != "none":
             if level := _level(family, method, part.quality, quality):
                 given["q"] = level

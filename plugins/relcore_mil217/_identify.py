@@ -17,23 +17,25 @@ class Identity(NamedTuple):
 
 
 class _Choices:
-    """Names, each with a pattern for the start of a word. The first that a text matches wins."""
+    """Names, each with a pattern for the start of a word. The first that a text matches wins,
+    and failing that one with no pattern."""
 
     def __init__(self, *pairs: tuple[str, str]) -> None:
-        self._pairs = pairs
+        self._pairs = [(name, pattern) for name, pattern in pairs if pattern] or [("", "(?!)")]
+        self._otherwise = next((name for name, pattern in pairs if not pattern), None)
 
     @functools.cached_property
     def _compiled(self) -> tuple[re.Pattern[str], re.Pattern[str]]:
         """Where any pattern matches, in one pass; and the first that does so at one place."""
         starts = "|".join(pattern for _, pattern in self._pairs)
         which = "|".join(f"({pattern})" for _, pattern in self._pairs)
-        return re.compile(rf"(?<![a-z])(?={starts})"), re.compile(which)
+        return re.compile(rf"(?<![a-z])(?![^a-z\d])(?={starts})"), re.compile(which)
 
     def first(self, text: str) -> str | None:
         starts, which = self._compiled
-        matches = (which.match(text, start.start()) for start in starts.finditer(text))
-        best = min((match.lastindex or 0 for match in matches if match), default=None)
-        return None if best is None else self._pairs[best - 1][0]
+        matches = [which.match(text, start.start()) for start in starts.finditer(text)]
+        places = [match.lastindex or 0 for match in matches if match]
+        return self._pairs[min(places) - 1][0] if places else self._otherwise
 
 
 _LEADED = r"axial|radial|tht|through.?hole|disc|dipped"

@@ -196,7 +196,7 @@ def _separated(lines: list[str], start: int, separator: str, file: str) -> Itera
             if end > first + 1:
                 _require_closed_quotes(lines[first:end], separator)
             done = end
-            yield Row(first + 1, [_cell(cell) for cell in cells])
+            yield Row(first + 1, [cell and _cell(cell) for cell in cells])
     except csv.Error:
         cause = f"a double quote is not closed, or a cell has over {csv.field_size_limit()} letters"
         raise RelcoreError(cause, Location(file, done + 1)) from None

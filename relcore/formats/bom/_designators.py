@@ -12,11 +12,14 @@ _BETWEEN = re.compile(r"[\s,;/&|\u3001\uff0c]+")
 _RANGE = re.compile(r"(.*\D|)(\d{1,9})(\D*?)-(\1|)(\d{1,9})\3")
 _USUAL = re.compile(r"(?:\d{1,2}|#)?[A-Za-z][A-Za-z_$]{0,9}(?:\d+|\?|\*\*+)[\w.-]{0,20}")
 _PREFIX = re.compile(r"\d*(#?[A-Za-z]*)")
+_ONE_NAME = re.compile(r"[A-Za-z]{1,9}[0-9]{1,9}")
 _STEM = re.compile(r"(.*\D)\d+")
 
 
 def expand(cell: str, ranges: bool = True) -> list[str]:
     """Every name in a cell. Without `ranges`, `J1-2` is one name."""
+    if _ONE_NAME.fullmatch(cell):
+        return [cell]
     text = _THROUGH.sub("-", _BRACKETS.sub(r"\1", cell))
     names: list[str] = []
     stem = ""

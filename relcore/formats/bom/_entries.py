@@ -126,8 +126,9 @@ class Listing:
             self._layout = layout_of(row, self.sheet.rows[index + 1 : index + 200])
             self._in_notes = False
             return
-        described = bool(row.texts(layout.describing)) or (
-            stated is not None and any(named_by(row(i)) for _, i in layout.evidence)
+        described = (not sure or self._in_notes) and (
+            bool(row.texts(layout.describing))
+            or (stated is not None and any(named_by(row(i)) for _, i in layout.evidence))
         )
         if sure:
             is_part = not self._in_notes or (described and is_known(prefix(names[0])))
@@ -140,7 +141,8 @@ class Listing:
             names = []
         entry = Entry(row, layout, names, stated)
         self._require_sound(entry, quantity)
-        entry.absent = dict.fromkeys(marked, "marked beside its designator")
+        if marked:
+            entry.absent = dict.fromkeys(marked, "marked beside its designator")
         if self._section or stated == 0:
             entry.absent[""] = self._section or "quantity 0"
         self.entries.append(entry)
@@ -151,7 +153,7 @@ class Listing:
         usual = sum(map(is_usual, names))
         if 2 * usual <= len(names) or row.text.startswith("# ") or prefix(names[0]) in _NOT_PARTS:
             return False
-        if sum(map(bool, row.cells)) == 1 and self._layout.describing:
+        if len(row.cells) - row.cells.count("") == 1 and self._layout.describing:
             remark = _marks.MARK.search(row.text) and self.entries
             return usual == len(names) and is_known(prefix(names[0])) and not remark
         return usual == len(names) or stated is not None or _is_a_list(cell, names, stated)
@@ -159,6 +161,8 @@ class Listing:
     def _continues(self, row: Row, names: Sequence[str]) -> bool:
         """OrCAD carries a long list of designators on to rows that hold nothing else."""
         column = self._layout.columns.get("designators")
+        if len(row.cells) - row.cells.count("") > 1:
+            return False
         if not (names and self.entries and row.text == row(column)):
             return False
         last = self.entries[-1]
@@ -205,7 +209,7 @@ class Listing:
             shifted = after.isdecimal() or (is_usual(after) and is_known(prefix(after)))
             if entry.stated != len(entry.names) and (shifted or "quantity" in columns):
                 raise self.sheet.overflow_error(row)
-        unread = entry.stated is None and not _NO_QUANTITY.fullmatch(quantity)
+        unread = quantity and entry.stated is None and not _NO_QUANTITY.fullmatch(quantity)
         if unread and not any(_marks.Marks(entry.layout).cells(row, entry.names)):
             raise RelcoreError(f"the quantity must be a whole number, not {quantity[:40]!r}")
 
@@ -339,6 +343,8 @@ class Listing:
 
 
 def _whole_number(text: str) -> int | None:
+    if not text:
+        return None
     if match := _QUANTITY.fullmatch(text):
         return int(re.sub(r"\D", "", match[1]))
     if re.fullmatch(r"\d(\.\d+)?[eE]\+?0?\d", text) and float(text).is_integer():

@@ -126,8 +126,9 @@ class Marks:
     def not_applicable(self, row: Row, names: Sequence[str]) -> str | None:
         """`NA` as the value of a part that must have one, and that no part number stands in for."""
         value = row(self.layout.columns.get("value"))
-        passive = names and all(map(_PASSIVE.match, names))
-        if _NOT_APPLICABLE.fullmatch(value) and (passive or value.startswith("NA(")):
+        if not _NOT_APPLICABLE.fullmatch(value):
+            return None
+        if (names and all(map(_PASSIVE.match, names))) or value.startswith("NA("):
             number = row(self.layout.columns.get("number"))
             return None if re.search(r"\d", number) else value
         return None

@@ -105,7 +105,7 @@ class Rater:
         stated = class_named(text) if len(text := row(layout.columns.get("class"))) > 1 else None
         exact = row.texts(layout.naming)
         changes = self.matcher.overrides
-        of_row = self.matcher.matching(*exact, *cells[:1])
+        of_row = self.matcher.matching(*exact, *cells[:1]) if changes else set()
         verdicts: dict[str, Verdict] = {}
         kinds: dict[_Kind, list[str]] = {}
         for name in entry.names or [""]:
@@ -118,7 +118,9 @@ class Rater:
             )
             kinds.setdefault(kind, []).extend([name] if name else [])
         unnamed = max(entry.count - len(entry.names), not entry.names and entry.stated is None)
-        for kind, names in sorted(kinds.items(), key=lambda item: bool(item[0].mark)):
+        in_order = sorted(kinds, key=lambda kind: bool(kind.mark)) if entry.absent else kinds
+        for kind in in_order:
+            names = kinds[kind]
             count, unnamed = (len(names) + unnamed) * entry.copies, 0
             # A column with no heading that we know may still be the description.
             more = [t for t in row.texts(self._elsewhere) if named_by(t) == kind.verdict.part_class]
@@ -157,7 +159,7 @@ class Rater:
         refusal = self.own.refused.get(row.line)
         if part_type and self.handbook:
             part_class, doubt = self.handbook.handbook.part_types[part_type], ""
-        for change in (self.matcher.overrides[index] for index in kind.overrides):
+        for change in map(self.matcher.overrides.__getitem__, kind.overrides):
             if change.fitted is not None:
                 mark = "" if change.fitted else f"override of {change.match}"
             if name := change.part_type:
@@ -224,7 +226,7 @@ class Rater:
         text = "\n".join(cells).lower()
         found: dict[str, Any]
         found, faults = self.stresses.read(row, part_class, text)
-        excess = overstress(found)
+        excess = overstress(found) if self.stresses.columns else None
         if (fault := faults[0] if faults else excess) and (self.handbook or self.makers):
             raise ValueError(fault)
         if excess:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+from relcore._collector import uncollected
 from relcore._errors import Location, RelcoreError, unknown
 from relcore.formats._part_classes import MECHANICAL
 from relcore.formats._rate_table import DEFAULT_TABLE, rate_table
@@ -31,6 +32,7 @@ _POINTER = (
 )
 
 
+@uncollected()
 def read_bom(
     path: str | os.PathLike[str],
     *,

@@ -34,6 +34,7 @@ _MAYBE_A_CONDITION = re.compile(
 _BLANK = re.compile(r"[-\u2013\u2014~?]*|n/?a|tb[dc]", re.IGNORECASE)
 _RANGE = re.compile(r"\d.{0,6}(?:~|\.\.|\bto\b|[-\u2013/\u2026])\s*\+?\d")
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)(?:/([1-9]\d*))?\s*(.*)")
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _V_AS_POINT = re.compile(r"(\d+)[vV](\d)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 # No part takes a megawatt, so MW is mW in capitals.
@@ -112,7 +113,7 @@ class Stresses:
                 if len(ratings) == 1 and all(ratings):
                     found[f"rated_{kind}"] = ratings.pop()
         faults.pop("rated_temperature", None)
-        for kind in self._electrical:
+        for kind in self._electrical if found or faults else ():
             applied, rated = found.get(f"applied_{kind}"), found.get(f"rated_{kind}")
             if applied is None:
                 faults.pop(f"rated_{kind}", None)  # a distributor's column, which nothing uses
@@ -153,6 +154,8 @@ def overstress(found: dict[str, Any]) -> str | None:
 def _value(role: str, cell: str, heading_unit: str) -> Any:
     if role == "quality":
         return cell
+    if "temperature" not in role and _PLAIN.fullmatch(cell):
+        return _electrical(role, float(cell), heading_unit, cell)
     if role.endswith("temperature") and _RANGE.search(cell):
         return None
     match = _NUMBER.fullmatch(
@@ -170,6 +173,10 @@ def _value(role: str, cell: str, heading_unit: str) -> Any:
             raise RelcoreError(f"the temperature {cell} has no unit; write {cell} C or {cell} K")
         kind = TemperatureRise if role == "temperature_rise" else Temperature
         return parse_quantity(f"{number!r} {unit.replace(' ', '')}", kind, "it")
+    return _electrical(role, number, unit, cell)
+
+
+def _electrical(role: str, number: float, unit: str, cell: str) -> float:
     if number < 0 and "voltage" not in role:
         raise RelcoreError(f"{cell[:40]!r} is negative")
     if role.endswith("_stress"):
