@@ -15,7 +15,7 @@ from relcore import RelcoreError
 from relcore_emulator import load_design
 from relcore_emulator.netlist.importers.hdl import _import, _vhdl
 from relcore_emulator.netlist.importers.hdl._project import Project, project_of
-from relcore_emulator.netlist.importers.hdl._staging import Stage
+from relcore_emulator.netlist.importers.hdl._staging import SourceCopies
 
 PACKAGE = """package kinds; typedef struct packed {logic [1:0] tag; logic valid;} item_t;
     localparam item_t EMPTY = '{tag: 2'd2, default: '0}; endpackage"""
@@ -192,5 +192,5 @@ def test_any_waveform_list_or_source_is_read_or_refused(place, words):
         source = written(folder, "a.v", noise)
         with contextlib.suppress(RelcoreError):
             assert project_of(Project([str(written(folder, "all.f", noise))])).files
-        stage = Stage(Project([str(source)]))
+        stage = SourceCopies(Project([str(source)]))
         assert stage.texts[stage.sources[0]].count("\n") >= noise.count("\n")
