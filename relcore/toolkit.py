@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from relcore._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from relcore._activity import doing
     from relcore._cache_folder import cache_folder
     from relcore._cores import cores
     from relcore._errors import RelcoreWarning, unknown
@@ -30,6 +31,7 @@ __all__ = [
     "cache_folder",
     "cell_text",
     "cores",
+    "doing",
     "kernel",
     "lazy_exports",
     "lookup",

@@ -6,14 +6,14 @@ import hashlib
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import llvmlite.binding as llvm
 
+from relcore._activity import doing
 from relcore._kernels import _cache
 from relcore._kernels._fingerprint import describe
 
@@ -28,7 +28,7 @@ def load(
     made_of = f"{_toolchain()} {processor()} {signature} {returns} {describe(function)}"
     name = f"{function.__name__.strip('_<>')}-{hashlib.sha256(made_of.encode()).hexdigest()[:32]}"
     if (code := _cache.read(name)) is None:
-        with _announced(), _cache.building(name):
+        with doing("compiling, for this and later runs"), _cache.building(name):
             if (code := _cache.read(name)) is None:
                 from relcore._kernels._compiler import compile_entry
 
@@ -42,19 +42,6 @@ def load(
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine.get_function_address(_ENTRY), engine
-
-
-@contextmanager
-def _announced() -> Iterator[None]:
-    """At a terminal, the seconds that a first run takes should not look like a hang."""
-    notice = "compiling, for this and later runs" if sys.stderr and sys.stderr.isatty() else ""
-    if notice:
-        print(notice, end="\r", file=sys.stderr, flush=True)
-    try:
-        yield
-    finally:
-        if notice:
-            print(" " * len(notice), end="\r", file=sys.stderr, flush=True)
 
 
 @functools.cache

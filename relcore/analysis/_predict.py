@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from relcore._activity import counted
 from relcore._errors import RelcoreError
 from relcore._results import Cell, Table, assumption_notes, cell_text
 from relcore.analysis._horizon import Horizon
@@ -139,7 +140,7 @@ def predict(
     timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
     warnings = [*model.warnings, *([PER_PHASE_WARNING] if per_phase else [])]
     estimates = {}
-    for each in model.selected(objective):
+    for each in counted(model.selected(objective), "objectives"):
         horizon = Horizon(model, each, timeline.scope)
         if per_phase:
             estimate, notes = _phase_by_phase(model, each, timeline.scope)

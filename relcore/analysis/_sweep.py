@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from relcore._activity import counted
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._horizon import horizon_notes
@@ -99,7 +100,7 @@ def sweep(
         batches.setdefault(tuple(point[name] for name in shaping), []).append(index)
     estimates: list[dict[str, Estimate]] = [{} for _ in points]
     warnings = dict.fromkeys(model.warnings)
-    for key, indices in batches.items():
+    for key, indices in counted(batches.items(), "variants of the model"):
         texts = {name: f"{v} {units[name]}".strip() for name, v in zip(shaping, key, strict=True)}
         shaped = model.with_overrides(texts) if texts else model
         fixed = {n: np.array([points[i][n] for i in indices]) for n in axes if n not in shaping}

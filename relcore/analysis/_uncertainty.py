@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relcore._activity import counted
 from relcore._errors import RelcoreError, unknown
 from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._horizon import horizon_warnings
@@ -128,7 +129,7 @@ class Sampling:
         rows = dict(zip(self.inputs, self.fractions, strict=True))
         step = max(1, _DRAWS_AT_ONCE // (1 + len(self.model.parts)))
         pieces: dict[str, list[Survival]] = {name: [] for name in self.solvers}
-        for start in range(0, self.samples, step):
+        for start in counted(range(0, self.samples, step), "batches of samples"):
             batch = {name: row[start : start + step] for name, row in rows.items()}
             size = min(step, self.samples - start)
             scope = Scope(self.model.parameters, size, at, {}, batch.__getitem__, self.clipped)

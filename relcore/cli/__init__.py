@@ -2,6 +2,7 @@
 
 from relcore.cli._options import assignments, json_option, set_option, text_output_option
 from relcore.cli._output import Written, deliver, show
+from relcore.cli._progress import show_progress
 
 __all__ = [
     "Written",
@@ -10,5 +11,6 @@ __all__ = [
     "json_option",
     "set_option",
     "show",
+    "show_progress",
     "text_output_option",
 ]

@@ -13,6 +13,7 @@ from relcore._files import protect_inputs
 from relcore._plugins import load_plugin, provided, registry
 from relcore.cli._exit import as_our_errors, status_of, tell
 from relcore.cli._help import by_job, complete_file_names
+from relcore.cli._progress import status_line
 
 
 class _HookedGroup(click.Group):
@@ -43,7 +44,7 @@ class _HookedGroup(click.Group):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> None:
-        with as_our_errors():
+        with as_our_errors(), status_line():
             super().invoke(ctx)
 
 

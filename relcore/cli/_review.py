@@ -19,7 +19,7 @@ from relcore.cli._options import (
     table_output_option,
 )
 from relcore.cli._output import Written, show
-from relcore.cli._progress import steps
+from relcore.cli._progress import show_progress
 
 _level_option = click.option(
     "--level",
@@ -100,8 +100,11 @@ def report(
 
     Example: relcore report example:cubesat -o review.html
     """
-    with steps() as progress:
-        relcore.write_report(relcore.load(sources, overrides), output, progress=progress, **options)
+
+    def progress(section: str, done: int, total: int) -> None:
+        show_progress(f"sections, now {section}", done, total)
+
+    relcore.write_report(relcore.load(sources, overrides), output, progress=progress, **options)
     show(Written(output), as_json)
 
 

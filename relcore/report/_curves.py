@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relcore._activity import counted
 from relcore.analysis._own_units import HOURS, Unit, own_unit
 from relcore.analysis._predict import Estimate, survival_at
 from relcore.analysis._uncertainty import Sampling
@@ -103,7 +104,7 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
         if costly and sampling.solvers:
             _thin(sampling, finals[next(iter(sampling.solvers))])
         band_samples = sampling.samples
-        solved = [sampling.solve(time) for time in times] if sampling.solvers else []
+        solved = [sampling.solve(time) for time in counted(times, "times") if sampling.solvers]
         for name in sampling.solvers:
             band = np.percentile([each[name].unreliability for each in solved], [5, 95], axis=1)
             curves[name] = Curve(curves[name].places, curves[name].unreliability, band)

@@ -4,8 +4,6 @@ import functools
 import json
 import re
 import shlex
-import sys
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -14,7 +12,7 @@ import click
 
 import relcore
 import relcore_emulator
-from relcore.cli import json_option, set_option, show
+from relcore.cli import json_option, set_option, show, show_progress
 from relcore.toolkit import JSON_VERSION, write_text
 from relcore_emulator.cli._designs import (
     Load,
@@ -26,8 +24,6 @@ from relcore_emulator.cli._designs import (
     stimulus_options,
 )
 from relcore_emulator.cli._ports import budget_option, port_options
-
-_SECONDS_BETWEEN_LINES = 2.0
 
 _upset_rate_option = click.option(
     "--upset-rate", metavar="RATE", help="Of one bit, as in '1e-7 /bit/day'."
@@ -63,26 +59,11 @@ def execution_options(command: Callable[..., None]) -> Callable[..., None]:
         workers: int | None, scheduler: str | None, checkpoint: str | None, **rest: Any
     ) -> None:
         execution = relcore_emulator.Execution(
-            workers=workers, scheduler=scheduler, checkpoint=checkpoint, progress=_Progress()
+            workers=workers, scheduler=scheduler, checkpoint=checkpoint, progress=show_progress
         )
         command(execution=execution, **rest)
 
     return run
-
-
-class _Progress:
-    """On standard error: one line that is rewritten on a terminal, or a few lines in a log."""
-
-    def __init__(self) -> None:
-        self._shown = time.monotonic()
-
-    def __call__(self, what: str, done: int, total: int) -> None:
-        line = f"{done:,} of {total:,} {what}"
-        if sys.stderr.isatty():
-            click.echo(f"\r\x1b[K{line if done < total else ''}\r", err=True, nl=False)
-        elif done and (done == total or time.monotonic() - self._shown > _SECONDS_BETWEEN_LINES):
-            click.echo(line, err=True)
-            self._shown = time.monotonic()
 
 
 def mission_options(command: Callable[..., None]) -> Callable[..., None]:

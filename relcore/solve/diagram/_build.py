@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relcore._activity import doing
 from relcore.solve.diagram import _kernel
 from relcore.solve.diagram._jit import Ints, in_threads
 from relcore.solve.diagram._modules import Shape
@@ -48,6 +49,7 @@ def build_easy(shape: Shape, places: Places, budget: int) -> Built | None:
     return attempt.result() if attempt.advance(work, budget) else None
 
 
+@doing("building a decision diagram")
 def build_hard(shape: Shape, places: Places, budget: int) -> Built | None:
     """None if no order fits in `budget` nodes, which all that are running share.
 

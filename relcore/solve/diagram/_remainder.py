@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from relcore._activity import doing
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve.diagram import _sampling
 from relcore.solve.diagram._contraction import Contraction
@@ -24,6 +25,7 @@ class Remainder:
         self.forest = forest
         self.leaves = [signal for each in forest.unsolved for signal in each.inputs if signal >= 0]
 
+    @doing("solving what outgrew the decision diagram")
     def probability(self, p: Floats, q: Floats) -> Evaluation:
         """`p` and `q` are (leaves, samples)."""
         price = sum(each.price for each in self._contractions)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relcore._activity import counted
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._forest import Unsolved
 from relcore.solve.diagram._jit import Floats, run
@@ -39,7 +40,7 @@ def tally(
     at_once = min(wanted, 2**17, _BITS_AT_ONCE / pins, _DRAWS_AT_ONCE / (1 + darts.sum()))
     width = max(16, int(at_once) // 8)
     hits, batches = 0, max(1, int(wanted / (8 * width + 10_000)))
-    for _ in range(batches):
+    for _ in counted(range(batches), "batches of trials"):
         counts = generator.poisson(darts * 8 * width).astype(np.int32)
         places = generator.integers(0, 8 * width, counts.sum(), np.int32)
         bits = np.zeros((len(p), width), np.uint8)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from relcore._activity import counted
 from relcore.model._units import Value
 from relcore.solve._chebyshev import stieltjes_rule
 from relcore.solve._life import Timeline
@@ -65,7 +66,7 @@ def solve_by_quadrature(
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
     found: list[list[Value]] = [[] for _ in cuts]
     is_cheap, step = True, _BATCH * _BATCHES_AT_ONCE
-    for start in range(0, timeline.scope.size, step):
+    for start in counted(range(0, timeline.scope.size, step), "batches of standby integrals"):
         wide = timeline.take(start, start + step)
         batch = functools.cache(wide.take)
         starts = range(0, wide.scope.size, _BATCH)

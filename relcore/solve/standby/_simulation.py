@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from relcore._activity import counted
 from relcore.model._units import Value
 from relcore.solve._chains import Chain
 from relcore.solve._graph import FALSE, TRUE
@@ -42,7 +43,7 @@ def simulate(
     batch = max(1, int(_CELLS_AT_ONCE / len(sources)))
     random = generator(timeline)
     endings = []
-    for start in range(0, missions, batch):
+    for start in counted(range(0, missions, batch), "batches of simulated missions"):
         flight = _Flight(lowered, sources, timeline, random, min(batch, missions - start))
         flight.fly()
         events = np.column_stack([flight.ending(chain) for chain in chains])
