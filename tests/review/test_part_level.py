@@ -238,3 +238,13 @@ objectives: {first: {needs: {early: "a[1]"}}, either: {needs: "any(2 * a)"}}
     assert len({row.item for row in result.rows}) == 3
     rates = {mode.item: mode.rate_fit for mode in result.modes}
     assert rates == close({"a[1]": 1000, "a[2]": 1000})
+
+
+def test_a_spares_criticality_number_is_not_that_of_a_unit_in_use():
+    """Both must fail, so each number is about the pair's chance of loss, (rate t)^2 / 2."""
+    model = relcore.loads(
+        "relcore: 1\nmission: 1000 h\nparts: {a: {rate: 1e-6 /h}}\n"
+        "objectives: {o: {needs: standby(2 * a)}}"
+    )
+    numbers = {mode.item: mode.criticality_number for mode in relcore.fmeca(model).modes}
+    assert [numbers["a[1]"], numbers["a[2]"]] == close([5e-7, 5e-7], 1e-2)

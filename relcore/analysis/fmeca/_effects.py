@@ -87,7 +87,7 @@ def derive(
                         singles[name] |= dict.fromkeys(_events(labels, mode))
         modes = [None, *source.modes]
         for key in sorted(alike, key=lambda key: (key[0], modes.index(key[1]))):
-            rows.append(writer.row(source, key[:3], *alike[key]))
+            rows.append(writer.row(source, key[:3], running.get(key[:2], 0.0), *alike[key]))
     points = {name: list(events) for name, events in singles.items()}
     return rows, points, warnings
 
@@ -145,10 +145,13 @@ class _RowWriter:
         self,
         source: Source,
         failure: _Failure,
+        in_use: float,
         sets: list[CopySet],
         labels: list[str],
         effects: dict[str, Effect],
     ) -> FailureMode:
+        """`in_use` is its chance if it ran throughout, which goes with the hazard; a spare's own
+        is less."""
         phase, mode, chance = failure
         lost = [name for name, each in effects.items() if each.effect == LOST]
         severities = (self.model.objectives[name].severity for name in lost)
@@ -165,7 +168,7 @@ class _RowWriter:
             hazard=hazard,
             rate_fit=1e9 * hazard / self.hours if self.hours else None,
             severity=min(filter(None, severities), default=None),
-            beta=1.0 if lost else min(max(added / chance, 0.0), 1.0) if chance else 0.0,
+            beta=1.0 if lost else min(max(added / in_use, 0.0), 1.0) if in_use else 0.0,
             next_effect=self.next_level.effect(part.name, sets[0].first, mode)
             if part and alone
             else None,
