@@ -302,8 +302,6 @@ class Life:
                 )
         return incidence
 
-    fate = incidence
-
     def incidence_as_spare(
         self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
     ) -> Incidence:

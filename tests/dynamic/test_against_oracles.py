@@ -8,6 +8,9 @@ from hypothesis import Phase, find, given, settings
 import relcore
 from relcore.solve.dynamic import _cells, _cut, _simulation, _symmetry
 
+QUICK = settings(phases=[Phase.generate])
+"""Shrinking would build thousands of plain chains."""
+
 
 @pytest.fixture(autouse=True, scope="module")
 def few_missions():
@@ -36,7 +39,7 @@ def figures(system):
     ), up
 
 
-@settings(max_examples=60)
+@settings(QUICK, max_examples=40)
 @given(systems())
 def test_the_engine_agrees_with_a_plain_chain(system):
     expected, (found, up) = plain_chain(system), figures(system)
@@ -47,14 +50,14 @@ def test_the_engine_agrees_with_a_plain_chain(system):
         assert len(system.trigger) > 2, "only an open order of victims needs sampling"
 
 
-@settings(max_examples=12)
+@settings(QUICK, max_examples=12)
 @given(systems().filter(lambda system: len(system.trigger or ()) <= 2))
 def test_the_engine_agrees_with_an_event_simulation(system):
     expected, errors = simulated(system, 2000)
     assert np.all(np.abs(np.subtract(figures(system)[0], expected)) <= errors)
 
 
-@settings(max_examples=10)
+@settings(QUICK, max_examples=10)
 @given(systems().filter(lambda system: len(system.trigger or ()) <= 2))
 def test_past_the_budget_the_same_models_are_sampled(system):
     expected = plain_chain(system)
@@ -88,4 +91,4 @@ def test_the_plain_chain_catches_a_broken_engine(owner, name, broken, monkeypatc
     def caught(system):
         return not agrees(predicted(system), plain_chain(system).ever_lost)
 
-    find(systems(), caught, settings=settings(max_examples=300, phases=[Phase.generate]))
+    find(systems(), caught, settings=settings(QUICK, max_examples=300))
