@@ -118,7 +118,7 @@ class Sampling:
         )
         self.solvers = {o.name: Solver(model, o, probe) for o in model.selected(objective)}
         for solver in self.solvers.values():
-            solver.lowered.chances(probe)
+            solver.draw_inputs(probe)
         self.inputs = sorted(probe.scope.drawn)
         if samples * len(self.inputs) > MAX_DRAWS:
             raise RelcoreError(f"samples times uncertain inputs is over the limit of {MAX_DRAWS:,}")

@@ -118,6 +118,13 @@ class Solver:
             self._solved[timeline] = self.solve(timeline)
         return self._solved[timeline]
 
+    def draw_inputs(self, timeline: Timeline) -> None:
+        """Have the timeline's scope draw every uncertain number that the objective uses."""
+        try:
+            self.lowered.chances(timeline)
+        except Intractable:
+            self.solve(timeline)
+
     def _solve_all(self, timeline: Timeline, among: int) -> Survival:
         size = timeline.scope.size
         step = max(1, _CELLS_AT_ONCE // (1 + len(self.lowered.graph.variable_of)))

@@ -101,17 +101,18 @@ class Outages:
     def longer_than(self, hours: float) -> Survival:
         lost = float((self.longest > hours).mean())
         low, high = clopper_pearson(lost * len(self.longest), len(self.longest), CONFIDENCE)
-        return Survival(*np.array([[1 - lost], [lost], [low], [high]]), False, (self.note,))
+        up, down, least, most = np.array([[1 - lost], [lost], [low], [high]])
+        return Survival(up, down, least, most, False, (self.note,))
 
 
 def without_long_outages(objective: Objective, timeline: Timeline, hours: float) -> Survival:
     """The chance that no outage lasts longer than so many hours."""
     service = Service(objective, timeline)
     try:
-        down, up = _collapsed(service, hours)
+        down, up = np.array(_collapsed(service, hours))[:, None]
     except Intractable as error:
         return Outages(service, error.args[0]).longer_than(hours)
-    return Survival(*np.array([[up], [down], [down], [down]]), True, (BRIEF_NOTE,))
+    return Survival(up, down, down, down, True, (BRIEF_NOTE,))
 
 
 def _collapsed(service: Service, allowed: float) -> tuple[float, float]:

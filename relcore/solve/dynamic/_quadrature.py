@@ -33,11 +33,13 @@ class Quadrature:
         (period, *finer), cycle = periods, cycle_of(periods)
         head = min(period - start % period, span)
         cycles, left = divmod((span - head) / period, cycle)
-        if min(cycle, span / period) * self.order > MOST_POINTS / 10:
+        if min(cycle, math.ceil(span / period)) * self.order > MOST_POINTS / 10:
             raise Intractable("its periods of scrubbing have no short common multiple")
 
         def pieces(offset: Fraction, count: Fraction) -> Value:
-            starts = ((offset + n * period, min(count - n, 1)) for n in range(math.ceil(count)))
+            starts = (
+                (offset + n * period, min(count - n, Fraction(1))) for n in range(math.ceil(count))
+            )
             rules = [_later(self.over(start + at, n * period, finer), at) for at, n in starts]
             return np.hstack([np.empty((2, 0)), *rules])
 
