@@ -177,3 +177,15 @@ def test_a_handbook_that_answers_nonsense(tmp_path, monkeypatch, answer):
     with_handbook(monkeypatch, answer)
     with pytest.raises(relcore.RelcoreError, match=r"bill.csv:2: the handbook 'ours'"):
         read(tmp_path, "Ref,Value\nR1,1k", handbook="ours")
+
+
+@pytest.mark.parametrize("unit", ["\uff08C\uff09", ", C", " in \u00b0C", " \u2103", "_C"])
+def test_a_reference_temperature_with_its_unit_in_the_heading(tmp_path, unit):
+    bill = read(tmp_path, f'Ref,FIT,"Reference temperature{unit}"\nU1,20,55', temperature="70 C")
+    by_hand = 20 * math.exp(0.7 / 8.617333e-5 * (1 / 328.15 - 1 / 343.15))
+    assert bill.rate * 1e9 == pytest.approx(by_hand, rel=1e-4)
+
+
+@pytest.mark.parametrize("cell", ["#REF!", "#N/A", "NaN"])
+def test_a_column_of_rates_with_nothing_but_errors(tmp_path, cell):
+    assert len(read(tmp_path, f"Ref,Value,FIT\nR1,1k,{cell}").unmapped) == 1

@@ -5,6 +5,7 @@ import functools
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,7 +42,14 @@ _KINDS = {
     **dict.fromkeys(("units", "failures"), Count),
 }
 _IMPLIED_UNITS = {"activation_energy": "eV", "hours": "h"}
-_UNIT_IN_HEADING = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]]\s*")
+_UNIT_IN_HEADING = re.compile(
+    r"([^(\[]*?)\s*(?:[(\[]([^)\]]*)[)\]]|[\s,_/]+(?:in )?(°?[CK]|eV|h))\s*", re.IGNORECASE
+)
+
+
+def _name_and_unit(heading: str) -> tuple[str, str]:
+    match = _UNIT_IN_HEADING.fullmatch(unicodedata.normalize("NFKC", heading[:200]))
+    return (match[1], match[2] or match[3] or "") if match else (heading, "")
 
 
 class Figure(NamedTuple):
@@ -89,10 +97,9 @@ class _Cells:
     ) -> None:
         self.sheet = sheet
         self.header = header
-        split = [_UNIT_IN_HEADING.fullmatch(cell) for cell in header.cells]
-        bare = [m[1] if m else cell for m, cell in zip(split, header.cells, strict=True)]
-        self.columns = find_columns(bare, names)
-        self.units = {role: m[2] for role, i in self.columns.items() if (m := split[i])}
+        split = [_name_and_unit(cell) for cell in header.cells]
+        self.columns = find_columns([name for name, _ in split], names)
+        self.units = {role: split[i][1] for role, i in self.columns.items()}
         self.marks = {
             role: decimal_mark([row(i) for row in rows]) for role, i in self.columns.items()
         }
@@ -136,7 +143,7 @@ def own_figures(
 
 
 def _score(cells: Sequence[str]) -> int:
-    bare = [m[1] if (m := _UNIT_IN_HEADING.fullmatch(cell)) else cell for cell in cells]
+    bare = [_name_and_unit(cell)[0] for cell in cells]
     columns = find_columns(bare, {"match": _MATCH, **_QUOTED, **_TESTED})
     rated = bool(rate_column(cells)) or "hours" in columns
     return len(columns) + 1 if rated and "match" in columns else 0

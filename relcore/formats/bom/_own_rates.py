@@ -10,6 +10,7 @@ from relcore.formats._rates import RateColumn, rate_columns
 from relcore.formats._sheet import Row, Sheet, heading_key
 
 _STARTS_AS_NUMBER = re.compile(r"[-+.,]?\d")
+_NUMBER_OR_ERROR = re.compile(r"\d|^#|^(?:nan|inf)$", re.IGNORECASE)
 _BLANK = re.compile(r"[-\u2013\u2014~?]*|n/?a|tb[dc]|none|unknown", re.IGNORECASE)
 _MAYBE_A_PRICE = ("rate", "unitrate", "fr")
 _PLAIN_HEADINGS = ("fit", "fits", "fpmh", "ratefit", "failureratefit", "mtbfh", "mttfh")
@@ -48,7 +49,7 @@ def stated_column(header: Row, rows: Sequence[Row]) -> RateColumn | None:
             # All ones under FIT, in capitals, is the one case that could be either.
             ones = cells == {"1"} and heading.isupper()
             answers = {cell for cell in cells if heading_key(cell) in YES | NO}
-            if not ones and not any(re.search(r"\d", cell) for cell in cells - answers):
+            if not ones and not any(map(_NUMBER_OR_ERROR.search, cells - answers)):
                 continue
         return column
     return None
