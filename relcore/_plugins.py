@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import os
+import shlex
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -161,6 +162,13 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
         where = Location(os.fspath(path), lines[-1] if lines else getattr(error, "lineno", None))
         raise RelcoreError(f"the plugin failed to load: {_describe(error)}", where) from None
     plugins.files.append(file)
+
+
+def command_line(*words: str) -> str:
+    """A `relcore` command to print, with the plugin files that this process has loaded."""
+    here = Path.cwd()
+    files = (f.relative_to(here) if f.is_relative_to(here) else f for f in registry().files)
+    return shlex.join(["relcore", *(f"--plugin={file}" for file in files), *words])
 
 
 def _describe(error: BaseException) -> str:

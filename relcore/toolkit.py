@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from relcore._files import MAX_BYTES, read_text, refuse_to_replace, replacing, write_text
     from relcore._kernels._kernel import Instruction, kernel
     from relcore._lazy import LazyOffers
-    from relcore._plugins import lookup, provided
+    from relcore._plugins import command_line, lookup, provided
     from relcore._results import JSON_VERSION, Cell, assumption_notes, cell_text
     from relcore.model._yaml import Node, parse_yaml
     from relcore.report._plots import plot_file
@@ -30,6 +30,7 @@ __all__ = [
     "assumption_notes",
     "cache_folder",
     "cell_text",
+    "command_line",
     "cores",
     "doing",
     "kernel",

@@ -262,12 +262,22 @@ class Inventory:
 
     def with_hot_spares(self) -> "Inventory":
         """Of the same model, but that every spare ages in full from the start."""
+        return self._with_one("dormant")
+
+    def with_sure_switches(self) -> "Inventory":
+        """Of the same model, but that every switch-over succeeds. Itself, if they already do."""
+        logics = (self._unfolded.statements[n].logic for ns in self._deciding.values() for n in ns)
+        if all(self._value(logic.switch) == 1 for logic in logics if isinstance(logic, Standby)):
+            return self
+        return self._with_one("switch")
+
+    def _with_one(self, key: str) -> "Inventory":
         model = self.model
         objectives = {
-            name: replace(o, needs={phase: _hot(logic) for phase, logic in o.needs.items()})
+            name: replace(o, needs={phase: _set(logic, key) for phase, logic in o.needs.items()})
             for name, o in model.objectives.items()
         }
-        blocks = {name: _hot(logic) for name, logic in model.blocks.items()}
+        blocks = {name: _set(logic, key) for name, logic in model.blocks.items()}
         return Inventory(replace(model, blocks=blocks, objectives=objectives), self.objectives)
 
 
@@ -281,7 +291,9 @@ def _other_keys(thing: Any, known: set[str]) -> list[str]:
     return [f.name for f in fields if (value := getattr(thing, f.name)) and value != f.default]
 
 
-def _hot(logic: Logic) -> Logic:
+def _set(logic: Logic, setting: str) -> Logic:
+    """With this setting of every standby group at 1."""
+
     def rebuilt(value: Any) -> Nested[Any]:
         if isinstance(value, tuple):
             items = []
@@ -291,7 +303,7 @@ def _hot(logic: Logic) -> Logic:
         if isinstance(value, Item) or not isinstance(value, Logic):
             return value
         gate: Any = value
-        changes = {"dormant": ONE} if isinstance(value, Standby) else {}
+        changes = {setting: ONE} if isinstance(value, Standby) else {}
         for key in {f.name for f in dataclasses.fields(gate)} - changes.keys():
             changes[key] = yield rebuilt(getattr(value, key))
         return replace(gate, **changes)

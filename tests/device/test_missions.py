@@ -137,7 +137,6 @@ def test_needs_that_change_with_the_phase_need_a_device_that_is_told_of_it():
 @pytest.mark.parametrize(
     ("needs", "more", "named"),
     [
-        ("standby(a, b, switch=0.9)", "", "`switch`"),
         ("any(a, all(b, sky.clear))", "outcomes: {sky: {clear: 0.5, dull: 0.5}}", "outcomes 'sky'"),
         ("a\n    given: b", "", "`given`"),
     ],

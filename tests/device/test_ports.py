@@ -120,7 +120,9 @@ def test_the_commands_and_the_report(tmp_path):
 
 def test_falsify_proves_by_running_every_order(tmp_path):
     class OneOrder(Unit):
-        works = property(lambda self: self.failed[:2] != ["radio[2]", "K3"])
+        works = property(
+            lambda self: self.failed[-2:] != ["radio[2]", "K3"] and not self.failed[2:]
+        )
 
     device = write_unit(tmp_path)
     with served(OneOrder()) as named:

@@ -1,24 +1,24 @@
 """Binds the bench's experiments to a device on its ports."""
 
+import math
 import os
 import re
-import shlex
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import relcore
 from relcore import RelcoreError
-from relcore.toolkit import unknown
+from relcore.toolkit import command_line, unknown
 from relcore_emulator.device._device import Device
 from relcore_emulator.device._file import ModelSource, load_device
 from relcore_emulator.experiments._falsification import Falsification, counted_faults
 from relcore_emulator.experiments._verdicts import BenchConditions, Comparison, Validation
 from relcore_emulator.experiments.bench._attack import Faults, attack
-from relcore_emulator.experiments.bench._bench import Bench, bench_for
-from relcore_emulator.experiments.bench._hazards import HazardGrid
+from relcore_emulator.experiments.bench._bench import NO_EFFECT, Bench, bench_for
+from relcore_emulator.experiments.bench._hazards import beyond_the_grid
 from relcore_emulator.experiments.bench._inject import (
     DeviceCampaign,
     DeviceInjection,
@@ -28,7 +28,7 @@ from relcore_emulator.experiments.bench._inject import (
 from relcore_emulator.experiments.bench._log import TrialLog
 from relcore_emulator.experiments.bench._validation import Allowance, gather_evidence, schedule_of
 from relcore_emulator.target._chunks import Execution
-from relcore_emulator.target._faults import Fault, Steps
+from relcore_emulator.target._faults import Fault, Steps, one_for_each_site
 
 _WEAK = 3.0
 """An interval that reaches so many times the prediction says little."""
@@ -102,12 +102,10 @@ def validate(
     execution: Execution,
 ) -> Validation:
     device, allowance = attached.device, Allowance(trials, seconds)
-    schedule = schedule_of(device.inventory, tells=bool(device.phases))
     inventory, warnings = _as_testable(device)
-    HazardGrid(inventory.causes, [0], 0)  # so that what it refuses costs no trial
+    schedule = schedule_of(inventory, tells=bool(device.phases))
     predictions = [relcore.predict(inventory.model, objective=o) for o in device.objectives]
     with attached.bench(execution) as bench:
-        resumed = len(bench.log.trials)
         evidence = gather_evidence(
             bench,
             inventory,
@@ -116,12 +114,11 @@ def validate(
             seed=seed,
             risk=(1 - confidence) / len(device.objectives),
             planned=lambda count: setattr(attached, "planned", count),
-            reproduce=lambda steps: shlex.join(["relcore", "inject", *attached.arguments(steps)]),
+            reproduce=lambda steps: command_line("inject", *attached.arguments(steps)),
         )
     warnings += [warning for prediction in predictions for warning in prediction.warnings]
     warnings += [*device.warnings, *evidence.warnings]
-    if resumed and bench.trials > bench.resets:
-        warnings.append(f"{bench.trials - bench.resets:,} of the trials came from the checkpoint")
+    warnings += _resumed(bench)
     found = {}
     for name, prediction in zip(device.objectives, predictions, strict=True):
         predicted, (observed, failures) = prediction.objectives[name], evidence.observed[name]
@@ -158,18 +155,32 @@ def validate(
     )
 
 
+def _resumed(bench: Bench) -> list[str]:
+    taken = bench.trials - bench.resets
+    return [f"{taken:,} of the trials came from the checkpoint"] * (taken > 0)
+
+
 def _as_testable(device: Device) -> tuple[relcore.Inventory, list[str]]:
-    """When a spare is powered is the device's to say, never the model's."""
-    inventory = device.inventory
+    """The nearest model whose missions a bench can fly, and how it differs. When a spare is
+    powered is the device's to say, never the model's."""
+    inventory, changes = device.inventory.with_sure_switches(), []
+    if inventory is not device.inventory:
+        changes.append(
+            "a bench cannot make a switch-over fail unless the switch is a part, so every "
+            "`switch` is 1"
+        )
+    cause = beyond_the_grid(inventory.causes)
     if inventory.contested:
         cause = f"{inventory.contested[0]} waits as a spare in one objective and not so in another"
     elif inventory.spares and not device.shows_spares:
         cause = f"nothing in `powered` says when {', '.join(inventory.spares)} is on"
-    else:
-        return inventory, []
-    return inventory.with_hot_spares(), [
-        f"{cause}, so every spare ages in full, in the missions and in the prediction alike. This "
-        "tests the logic, but not the figure that `relcore predict` gives"
+    if cause:
+        inventory = inventory.with_hot_spares()
+        changes.append(f"{cause}, so every spare ages in full")
+    return inventory, [
+        f"{change}, in the missions and in the prediction alike. This tests the logic, but not "
+        "the figure that `relcore predict` gives"
+        for change in changes
     ]
 
 
@@ -187,7 +198,8 @@ def run_campaign(
     objectives = device.objectives if objective is None else [device.objective(objective)]
     attached.planned = sum(map(len, device.sites.values())) + 1
     with attached.bench(execution) as bench:
-        return try_each_fault(bench, objectives, device.warnings)
+        found = try_each_fault(bench, objectives, device.warnings)
+    return replace(found, warnings=[*found.warnings, *_resumed(bench)])
 
 
 def falsify(
@@ -201,23 +213,30 @@ def falsify(
     device, objective = attached.device, attached.device.objective(objective)
     faults = chosen_faults(device, "*", waive)
     most = min(tolerates, len({fault.site for fault in faults}))
-    judges = not any(device.inventory.beyond_failures())
+    inventory = device.inventory.with_sure_switches()
+    judges = not any(inventory.beyond_failures())
 
     def is_suspect(steps: Faults) -> bool:
         """The model only says what to try first."""
-        return judges and not device.inventory.survives(objective, [(*f, 0) for f in steps])
+        return judges and not inventory.survives(objective, [(*f, 0) for f in steps])
 
     with attached.bench() as bench:
         bench.see(())
         bench.deadline = time.monotonic() + seconds
         found, withstood, sets = attack(bench, objective, faults, most, seed, is_suspect)
-    complete = withstood == most if found is None else len(found) == withstood + 1
+        complete = withstood == most if found is None else len(found) == withstood + 1
+        bench.deadline = math.inf
+        # A bench that is not wired up withstands everything too.
+        should_lose = complete and (not judges or is_suspect(one_for_each_site(faults)))
+        unmoved = should_lose and not bench.can_lose([objective], faults)
     notes = [f"Waived: {', '.join(waive)}."] if waive else []
     if found is not None:
         notes.append(
             "No counterexample is smaller." if complete else "Every fault in it is needed."
         )
         notes += ["They were injected in that order."] * (len(found) > 1)
+    elif unmoved:
+        notes.append(f"It was not lost even with every site failed: {NO_EFFECT}.")
     elif not complete:
         notes.append(f"The budget of {seconds:g} s ran out before every sequence was tried.")
     elif device.phases[1:]:
@@ -225,7 +244,7 @@ def falsify(
     return Falsification(
         claim=f"{objective} tolerates {counted_faults(tolerates)}",
         holds=found is None,
-        method="exhaustion" if complete else "search",
+        method="exhaustion" if complete and not unmoved else "search",
         counterexample=found or [],
         arguments=attached.arguments(found) if found else [],
         proved_up_to=withstood,

@@ -63,17 +63,13 @@ def falsify(
         from relcore_emulator.bindings import _devices
 
         _devices.refuse(unit=unit, faults=upsets)
-        if objective is None:
-            raise RelcoreError("name the objective to attack, with --objective")
         station = _devices.attach(design, telemetry, control)
+        objective = _only(station.device.objectives) if objective is None else objective
         return _devices.falsify(station, objective, tolerates, waive, seed, seconds)
     design = cast(DesignSource, design)
     named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
     design = load_design(design)
-    if objective is None:
-        objective, *others = design.objectives
-        if others:
-            raise RelcoreError(f"name an --objective: {', '.join(design.objectives)}")
+    objective = _only(design.objectives) if objective is None else objective
     design.trials(objective)
     if upsets:
         from relcore_emulator.bindings._upsets import falsify_upsets
@@ -151,6 +147,13 @@ def falsify(
         assumptions=design.assumptions,
         warnings=design.warnings,
     )
+
+
+def _only(objectives: Iterable[str]) -> str:
+    objective, *others = objectives
+    if others:
+        raise RelcoreError(f"name an --objective: {', '.join([objective, *others])}")
+    return objective
 
 
 def _about(found: Case, tolerated: int, *, smallest: bool, units: Sequence[str]) -> list[str]:

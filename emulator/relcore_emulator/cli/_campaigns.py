@@ -3,7 +3,6 @@
 import functools
 import json
 import re
-import shlex
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,7 +12,7 @@ import click
 import relcore
 import relcore_emulator
 from relcore.cli import json_option, set_option, show, show_progress
-from relcore.toolkit import JSON_VERSION, write_text
+from relcore.toolkit import JSON_VERSION, command_line, write_text
 from relcore_emulator.cli._designs import (
     Load,
     design_arguments,
@@ -115,9 +114,9 @@ def validate(
     """
     result = relcore_emulator.validate(load(design), model, **options)
     if result.disagreements and not names_a_device(design):
-        start = shlex.join(["relcore", "inject", *filter(None, [design]), *design_arguments()])
+        start = command_line("inject", *filter(None, [design]), *design_arguments())
         cases = [
-            replace(case, reproduce=case.reproduce.replace("relcore inject", start, 1))
+            replace(case, reproduce=case.reproduce.replace(command_line("inject"), start, 1))
             for case in result.disagreements
         ]
         result = replace(result, disagreements=cases)

@@ -1,5 +1,6 @@
 """Talks to a device in the words of its file, and reads its reports."""
 
+import re
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Mapping
@@ -15,6 +16,9 @@ from relcore_emulator.telemetry._reports import LineSplitter, Report, ReportRead
 
 _BACKLOG_READS = 16
 _NAMES_SHOWN = 12
+_SAMPLE = 60
+_PROMPTS = ">", "> ", "$ ", "# "
+_NAME = re.compile(r"[\w.\[\]/:-]{1,60}")
 
 
 @dataclass(frozen=True)
@@ -43,12 +47,15 @@ class Console:
         wanted = [r for rs in (*dialect.objectives.values(), *dialect.powered.values()) for r in rs]
         self._channels = {each.channel for each in wanted}
         self._twice = {each.channel for each in wanted if each.changes is not None}
+        self._changing = {each.channel for each in wanted if each.changes}
         self._reports: deque[Report] = deque(maxlen=4096)
         self._lines, self._tail = LineSplitter(), b""
         self._answered, self._said, self._sent = False, "", ""
         self._answers_report: bool | None = None if dialect.reply else False
         self._unanswered: RelcoreError | None = None
-        self._bytes = 0
+        self._bytes, self._sample = 0, b""
+        self._is_slow = False
+        """A channel that must change has been seen to take longer than one report over it."""
         self._others: dict[str, None] = {}
 
     def reset(self) -> Observation:
@@ -59,8 +66,11 @@ class Console:
         self._pause(dialect.settle)
         # It may take a while to come up, and a report from before the reset may be on its way.
         deadline = time.monotonic() + dialect.boot + dialect.timeout
-        while (seen := self.observe()).lost and time.monotonic() < deadline:
+        # A request that comes while it starts may go unheard, so there is always a second.
+        seen, is_first = self._observe(healthy=True), True
+        while seen.lost and (is_first or time.monotonic() < deadline):
             self._pause(min(TICK, dialect.timeout / 20))
+            seen, is_first = self._observe(healthy=True), False
         return seen
 
     def apply(self, step: Fault | PhaseStart) -> None:
@@ -70,10 +80,13 @@ class Console:
         self._pause(self._dialect.settle)
 
     def observe(self) -> Observation:
+        return self._observe(healthy=False)
+
+    def _observe(self, *, healthy: bool) -> Observation:
         dialect = self._dialect
         self._drain()
         self._reader.restart(asked=dialect.report is not None)
-        self._bytes, self._others = 0, {}
+        self._bytes, self._sample, self._others = 0, b"", {}
         values: dict[str, list[str]] = {}
         # The first report that comes unasked may have been made before the last command acted.
         if dialect.report is not None or self._next(time.monotonic() + dialect.timeout):
@@ -86,6 +99,8 @@ class Console:
         if self._unanswered:
             raise self._unanswered
         self._gather(self._twice & values.keys(), values)
+        if healthy or self._is_slow:
+            self._await_changes(values)
         hint = f"; the reports also have {self._other_names()}" if self._others else ""
         reasons = {
             name: reason + hint * reason.endswith("did not come")
@@ -94,6 +109,20 @@ class Console:
         }
         powered = (name for name, needs in dialect.powered.items() if not breach(needs, values))
         return Observation(frozenset(reasons), frozenset(powered), reasons)
+
+    def _await_changes(self, values: dict[str, list[str]]) -> None:
+        """A clock in seconds is the same in two reports that are asked for at once."""
+        deadline = time.monotonic() + self._dialect.timeout
+        while time.monotonic() < deadline and (
+            still := [n for n in self._changing & values.keys() if values[n][1:] == values[n][:1]]
+        ):
+            self._pause(min(TICK, self._dialect.timeout / 20))
+            self._drain()
+            later: dict[str, list[str]] = {}
+            self._gather(still, later)
+            for name, (value,) in later.items():
+                self._is_slow |= value != values[name][0]
+                values[name][1] = value
 
     def _gather(self, channels: Collection[str], values: dict[str, list[str]]) -> None:
         """Add one more value of each channel, unless the reports stop bringing any."""
@@ -109,7 +138,9 @@ class Console:
                 values.setdefault(name, []).append(report[name])
             missing -= news
             if len(self._others) <= _NAMES_SHOWN:
-                self._others |= dict.fromkeys(n for n in report if n not in self._channels)
+                self._others |= dict.fromkeys(
+                    filter(_NAME.fullmatch, (n for n in report if n not in self._channels))
+                )
             ask = (count := count + 1) < self._reader.cycle
             if news:
                 deadline = time.monotonic() + dialect.timeout
@@ -138,7 +169,7 @@ class Console:
             wanted = ", ".join(sorted(self._channels))
             return f"no report had any of {wanted}; they have {self._other_names()}"
         if self._bytes:
-            return f"{self._bytes:,} bytes came {within}, but no report"
+            return f"{self._bytes:,} bytes came {within}, but no report: {ascii(self._sample)[1:]}"
         return f"no telemetry came {within}"
 
     def _other_names(self) -> str:
@@ -187,6 +218,7 @@ class Console:
         data = words if shared else self._telemetry.read(0)
         if data:
             self._bytes += len(data)
+            self._sample += data[: _SAMPLE - len(self._sample)]
             self._reports += self._reader.feed(data)
         if words and (reply := self._dialect.reply) is not None:
             self._hear(words, reply, among_binary=shared and not self._dialect.is_text)
@@ -198,7 +230,7 @@ class Console:
             self._answered |= reply.encode() + b"\n" in self._tail
         for line in self._lines.feed(words):
             # A console may put its prompt before the reply, and echo the command.
-            if line == reply or line.endswith((f"> {reply}", f">{reply}", f"$ {reply}")):
+            if line == reply or line.endswith(tuple(end + reply for end in _PROMPTS)):
                 self._answered = True
             elif line.isprintable() and not line.endswith(self._sent):
                 is_report = self._channels & parse_report(line).keys()

@@ -1,12 +1,11 @@
 """The result of an attack on a claim."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from relcore import Table
-from relcore.toolkit import Cell, assumption_notes
+from relcore.toolkit import Cell, assumption_notes, command_line
 from relcore_emulator.target._faults import Fault
 
 
@@ -41,7 +40,7 @@ class Falsification:
 
     @property
     def reproduce(self) -> str | None:
-        return shlex.join(["relcore", "inject", *self.arguments]) if self.arguments else None
+        return command_line("inject", *self.arguments) if self.arguments else None
 
     def as_json(self) -> dict[str, Any]:
         shown = {key: value for key, value in vars(self).items() if key != "arguments"}

@@ -1,11 +1,11 @@
 """Flies missions again on a second target, where they must end as they did on the first."""
 
 import itertools
-import shlex
 import time
 from collections.abc import Callable, Sequence
 
 from relcore import RelcoreError
+from relcore.toolkit import command_line
 from relcore_emulator.experiments._verdicts import Disagreement
 from relcore_emulator.target._chunks import Progress, Tally
 from relcore_emulator.target._faults import Steps, in_time_order, shrunk
@@ -61,6 +61,6 @@ def _case(
     # Where unpowered units age less, a difference may need the mission's own timing.
     if smallest := differs(faults):
         faults = shrunk(faults, differs)
-    command = shlex.join(["relcore", "inject", *arguments, *map(str, faults)])
+    command = command_line("inject", *arguments, *map(str, faults))
     verdict = "lost" if lost else "survives"
     return Disagreement(objective, faults, verdict, command, smallest=smallest)

@@ -44,6 +44,11 @@ def faults_in(steps: Iterable[Fault | PhaseStart]) -> tuple[Fault, ...]:
     return tuple(step for step in steps if isinstance(step, Fault))
 
 
+def one_for_each_site(faults: Sequence[Fault]) -> tuple[Fault, ...]:
+    """The first of each."""
+    return tuple({fault.site: fault for fault in reversed(faults)}.values())[::-1]
+
+
 def with_one_fewer(steps: Steps) -> Iterator[Steps]:
     for place, step in enumerate(steps):
         if isinstance(step, Fault):

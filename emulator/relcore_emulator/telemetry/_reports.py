@@ -16,7 +16,7 @@ MAX_LINE = 2**16
 
 Report = dict[str, str]
 
-_PAIR = re.compile(r"""(?<![^\s,;|])([^\s,;|=]+) *= *(?:"([^"]*)"|([^\s,;|=]*)(?![^\s,;|]))""")
+_PAIR = re.compile(r"""(?<![^\s,;|>])([^\s,;|=>]+) *= *(?:"([^"]*)"|([^\s,;|=]*)(?![^\s,;|]))""")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _DEEPEST = 20
 _LONGEST_REPLY = 64

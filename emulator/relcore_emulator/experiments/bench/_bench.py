@@ -8,14 +8,17 @@ import math
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
 
 from relcore import RelcoreError
 from relcore.toolkit import RelcoreWarning
 from relcore_emulator.experiments.bench._log import LoggedTrial, TrialLog
-from relcore_emulator.target._faults import Steps, spelt
+from relcore_emulator.target._faults import Fault, Steps, one_for_each_site, spelt
 from relcore_emulator.target._target import Observation, Target
+
+NO_EFFECT = "check that the faults reach the device, and that `objectives` can see a loss"
 
 
 class OutOfTrials(Exception):
@@ -60,6 +63,12 @@ class Bench:
         self._run(steps, afresh=True)
         self._trial = None
         return self.known[steps]
+
+    def can_lose(self, objectives: Collection[str], faults: Sequence[Fault]) -> bool:
+        """A control: whether any has been lost, or is when each of these sites fails."""
+        every = one_for_each_site(faults)
+        more = (self.see(every[:size]) for size in range(1, len(every) + 1))
+        return any(seen.lost.intersection(objectives) for seen in chain(self.known.values(), more))
 
     def seconds_a_step(self) -> float:
         """A reset counts as one."""

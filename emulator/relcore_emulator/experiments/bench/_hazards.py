@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore import RelcoreError
 from relcore_emulator.target._faults import FAILS, Fault
 
 if TYPE_CHECKING:
@@ -55,14 +54,9 @@ class HazardGrid:
             for number, cause in enumerate(causes)
             for mode in cause.modes or (FAILS,)
         ]
-        self.wearing = {n: _only_spare(c) for n, c in enumerate(causes) if c.wears_waiting}
-        """For each cause that ages by when it woke, the spare that it wakes with."""
-        if len(spares := set(self.wearing.values())) > _MOST_WEARING:
-            raise RelcoreError(
-                f"missions can be drawn for at most {_MOST_WEARING} waiting spares whose hazard "
-                f"changes with age, not for {', '.join(sorted(spares))}; without `powered` in the "
-                "device file, all are tested as hot spares"
-            )
+        self.wearing = {n: min(_spares_of(c)) for n, c in enumerate(causes) if c.wears_waiting}
+        """For each cause that ages by when it woke, the spare that it wakes with. They must not
+        be `beyond_the_grid`."""
         edges = self._edges(last, coarse)
         self.stages = []
         for first, end in zip(starts, [*starts[1:], last + 1], strict=True):
@@ -122,12 +116,19 @@ class HazardGrid:
         return np.asarray(np.minimum(np.concatenate([none, *pieces], axis=-1), _SURE))
 
 
-def _only_spare(cause: "Cause") -> str:
-    spares = {spare for chain in cause.within for spare in chain}
-    if len(spares) > 1:
-        raise RelcoreError(
-            f"missions cannot be drawn for {cause.name}, whose hazard changes with age and which "
-            "waits in more than one spare; without `powered` in the device file, all are tested "
-            "as hot spares"
+def beyond_the_grid(causes: Sequence["Cause"]) -> str | None:
+    """Why missions cannot be drawn while these spares wait, if they cannot."""
+    wearing = {cause.name: _spares_of(cause) for cause in causes if cause.wears_waiting}
+    for name, spares in wearing.items():
+        if len(spares) > 1:
+            return f"{name} has a hazard that changes with age, and waits in more than one spare"
+    if len(spares := set().union(*wearing.values())) > _MOST_WEARING:
+        return (
+            f"missions can be drawn for at most {_MOST_WEARING} waiting spares whose hazard "
+            f"changes with age, not for {', '.join(sorted(spares))}"
         )
-    return spares.pop().name
+    return None
+
+
+def _spares_of(cause: "Cause") -> set[str]:
+    return {spare.name for chain in cause.within for spare in chain}

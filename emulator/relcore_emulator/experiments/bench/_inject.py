@@ -6,7 +6,7 @@ from typing import Any
 
 from relcore import Table
 from relcore.toolkit import Cell
-from relcore_emulator.experiments.bench._bench import Bench
+from relcore_emulator.experiments.bench._bench import NO_EFFECT, Bench
 from relcore_emulator.target._faults import Fault, Steps
 from relcore_emulator.target._target import Observation
 
@@ -105,4 +105,9 @@ def try_each_fault(
         fault: [name for name in objectives if name in bench.see((fault,)).lost]
         for fault in bench.target.faults()
     }
+    # One report that went astray must not make a single point of failure.
+    for fault in (fault for fault, lost in losses.items() if lost):
+        bench.repeat((fault,))
+    if not bench.can_lose(objectives, bench.target.faults()):
+        warnings = [*warnings, f"NOTHING WAS LOST even with every site failed: {NO_EFFECT}"]
     return DeviceCampaign(bench.target.name, losses, warnings)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from relcore import RelcoreError
-from relcore_emulator.target._faults import PhaseStart, Steps, spelt
+from relcore_emulator.target._faults import PhaseStart, Steps, one_for_each_site, spelt
 from relcore_emulator.target._findings import Finding, Probing
 from relcore_emulator.target._target import Target
 
@@ -11,7 +11,7 @@ _REPEATS = 3
 
 
 def probe_target(target: Target) -> Probing:
-    one_each = tuple({fault.site: fault for fault in reversed(target.faults())}.values())[::-1]
+    one_each = one_for_each_site(target.faults())
 
     def steady() -> None:
         first = target.reset()

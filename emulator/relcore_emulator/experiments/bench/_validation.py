@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import relcore
 from relcore import RelcoreError
 from relcore_emulator.experiments._verdicts import Disagreement
-from relcore_emulator.experiments.bench._bench import Bench, OutOfTrials
+from relcore_emulator.experiments.bench._bench import NO_EFFECT, Bench, OutOfTrials
 from relcore_emulator.experiments.bench._cases import MOST_CASES, CaseFinder, Mismatch, chance_of
 from relcore_emulator.experiments.bench._estimate import estimate
 from relcore_emulator.experiments.bench._schedule import Schedule
@@ -60,7 +60,8 @@ def schedule_of(inventory: relcore.Inventory, *, tells: bool) -> Schedule:
     if beyond := list(dict.fromkeys(inventory.beyond_failures())):
         raise RelcoreError(
             "a device is validated by failing its parts for good, which cannot test "
-            f"{' or '.join(beyond[:5])}; validate a model without that"
+            f"{' or '.join(beyond[:5])}; give --model a copy without that, or leave an objective "
+            "that needs it out of the device file"
         )
     for name in inventory.objectives:
         if not tells and inventory.varies_by_phase(name):
@@ -103,6 +104,8 @@ def gather_evidence(
     cases = [_described(*group, survey, flown, inventory.causes, reproduce) for group in groups]
     cases.sort(key=lambda case: (case.model != "survives", -(case.chance or 0)))
     evidence.disagreements = cases[:MOST_CASES]
+    if cases and not any(seen.lost for seen in bench.known.values()):
+        evidence.warnings.append(f"NO TRIAL LOST ANYTHING, against the model: {NO_EFFECT}")
     if more := len(cases) - len(evidence.disagreements):
         evidence.warnings.append(f"{more} more disagreements, all less likely, are not listed")
     if finder.left_over:
