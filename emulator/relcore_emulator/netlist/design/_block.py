@@ -15,7 +15,7 @@ from relcore_emulator.netlist.design._derive import starting_model, upset_model
 from relcore_emulator.netlist.design._design import Design, Interface, Provenance, Source, Trial
 from relcore_emulator.netlist.design._frame import FrameFormat
 from relcore_emulator.netlist.design._harden import SPARE, Built
-from relcore_emulator.netlist.design._observation import Observation
+from relcore_emulator.netlist.design._observation import JudgedPorts
 from relcore_emulator.netlist.design._patterns import Patterns, Stimulus
 from relcore_emulator.netlist.importers._logic import SAMPLE, STATE, Logic, Port
 from relcore_emulator.telemetry._codes import Bits
@@ -105,7 +105,7 @@ class Block(Design):
         return Check(self.netlist, _bits(ports), levels, _bits(self.ports.inputs), rows)
 
 
-def block(stimulus: Stimulus, built: Built, method: str, judged: Observation) -> Block:
+def block(stimulus: Stimulus, built: Built, method: str, judged: JudgedPorts) -> Block:
     logic, patterns = stimulus.logic, stimulus.rows
     netlist = built.netlist.with_cells(judged.voters) if judged.voters else built.netlist
     watched = _bits([*judged.observed, *judged.alarms])

@@ -17,7 +17,7 @@ def listed(names: Names) -> list[str]:
     return [name.strip() for text in texts for name in text.split(",") if name.strip()]
 
 
-class Observation(NamedTuple):
+class JudgedPorts(NamedTuple):
     observed: tuple[Port, ...]
     alarms: tuple[Port, ...]
     voters: tuple[Cell, ...]
@@ -26,7 +26,7 @@ class Observation(NamedTuple):
 
 def observation(
     outputs: Sequence[Port], observe: Names, alarm: Names, votes: Sequence[Names]
-) -> Observation:
+) -> JudgedPorts:
     ports = {port.name: port for port in outputs}
     whole = [name for name in ports if not name.endswith(ENABLE)]
 
@@ -61,4 +61,4 @@ def observation(
         observed.append(Port(name, tuple(nets)))
     if not observed:
         raise RelcoreError("every output is an alarm, which leaves none to observe")
-    return Observation(tuple(observed), tuple(with_enables(alarms)), tuple(voters))
+    return JudgedPorts(tuple(observed), tuple(with_enables(alarms)), tuple(voters))

@@ -13,7 +13,7 @@ from relcore_emulator.netlist.importers._logic import Clock
 Steps = NDArray[np.int64]
 
 
-class Timeline(NamedTuple):
+class StepTable(NamedTuple):
     rows: Patterns
     """For each step the inputs, the clocks, and whether the outputs are read."""
     cycle_starts: Steps
@@ -21,7 +21,7 @@ class Timeline(NamedTuple):
     """For each step, the moment that it follows."""
 
 
-def timeline(clocks: Sequence[Clock], levels: Patterns, data: Patterns, settling: int) -> Timeline:
+def timeline(clocks: Sequence[Clock], levels: Patterns, data: Patterns, settling: int) -> StepTable:
     """From a row of each clock's level and of the inputs, after each moment.
 
     At an edge the flip-flops see the inputs as they were before it. Outputs are read just before
@@ -45,10 +45,10 @@ def timeline(clocks: Sequence[Clock], levels: Patterns, data: Patterns, settling
     read[last[:-1][active[1 : len(counts)]]] = 1
     pins = np.repeat(levels, [len(clock.nets) for clock in clocks], axis=1)
     rows = np.hstack([data[applied], pins[moments], read])
-    return Timeline(rows, last[np.append(0, ends[:-1])], moments)
+    return StepTable(rows, last[np.append(0, ends[:-1])], moments)
 
 
-def clocked(clocks: Sequence[Clock], patterns: Patterns, settling: int) -> Timeline:
+def clocked(clocks: Sequence[Clock], patterns: Patterns, settling: int) -> StepTable:
     """Clocks that run freely, with a row of the patterns applied early in each cycle."""
     if not clocks:
         data = np.vstack([patterns, patterns[-1:]])

@@ -10,11 +10,11 @@ from relcore_emulator.netlist.importers.hdl._graph import (
     FLOATING,
     HIGH,
     LOW,
-    Graph,
+    BitGraph,
     Label,
     Origin,
 )
-from relcore_emulator.netlist.importers.hdl._operators import WITHOUT_EFFECT, Bits, Operator
+from relcore_emulator.netlist.importers.hdl._operators import WITHOUT_EFFECT, Bits, YosysCell
 
 Locate = Callable[[str, int], Location | None]
 
@@ -41,10 +41,10 @@ def plain(name: str) -> str:
 
 class Elaboration:
     def __init__(self, modules: Mapping[str, Any], locate: Locate) -> None:
-        self.modules, self.locate, self.graph = modules, locate, Graph()
+        self.modules, self.locate, self.graph = modules, locate, BitGraph()
         self._waiting: list[tuple[Mapping[str, Any], Origin, Mapping[str, Bits]]] = []
 
-    def flattened(self, top: str) -> Graph:
+    def flattened(self, top: str) -> BitGraph:
         graph, module = self.graph, self.modules[top]
         nets = self._instance(module, Origin("", self._place(module)), {})
         for name, port in module["ports"].items():
@@ -119,7 +119,7 @@ class Elaboration:
         if not kind.startswith("$"):
             cause = f"no file defines the module {plain(kind)!r}, of which {path + plain(name)!r}"
             raise RelcoreError(f"{cause} is an instance", where)
-        outputs = Operator(graph, name, cell, pins).outputs()
+        outputs = YosysCell(graph, name, cell, pins).outputs()
         if outputs is None:
             raise RelcoreError(f"this makes a {kind} cell, which cannot be modelled", where)
         for pin, made in outputs.items():

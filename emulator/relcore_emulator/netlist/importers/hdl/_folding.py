@@ -4,7 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 
 from relcore_emulator.netlist.circuit._netlist import Kind
-from relcore_emulator.netlist.importers.hdl._graph import FLOATING, HIGH, LOW, Gate, Graph, Store
+from relcore_emulator.netlist.importers.hdl._graph import (
+    FLOATING,
+    HIGH,
+    LOW,
+    BitGate,
+    BitGraph,
+    Store,
+)
 
 _OPPOSITE = {Kind.AND: Kind.NAND, Kind.OR: Kind.NOR, Kind.XOR: Kind.XNOR}
 _OPPOSITE |= {inverted: kind for kind, inverted in _OPPOSITE.items()}
@@ -14,7 +21,7 @@ _INVERTED = (Kind.NAND, Kind.NOR, Kind.XNOR)
 class Folding:
     """Leaves in the graph only the gates and stores that reach an output."""
 
-    def __init__(self, graph: Graph, kept: Collection[int]) -> None:
+    def __init__(self, graph: BitGraph, kept: Collection[int]) -> None:
         """The gates that drive `kept` stay as they are, so that a message can name them."""
         self.graph = graph
         self._same = {wire: nets[0] for wire, nets in graph.drivers.items() if nets}
@@ -108,7 +115,7 @@ class Folding:
         """Yosys splits `nand (y, a, b, c)` and `~(a & b & c)` in three; each is one gate."""
         gates = self.graph.gates
 
-        def inner(net: int, outer: int) -> Gate | None:
+        def inner(net: int, outer: int) -> BitGate | None:
             gate = gates.get(net)
             if gate is None or net == outer or net in named or self.read[net] > 1:
                 return None
@@ -134,7 +141,7 @@ class Folding:
                     gate.origin = part.origin
 
 
-def _simplified(gate: Gate) -> int | None:
+def _simplified(gate: BitGate) -> int | None:
     """Takes the constants out of a gate. Returns the net that it then equals, if any."""
     if gate.kind is Kind.MUX:
         select, low, high = gate.inputs

@@ -30,7 +30,7 @@ class Label(NamedTuple):
 
 
 @dataclass(slots=True)
-class Gate:
+class BitGate:
     kind: Kind
     inputs: list[int]
     origin: Origin
@@ -56,10 +56,10 @@ class Store:
         return [self.data, self.clock, *(n for o in self.overrides for n in (o[0], o[2]))]
 
 
-class Graph:
+class BitGraph:
     def __init__(self) -> None:
         self.size = FLOATING + 1
-        self.gates: dict[int, Gate] = {}
+        self.gates: dict[int, BitGate] = {}
         self.stores: dict[int, Store] = {}
         self.drivers: dict[int, list[int]] = defaultdict(list)
         """For a wire, the outputs that are connected to it."""
@@ -81,7 +81,7 @@ class Graph:
 
     def gate(self, kind: Kind, *inputs: int) -> int:
         net = self.net()
-        self.gates[net] = Gate(kind, list(inputs), self.origin)
+        self.gates[net] = BitGate(kind, list(inputs), self.origin)
         return net
 
     def of_all(self, kind: Kind, inputs: Sequence[int]) -> int:

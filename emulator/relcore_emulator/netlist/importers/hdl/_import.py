@@ -13,7 +13,7 @@ from relcore_emulator.netlist.importers.hdl._elaborate import ESCAPED, Elaborati
 from relcore_emulator.netlist.importers.hdl._frontend import Frontend, refuses_a_task
 from relcore_emulator.netlist.importers.hdl._project import VHDL, Project, suffix
 from relcore_emulator.netlist.importers.hdl._schematic import Schematic, Storage, schematic_of
-from relcore_emulator.netlist.importers.hdl._staging import DEFINES, Stage
+from relcore_emulator.netlist.importers.hdl._staging import DEFINES, SourceCopies
 from relcore_emulator.netlist.importers.hdl._tools import Tool, ghdl, yosys
 from relcore_emulator.netlist.importers.hdl._vhdl import Translation
 
@@ -21,7 +21,7 @@ _KEPT = 200
 
 
 def import_project(project: Project, *, undriven_is_zero: bool = False) -> Schematic:
-    stage = Stage(project)
+    stage = SourceCopies(project)
     try:
         tools = [yosys(), *([ghdl()] if any(suffix(s) in VHDL for s in stage.sources) else [])]
         entry = _entry(stage, tools, undriven_is_zero)
@@ -39,7 +39,7 @@ def import_project(project: Project, *, undriven_is_zero: bool = False) -> Schem
 
 
 def _imported(
-    stage: Stage, tools: Sequence[Tool], undriven_is_zero: bool
+    stage: SourceCopies, tools: Sequence[Tool], undriven_is_zero: bool
 ) -> tuple[Schematic, bool]:
     """And whether the copies were all that it depends on."""
     with tempfile.TemporaryDirectory() as name:
@@ -74,7 +74,7 @@ def _write(folder: Path, texts: Mapping[str, str]) -> None:
         (folder / name).write_text(text, encoding="ascii", errors="replace")
 
 
-def _entry(stage: Stage, tools: Sequence[Tool], undriven_is_zero: bool) -> Path:
+def _entry(stage: SourceCopies, tools: Sequence[Tool], undriven_is_zero: bool) -> Path:
     settings = stage.sources, stage.parameters, stage.project.top, undriven_is_zero
     key = json.dumps([stage.texts, settings, [tool.identity() for tool in tools]])
     digest = hashlib.sha256(key.encode())

@@ -15,10 +15,10 @@ from relcore_emulator.netlist.importers.hdl._schematic import CONSTANT_NETS, Sch
 
 def lowered(schematic: Schematic, clocks: Sequence[Clock], *, stepped: bool) -> Logic:
     """Where it is `stepped`, the clocks and `SAMPLE` come after the other inputs."""
-    return _Lowering(schematic, clocks).logic(stepped)
+    return _OneClock(schematic, clocks).logic(stepped)
 
 
-class _Lowering:
+class _OneClock:
     def __init__(self, schematic: Schematic, clocks: Sequence[Clock]) -> None:
         self.schematic, self.clocks = schematic, clocks
         self.cells: dict[str, Cell] = {}

@@ -7,7 +7,14 @@ from typing import Any
 from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._netlist import Kind
 from relcore_emulator.netlist.importers._logic import MAX_CELLS
-from relcore_emulator.netlist.importers.hdl._graph import FLOATING, HIGH, LOW, Graph, Label, Store
+from relcore_emulator.netlist.importers.hdl._graph import (
+    FLOATING,
+    HIGH,
+    LOW,
+    BitGraph,
+    Label,
+    Store,
+)
 
 LEFT_TO_YOSYS = (
     *("$add", "$sub", "$neg", "$mul", "$div", "$mod", "$divfloor", "$modfloor", "$macc*", "$alu"),
@@ -28,11 +35,11 @@ _FINE_STORE = re.compile(r"\$_(DFF|DFFSR|ALDFF|DLATCH|DLATCHSR)_([NP01]+)_")
 _STORES = ("dff", "adff", "dffsr", "aldff", "dlatch", "adlatch", "dlatchsr")
 
 
-class Operator:
+class YosysCell:
     """One cell. `outputs` adds its gates, and gives the nets for each of its output pins."""
 
     def __init__(
-        self, graph: Graph, name: str, cell: Mapping[str, Any], pins: Mapping[str, Bits]
+        self, graph: BitGraph, name: str, cell: Mapping[str, Any], pins: Mapping[str, Bits]
     ) -> None:
         self.graph, self.name, self.pins = graph, name, pins
         self.kind: str = cell["type"]

@@ -9,8 +9,8 @@ from relcore import Location, RelcoreError
 from relcore_emulator.netlist.circuit._netlist import Kind
 from relcore_emulator.netlist.importers._logic import MAX_CELLS
 from relcore_emulator.netlist.importers.hdl._folding import Folding
-from relcore_emulator.netlist.importers.hdl._graph import HIGH, LOW, Graph, Label, Origin
-from relcore_emulator.netlist.importers.hdl._tristate import Wiring
+from relcore_emulator.netlist.importers.hdl._graph import HIGH, LOW, BitGraph, Label, Origin
+from relcore_emulator.netlist.importers.hdl._tristate import TristateWiring
 
 CONSTANT_NETS = ("1~b0", "1~b1")
 _LONGEST_NAME = 160
@@ -46,8 +46,8 @@ class Schematic(NamedTuple):
     warnings: Sequence[str]
 
 
-def schematic_of(name: str, graph: Graph, *, undriven_is_zero: bool) -> Schematic:
-    wiring = Wiring(graph)
+def schematic_of(name: str, graph: BitGraph, *, undriven_is_zero: bool) -> Schematic:
+    wiring = TristateWiring(graph)
     _settle_undriven(graph, wiring, undriven_is_zero)
     floating = wiring.read_while_floating()
     folding = Folding(graph, wiring.clashes)
@@ -79,7 +79,7 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_SHOWN]) + f" and {len(names) - _SHOWN} more" * (len(names) > _SHOWN)
 
 
-def _settle_undriven(graph: Graph, wiring: Wiring, as_zero: bool) -> None:
+def _settle_undriven(graph: BitGraph, wiring: TristateWiring, as_zero: bool) -> None:
     """A register that is never assigned keeps its initial value. An unused output is left out."""
 
     def undriven(net: int) -> bool:
@@ -98,7 +98,7 @@ def _settle_undriven(graph: Graph, wiring: Wiring, as_zero: bool) -> None:
 
 class _Naming:
     def __init__(
-        self, graph: Graph, labels: Mapping[int, list[Label]], pads: Mapping[int, int]
+        self, graph: BitGraph, labels: Mapping[int, list[Label]], pads: Mapping[int, int]
     ) -> None:
         self.graph, self.labels = graph, labels
         self.names = dict(enumerate(CONSTANT_NETS))

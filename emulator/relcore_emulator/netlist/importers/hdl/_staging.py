@@ -29,7 +29,7 @@ _PRIMITIVE = re.compile(
 )
 
 
-class Stage:
+class SourceCopies:
     def __init__(self, project: Project) -> None:
         self.project = project
         self.texts: dict[str, str] = {}

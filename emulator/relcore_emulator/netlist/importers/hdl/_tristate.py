@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from relcore_emulator.netlist.circuit._netlist import Kind
 from relcore_emulator.netlist.importers._logic import ENABLE
-from relcore_emulator.netlist.importers.hdl._graph import FLOATING, HIGH, LOW, Gate, Graph
+from relcore_emulator.netlist.importers.hdl._graph import FLOATING, HIGH, LOW, BitGate, BitGraph
 
 
-class Wiring:
+class TristateWiring:
     """After this a floating net is 0, and a port that can float has a second, `PORT~enable`."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: BitGraph) -> None:
         self.graph = graph
         self.clashes: set[int] = set()
         """Wires with several drivers that never let go."""
@@ -69,7 +69,7 @@ class Wiring:
         if gate := graph.gates.get(net):
             select, low, high = gate.inputs
             inputs = [select, enable(low), enable(high)]
-            graph.gates[enable(net)] = Gate(Kind.MUX, inputs, gate.origin)
+            graph.gates[enable(net)] = BitGate(Kind.MUX, inputs, gate.origin)
         elif store := graph.stores.get(net):
             label = store.label and store.label._replace(
                 bit=store.label.bit + ENABLE, wire=store.label.wire + ENABLE
