@@ -2,9 +2,9 @@ site_name: relcore
 strict: true
 
 theme:
-  name: material
-  font: false
-  features: [navigation.footer, content.code.copy]
+  name: readthedocs
+  highlightjs: false
+  navigation_depth: 2
 
 validation:
   omitted_files: warn
@@ -12,7 +12,7 @@ validation:
   anchors: warn
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight: {noclasses: true}
   - pymdownx.superfences
   - toc: {permalink: true}
 
@@ -44,10 +44,9 @@ nav:
       - analyses.md
       - fault-trees.md
       - review.md
-      - Component library:
-          - electronics-and-mechanisms.md
-          - propulsion.md
-          - reports.md
+      - electronics-and-mechanisms.md
+      - propulsion.md
+      - reports.md
   - Bench engineer:
       - Tutorial: flight-computer.md
       - devices.md

@@ -23,26 +23,27 @@ COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(RELCORE).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
-def execute(arguments, folder, status=0):
+def execute(arguments, folder, environment, status=0):
     done = subprocess.run(
-        arguments, cwd=folder, env=ENVIRONMENT, capture_output=True, text=True, timeout=600
+        arguments, cwd=folder, env=environment, capture_output=True, text=True, timeout=600
     )
     output = done.stdout + done.stderr
     assert done.returncode == status, f"{arguments[-1]}\n{output}"
     return output
 
 
-def run_page(text, folder):
+def run_page(text, folder, environment=ENVIRONMENT):
     for language, title, body in BLOCK.findall(text):
         if title:
             (folder / title).parent.mkdir(parents=True, exist_ok=True)
             (folder / title).write_text(body, encoding="utf-8")
         elif language == "python":
-            execute([sys.executable, "-c", body], folder)
+            execute([sys.executable, "-c", body], folder, environment)
         elif language == "console":
             for command, shown in COMMAND.findall(body):
-                status = re.search(r"# exits (\d+)$", command)
-                output = execute(["bash", "-c", command], folder, int(status[1]) if status else 0)
+                exits = re.search(r"# exits (\d+)$", command)
+                status = int(exits[1]) if exits else 0
+                output = execute(["bash", "-c", command], folder, environment, status)
                 for line in shown.splitlines():
                     pieces = (re.escape("".join(piece.split())) for piece in line.split("..."))
                     found = re.search(".*".join(pieces), "".join(output.split()))
@@ -65,7 +66,22 @@ def test_a_stale_example_is_caught(stale, tmp_path):
         run_page(stale, tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "name", ["tutorial", "flight-computer", "logic-tutorial", "plugin-tutorial"]
+)
+def test_a_tutorial_has_no_block_that_is_only_for_reading(name):
+    blocks = BLOCK.findall((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8"))
+    assert {language for language, title, _ in blocks if not title} <= {"console", "python"}
+
+
+def test_the_contents_list_every_page():
+    contents = (ROOT / "docs" / "index.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"({page.name})" not in contents] == ["index.md"]
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name
+)
 def test_the_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):

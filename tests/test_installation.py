@@ -2,19 +2,23 @@
 
 import json
 import math
+import os
+import shutil
 import subprocess
 import sys
+import uuid
 from pathlib import Path
 
 import pytest
 from support import ROOT, close, program
-from test_docs import BLOCK
+from test_docs import BLOCK, run_page
 
 UV = str(Path(sys.executable).with_name("uv"))
 
 
-def call(*arguments, cwd, status=0):
-    done = subprocess.run(list(map(str, arguments)), cwd=cwd, capture_output=True, text=True)
+def call(*arguments, cwd, status=0, env=None):
+    words = list(map(str, arguments))
+    done = subprocess.run(words, cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == status, done.stdout + done.stderr
     return done.stdout
 
@@ -26,9 +30,30 @@ def install(requirement, folder):
     return folder / "env" / "bin"
 
 
+def follow_the_readme_and_read_verilog(programs, folder):
+    """With nothing on the path but a shell and what was installed."""
+    (folder / "path").mkdir()
+    (folder / "path" / "bash").symlink_to(program("bash"))
+    path = f"{programs}{os.pathsep}{folder / 'path'}"
+    assert shutil.which("yosys", path=path) is None
+    environment = os.environ | {"PATH": path}
+    environment.pop("RELCORE_YOSYS", None)
+    (folder / "work").mkdir()
+    run_page((ROOT / "README.md").read_text(encoding="utf-8"), folder / "work", environment)
+
+    # The comment keeps an earlier import in the cache from standing in for Yosys.
+    (folder / "gate.v").write_text(
+        f"// {uuid.uuid4()}\nmodule gate(input a, b, output y); assign y = a & b; endmodule\n"
+    )
+    campaign = "campaign", "gate.v", "--faults", "stuck-at", "--json"
+    found = json.loads(call(programs / "relcore", *campaign, cwd=folder, env=environment))
+    assert (found["faults"], found["visible"]) == (6, 6)  # two on each of a, b and y
+
+
 def test_a_wheel_validates_and_takes_outside_plugins(tmp_path):
     call(UV, "build", "--wheel", "--python", sys.executable, "-o", tmp_path, cwd=ROOT)
-    programs = install(next(tmp_path.glob("relcore-*.whl")), tmp_path)
+    programs = install(f"{next(tmp_path.glob('relcore-*.whl'))}[hdl]", tmp_path)
+    follow_the_readme_and_read_verilog(programs, tmp_path)
 
     def relcore(*arguments, status=0):
         output = call(programs / "relcore", *arguments, "--json", cwd=tmp_path, status=status)
@@ -62,16 +87,15 @@ def test_a_wheel_validates_and_takes_outside_plugins(tmp_path):
     assert (violation["item"], violation["value"]) == ("board.C1", close(470e-6 * 28**2 / 2))
 
 
-def test_a_git_url_validates_and_installs_all_the_data(tmp_path):
+def test_a_git_url_runs_the_readme_and_installs_all_the_data(tmp_path):
     program("git")
     if not (ROOT / ".git").exists():
         pytest.skip("needs a git checkout")
-    programs = install(f"git+{ROOT.as_uri()}", tmp_path)
+    programs = install(f"relcore[hdl] @ git+{ROOT.as_uri()}", tmp_path)
+    follow_the_readme_and_read_verilog(programs, tmp_path)
     script = (
         "import relcore\n"
         "for name in relcore.examples().as_json()['examples']:\n"
         "    print(name, len(relcore.load(f'example:{name}').objectives))"
     )
     assert "oso 2" in call(programs / "python", "-c", script, cwd=tmp_path).splitlines()
-    size = "--missions", 2000, "--set", "mttf=2e5 h", "--confirm", 5
-    assert call(programs / "relcore", "validate", *size, cwd=tmp_path).count("consistent") == 2

@@ -12,7 +12,7 @@ from support import ROOT
 
 UV = Path(sys.executable).with_name("uv")
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-EXTRAS = [name for name in PROJECT["optional-dependencies"] if name not in ("test", "lint")]
+EXTRAS = [name for name in PROJECT["optional-dependencies"] if name not in ("test", "lint", "docs")]
 REQUIREMENTS = PROJECT["dependencies"] + [
     requirement for extra in EXTRAS for requirement in PROJECT["optional-dependencies"][extra]
 ]
