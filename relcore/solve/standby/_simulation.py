@@ -1,6 +1,6 @@
 """Standby groups that share parts or spares, or are nested: many missions, event by event."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from relcore.solve._life import Life, Timeline
 from relcore.solve._lower import Lowered
 from relcore.solve._sources import Hardware, Source
 from relcore.solve.standby._groups import StandbyGroup
+from relcore.solve.standby._inversion import time_to_gather
 
 MOST_MISSIONS = 400_000
 FEWEST_MISSIONS = 2_000
 _WORK = 2e7
 _CELLS_AT_ONCE = 2e6
-_BISECTIONS = 32
+_INSTANT = 2.0**-32
+"""As a share of a segment."""
 _NEVER = np.inf
 
 
@@ -102,17 +104,20 @@ class _Wear(_Failure):
         aged = changed[~np.isnan(self.scale[changed])]
         if len(aged):
             start, end = self.since[aged], now[aged]
-            self.allowance[aged] -= self._gathered(aged, start, end).sum(axis=0)
+            segments = range(2 * self.life.phases)
+            self.allowance[aged] -= self._gathered(aged, start, end, segments).sum(axis=0)
             for index, ages in enumerate(zip(*map(self.life.ages, (start, end)), strict=True)):
                 self.lags[index, aged] += (1 - self.scale[aged]) * (ages[1] - ages[0])
         if len(changed):
             self.since[changed], self.scale[changed] = now[changed], scale[changed]
             self._find_failures(changed)
 
-    def _gathered(self, missions: Value, start: Value, end: Value) -> Value:
+    def _gathered(
+        self, missions: Value, start: Value, end: Value, segments: Iterable[int]
+    ) -> Value:
         total = np.zeros((len(self.modes), len(missions)))
         scale, lags = self.scale[missions], list(self.lags[:, missions])
-        for segment in range(2 * self.life.phases):
+        for segment in segments:
             if self.life.whole(segment):
                 first, last = (np.clip(moment - segment, 0, 1) for moment in (start, end))
                 for mode, hazard in self.life.piece(segment, first, last, scale, lags).items():
@@ -121,18 +126,29 @@ class _Wear(_Failure):
 
     def _find_failures(self, missions: Value) -> None:
         self.moment[missions] = _NEVER
-        end = 2.0 * self.life.phases
-        lifetime = self._gathered(missions, self.since[missions], end).sum(axis=0)
-        missions = missions[lifetime >= self.allowance[missions]]
-        since, allowance = self.since[missions], self.allowance[missions]
-        early, late = since, np.full(len(missions), end)
-        for _ in range(_BISECTIONS):
-            middle = (early + late) / 2
-            failed = self._gathered(missions, since, middle).sum(axis=0) >= allowance
-            early, late = np.where(failed, early, middle), np.where(failed, middle, late)
-        self.moment[missions] = (early + late) / 2
-        shares = np.cumsum(self._gathered(missions, early, late), axis=0)
-        self.mode[missions] = (shares[:-1] < self.mode_draw[missions] * shares[-1]).sum(axis=0)
+        left = self.allowance[missions]
+        for segment in range(2 * self.life.phases):
+            if self.life.whole(segment) and len(missions):
+                start = np.clip(self.since[missions], segment, segment + 1)
+                whole = self._gathered(missions, start, segment + 1.0, [segment]).sum(axis=0)
+                if (fails := (whole >= left) & (whole > 0)).any():
+                    self._fail_in(segment, *(a[fails] for a in (missions, start, left, whole)))
+                missions, left = missions[~fails], (left - whole)[~fails]
+
+    def _fail_in(
+        self, segment: int, missions: Value, start: Value, left: Value, whole: Value
+    ) -> None:
+        def hazard(which: Value, spans: Value) -> Value:
+            ends = start[which] + spans
+            return self._gathered(missions[which], start[which], ends, [segment]).sum(axis=0)
+
+        spans = time_to_gather(hazard, left, segment + 1 - start, whole)
+        moments = np.clip(start + spans, np.nextafter(start, _NEVER), segment + 1)
+        self.moment[missions] = moments
+        if len(self.modes) > 1:
+            around = np.maximum(moments - _INSTANT, start), moments + _INSTANT
+            shares = np.cumsum(self._gathered(missions, *around, [segment]), axis=0)
+            self.mode[missions] = (shares[:-1] < self.mode_draw[missions] * shares[-1]).sum(axis=0)
 
 
 class _Flight:

@@ -1,0 +1,43 @@
+"""When a cumulative hazard reaches a given amount, for many simulated missions at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from relcore.model._units import Value
+
+_SECANTS = 8
+_BISECTIONS = 33
+_TOLERANCE = 1e-9
+
+
+def time_to_gather(
+    hazard: Callable[[Value, Value], Value], wanted: Value, spans: Value, whole: Value
+) -> Value:
+    """`hazard` gives what the missions with some indices gather in some times. In their `spans`
+    they gather `whole`, which is no less than is `wanted`.
+
+    Most laws are nearly straight on logarithmic axes, where a few secants do. The rest are halved.
+    """
+    found, which = np.full(len(wanted), np.nan), np.arange(len(wanted))
+    with np.errstate(all="ignore"):
+        before, missed = spans, np.log(whole / wanted)
+        times = spans * np.maximum(wanted / whole, 0.1)
+        for _ in range(_SECANTS):
+            misses = np.log(hazard(which, times) / wanted[which])
+            done = abs(misses) <= _TOLERANCE
+            found[which[done]] = times[done]
+            better = times * (before / times) ** (misses / (misses - missed))
+            going = ~done & (better > 0)
+            which, before, missed = which[going], times[going], misses[going]
+            times = np.minimum(better[going], spans[which])
+            if not len(which):
+                break
+    (which,) = np.nonzero(np.isnan(found))
+    early, late = np.zeros(len(which)), spans[which]
+    for _ in range(_BISECTIONS if len(which) else 0):
+        middle = (early + late) / 2
+        reached = hazard(which, middle) >= wanted[which]
+        early, late = np.where(reached, early, middle), np.where(reached, middle, late)
+    found[which] = (early + late) / 2
+    return found
