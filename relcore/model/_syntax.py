@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from relcore._errors import Location, RelcoreError, unknown
+from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
 from relcore.model._units import ALL_UNITS, MISREAD, UNITS
 
@@ -135,7 +135,11 @@ class _Parser:
         if self.text in MISREAD:
             raise self.error(f"{self.text!r} {MISREAD[self.text]}")
         if self.text.lower() not in ALL_UNITS:
-            raise self.error(unknown("unit", self.text, ALL_UNITS))
+            # No nearest spelling is offered, since that is a unit of another size.
+            raise self.error(
+                f"unknown unit {self.text[:60]!r}; times take ms, s, min, h, kh, d, wk, mo or y, "
+                f"rates FIT, FPMH or /h, and temperatures C or K"
+            )
         unit = Syntax("unit", self.advance().lower())
         if self.kind != "**":
             return unit

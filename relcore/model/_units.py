@@ -65,7 +65,10 @@ UNITS = {
 """These may also stand alone, as in `/h`."""
 PARAMETER_FIRST = ("kh", "khr", "khrs", "mo", "month", "months")
 """After `/`, a parameter of such a name is meant, as in models from before they were units."""
-MISREAD = {"Ms": "could be megaseconds or milliseconds; write `e6 s` or `ms`"}
+MISREAD = {
+    f"M{unit}": f"could be mega{name} or milli{name}; write `e6 {unit}` or `m{unit}`"
+    for unit, name in (("s", "seconds"), ("V", "volts"), ("A", "amperes"), ("W", "watts"))
+}
 """Spellings whose case changes their meaning. In all others it is ignored."""
 
 _SUFFIXES = {

@@ -31,3 +31,16 @@ def test_megaseconds_are_not_milliseconds(text):
 def test_a_parameter_named_before_it_was_a_unit_keeps_its_meaning():
     model = build({"a": "rate: 1 /h"}, "a", "(12 / months) h", "parameters: {months: 6}")
     assert relcore.predict(model).hours == 2
+
+
+@pytest.mark.parametrize("text", ["1 Mh", "3 mos", "2 ks", "1 kilohours"])
+def test_no_unit_of_another_size_is_suggested(text):
+    with pytest.raises(relcore.RelcoreError, match="times take") as caught:
+        build({"a": "rate: 1 FIT"}, "a", text)
+    assert "did you mean" not in str(caught.value)
+
+
+@pytest.mark.parametrize("unit", ["MV", "MA", "MW"])
+def test_mega_is_never_milli(unit):
+    with pytest.raises(relcore.RelcoreError, match="could be mega"):
+        build({"a": "rate: 1 FIT"}, "a", more=f"parameters:\n  k: 1 {unit}")
