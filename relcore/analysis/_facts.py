@@ -265,6 +265,7 @@ class Facts:
             )
             for index, logic in objective.needs.items()
         }
+        fields |= {"measure": "availability"} if objective.is_availability else {}
         fields |= {"severity": str(objective.severity)} if objective.severity else {}
         return fields | ({"given": self.logic(objective.given)} if objective.given else {})
 

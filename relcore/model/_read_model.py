@@ -55,6 +55,15 @@ def _require_version(root: Node) -> None:
         )
 
 
+def _is_availability(fields: dict[str, Node]) -> bool:
+    text = fields["measure"].text("measure") if "measure" in fields else "reliability"
+    if text not in ("reliability", "availability"):
+        raise fields["measure"].error(
+            f"a measure is reliability or availability, not {text[:60]!r}"
+        )
+    return text == "availability"
+
+
 def _severity(fields: dict[str, Node]) -> int | None:
     if "severity" not in fields:
         return None
@@ -197,7 +206,9 @@ class _ModelReader:
 
     def _objective(self, name: str, node: Node) -> Objective:
         what = f"the objective {name!r}"
-        fields = node.fields(what, optional=[*_FORMS, "given", "description", "severity"])
+        fields = node.fields(
+            what, optional=[*_FORMS, "given", "description", "severity", "measure"]
+        )
         form = one_of(fields, _FORMS, what, node)
         body, failing = fields[form], form == "fails_when"
         by_phase = {len(self.phases) - 1: body}
@@ -214,6 +225,7 @@ class _ModelReader:
             node.where,
             given,
             description_in(fields),
+            is_availability=_is_availability(fields),
             severity=_severity(fields),
             throughout=not isinstance(body.value, dict),
         )

@@ -140,6 +140,7 @@ def model_schema() -> Schema:
         rule |= _fields(kind, factory)
     phased = _either(_LOGIC, _named(_LOGIC, "What each phase needs, at its end."))
     objective = {"needs": phased, "fails_when": phased, "given": _LOGIC, **described}
+    objective["measure"] = {"enum": ["reliability", "availability"]}
     objective["severity"] = {**_NUMBER, "description": "1 catastrophic to 4 negligible."}
     approval = _keys(dict.fromkeys(Approval._fields, _TEXT), ["role"])
     block = _either(_LOGIC, _keys({"needs": _LOGIC, "fails_when": _LOGIC, **described}))

@@ -56,6 +56,12 @@ def test_only_what_rests_on_repair_is_an_availability(tmp_path, chance, more, re
     assert ("top (availability)" in found.as_tables()[0].rows[0]) == repaired
 
 
+def test_an_availability_stays_one_when_it_is_converted(tmp_path):
+    relcore.convert(relcore.load(case("repaired.xml")), tmp_path / "repaired.yaml")
+    top = relcore.predict(relcore.load(tmp_path / "repaired.yaml"), mttf=True).objectives["top"]
+    assert (top.reliability, top.measure, top.mttf) == (close(0.1 / 0.101), "availability", None)
+
+
 def test_a_histogram_draws_a_warning():
     found = relcore.predict(relcore.load(case("histogram.xml")))
     assert found.objectives["top"].unreliability == 1

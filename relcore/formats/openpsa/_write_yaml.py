@@ -89,6 +89,7 @@ class YamlWriter:
         model = self.model
         objectives = {
             name: {"fails_when": unwind(self._gate(name)), **_described(objective.description)}
+            | ({"measure": "availability"} if objective.is_availability else {})
             for name, objective in model.objectives.items()
         }
         blocks = {n: {"fails_when": t} for n, t in self._gates.items() if isinstance(t, str)}
