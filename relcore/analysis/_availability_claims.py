@@ -1,11 +1,17 @@
 """Claims about outages. They reach `check` through the same hook as a plugin's."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from relcore._results import cell_text
 from relcore.model._judgement import Judgement
-from relcore.model._model import Model
+from relcore.model._model import Claim, Model, Objective
 from relcore.model._units import Hours, Probability
+
+if TYPE_CHECKING:
+    from relcore.analysis._over_inputs import Measure
+    from relcore.solve import Survival, Timeline
 
 
 @dataclass(frozen=True)
@@ -21,13 +27,45 @@ class Available:
         found = result.objectives[objective]
         worst = 1 - found.interval[0] if found.interval else found.unavailability
         method = f" ({found.method_text()})" if found.interval else ""
-        return Judgement(
+        nominal = Judgement(
             worst <= 1 - self.available,
             f"is available for at least {self.available:.12g} of the time",
             f"availability {cell_text(found.mean)}{method}",
             found.interval is None,
             [warning for warning in result.warnings if warning not in model.warnings],
         )
+        return _judged(nominal, model, objective, self.available, _time_down, "availability")
+
+
+def _time_down(objective: Objective, timeline: "Timeline") -> "Survival":
+    import numpy as np
+
+    from relcore.solve import Survival, downtime
+
+    down = downtime(objective, timeline, with_curve=False)
+    figures = np.array([1 - down.mean, down.mean, *(down.interval or [down.mean] * 2)])
+    return Survival(*figures[:, None], down.interval is None, down.notes)
+
+
+def _judged(
+    nominal: Judgement, model: Model, name: str, least: float, measure: "Measure", called: str
+) -> Judgement:
+    """On the mean over any uncertain inputs. A figure that has to be simulated cannot be found
+    so many times, and stays at the mean inputs with its warning."""
+    from relcore.analysis._comparison import over_inputs
+    from relcore.analysis._predict import AT_THE_MEANS
+
+    others = [warning for warning in nominal.warnings if not warning.startswith(AT_THE_MEANS)]
+    if not nominal.exact or len(others) == len(nominal.warnings):
+        return nominal
+    objective = model.objectives[name]
+    claim = Claim("", name, objective.where, at_least=least)
+    found = over_inputs(claim, [(model, objective)], measure, called)
+    assert found
+    warnings = [*others, *found.notes]
+    return replace(
+        nominal, holds=found.holds, evidence=found.argument, exact=False, warnings=warnings
+    )
 
 
 @dataclass(frozen=True)
@@ -45,7 +83,7 @@ class OutagesUnder:
         survival = without_long_outages(model.objectives[objective], timeline, self.outages_under)
         found = Estimate.of(survival)
         method = f" ({found.method_text()})" if found.interval else ""
-        return Judgement(
+        nominal = Judgement(
             bool(survival.high[0] <= 1 - self.at_least),
             f"has no outage over {self.outages_under:.6g} h, with a chance of at least "
             f"{self.at_least:.12g}",
@@ -53,6 +91,8 @@ class OutagesUnder:
             survival.exact,
             [*(f"{objective}: {n}" for n in survival.notes), *mean_input_warnings(timeline.scope)],
         )
+        measure = functools.partial(without_long_outages, hours=self.outages_under)
+        return _judged(nominal, model, objective, self.at_least, measure, "chance")
 
 
 CLAIMS = {"available": Available, "outages_under": OutagesUnder}

@@ -111,10 +111,7 @@ class _Judge:
             statement += f" at its {claim.percentile:g} % point"
         found = compare(claim, compared)
         self.notes |= dict.fromkeys(found.notes)
-        evidence = found.evidence
-        if not found.holds and not found.refuted:
-            evidence += "; the sampling cannot tell, so the claim is not shown"
-        return _verdict(claim, statement, found.holds, evidence, (), found.exact)
+        return _verdict(claim, statement, found.holds, found.argument, (), found.exact)
 
     def _ask_plugin(self, claim: Claim, recipe: Recipe) -> Verdict:
         kind = recipe.build(self.timeline.scope)

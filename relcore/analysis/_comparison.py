@@ -12,7 +12,7 @@ from relcore.model._model import Claim, Model, Objective
 from relcore.solve import Solver, Survival, Timeline
 
 if TYPE_CHECKING:
-    from relcore.analysis._over_inputs import Figure
+    from relcore.analysis._over_inputs import Figure, Measure
 
 _ROUNDING = 1e-12
 _FINE = 2e-4
@@ -30,6 +30,11 @@ class Comparison(NamedTuple):
     exact: bool
     notes: Sequence[str]
 
+    @property
+    def argument(self) -> str:
+        undecided = "; the sampling cannot tell, so the claim is not shown"
+        return self.evidence + undecided * (not self.holds and not self.refuted)
+
 
 def compare(claim: Claim, compared: _Compared) -> Comparison:
     """`compared` has the claim's own objective, and then its rival if it has one."""
@@ -39,7 +44,7 @@ def compare(claim: Claim, compared: _Compared) -> Comparison:
         found.append(Solver(model, objective, timeline).solve(timeline))
         notes += [f"{objective.name}: {note}" for note in found[-1].notes]
         uncertain |= bool(timeline.scope.drawn)
-    if uncertain and (over := _over_inputs(claim, compared)):
+    if uncertain and (over := over_inputs(claim, compared)):
         return over
     if claim.percentile is not None:
         notes.append(f"{claim.where}: no input is uncertain, so `percentile` changes nothing")
@@ -58,12 +63,14 @@ def _allowed(claim: Claim) -> float:
     return float(1 - Decimal(repr(claim.at_least))) * (1 + _ROUNDING)
 
 
-def _over_inputs(claim: Claim, compared: _Compared) -> Comparison | None:
+def over_inputs(
+    claim: Claim, compared: _Compared, measure: "Measure | None" = None, called: str = "reliability"
+) -> Comparison | None:
     """None if the uncertain inputs do not bear on these objectives."""
     from relcore.analysis._over_inputs import OverInputs
 
     # A test record's `confidence` is the user's margin, which a mean would drop.
-    sampling = OverInputs(compared, keeps_bounds=claim.percentile is None)
+    sampling = OverInputs(compared, claim.percentile is None, measure)
     if not sampling.matters:
         return None
     for number, draws in enumerate(sampling.rounds()):
@@ -77,7 +84,7 @@ def _over_inputs(claim: Claim, compared: _Compared) -> Comparison | None:
             holds, refuted = high < margin, low >= margin
         else:
             holds, refuted = high <= _allowed(claim), low > _allowed(claim)
-        if (holds or refuted) and (fine or number or not draws[0].survival.exact):
+        if (holds or refuted) and (fine or number or measure or not draws[0].survival.exact):
             break
     notes = [
         f"{objective.name}: {note}"
@@ -89,7 +96,7 @@ def _over_inputs(claim: Claim, compared: _Compared) -> Comparison | None:
         notes.append(f"samples outside their range were moved to its edge, as for: {clipped}")
     if frozen := sorted(compared[0][0].structural.intersection(sampling.inputs)):
         notes.append(f"held at the mean wherever they shape the model: {', '.join(frozen)}")
-    what = "mean reliability" if share is None else f"{share:g} % point of reliability"
+    what = f"mean {called}" if share is None else f"{share:g} % point of {called}"
     evidence = f"{what} {', against '.join(map(_with_error, figures))}, over the uncertain inputs"
     return Comparison(holds, refuted, evidence, False, notes)
 

@@ -4,7 +4,8 @@ Each of several scrambled Sobol sequences gives one estimate, and their scatter 
 failure's mean comes from the inputs' tails, so those that matter are drawn wider and weighted back.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -80,12 +81,35 @@ class Draws(NamedTuple):
         return Figure(value, float((value - low).mean()), float((high - value).mean()))
 
 
+Measure = Callable[[Objective, Timeline], Survival]
+"""A figure other than reliability, for one value of each input."""
+
+
+class _OneByOne(NamedTuple):
+    objective: Objective
+    measure: Measure
+
+    def solve(self, timeline: Timeline, among: int) -> Survival:
+        return Survival.joined([self._sample(timeline, n) for n in range(timeline.scope.size)])
+
+    def _sample(self, timeline: Timeline, number: int) -> Survival:
+        fractions = timeline.scope.fractions
+        assert fractions
+        scope = replace(timeline.scope, size=1, fractions=lambda name: fractions(name)[number])
+        return self.measure(self.objective, Timeline(timeline.model, scope))
+
+
 class OverInputs:
     """Objectives that are compared see the same draw of each input that they name alike."""
 
-    def __init__(self, objectives: Sequence[tuple[Model, Objective]], keeps_bounds: bool) -> None:
+    def __init__(
+        self,
+        objectives: Sequence[tuple[Model, Objective]],
+        keeps_bounds: bool,
+        measure: Measure | None = None,
+    ) -> None:
         self._keeps_bounds = keeps_bounds
-        self._solvers: list[tuple[Model, Solver]] = []
+        self._solvers: list[tuple[Model, Solver | _OneByOne]] = []
         self.clipped: set[str] = set()
         named: dict[str, None] = {}
 
@@ -103,10 +127,14 @@ class OverInputs:
                 keeps_bounds=keeps_bounds,
             )
             timeline = Timeline(model, scope)
-            self._solvers.append((model, solver := Solver(model, objective, timeline)))
+            solver = (
+                _OneByOne(objective, measure) if measure else Solver(model, objective, timeline)
+            )
+            self._solvers.append((model, solver))
             ends.append(solver.solve(timeline, _SEQUENCES * _POINTS_IF_SIMULATED[0]))
         self.inputs = sorted(named)
-        self._exact = all(end.exact for end in ends)
+        self._exact = not measure and all(end.exact for end in ends)
+        """Whether many points can be afforded."""
         # Two inputs may cancel when they move together, so they are also moved apart.
         self.matters = not self._exact or any(
             np.ptp(found) > 1e-12 * found.max()

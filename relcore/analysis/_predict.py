@@ -20,6 +20,7 @@ from relcore.solve import Solver, Survival, Timeline
 if TYPE_CHECKING:
     from relcore.analysis._uncertainty import Spread
 
+AT_THE_MEANS = "the figures are at the mean inputs"
 PER_PHASE_WARNING = (
     "per-phase results are optimistic: every part is taken as working at the start of each phase, "
     "which restores redundancy that the real hardware has used up"
@@ -216,7 +217,7 @@ def mean_input_warnings(scope: Scope) -> list[str]:
         return []
     listed = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
     return [
-        f"the figures are at the mean inputs ({listed}), and the mean reliability over those "
+        f"{AT_THE_MEANS} ({listed}), and the mean reliability over those "
         f"uncertain inputs may be far from them: `relcore uncertainty` gives it"
     ]
 

@@ -85,3 +85,22 @@ def test_a_mean_on_the_very_limit_is_not_shown():
         "a", ["at_least: 0.9"], "probability: k", "{uniform: {low: 0, high: 0.2}}"
     )
     assert not verdict.holds and "cannot tell" in verdict.evidence
+
+
+def test_claims_about_outages_are_judged_over_the_inputs_too():
+    """Nothing recovers within 1e9 h, so over 1 h a pair is up with the chance 2e^-kt - e^-2kt."""
+    more = """
+        parameters:
+          k: {uniform: {low: 0, high: 0.2}}
+        claims:
+          - {objective: o, available: 0.9965}
+          - {objective: o, outages_under: 1 s, at_least: 0.99}
+    """
+    found = relcore.check(build({"a": "rate: k * 1 /h, recovery: 1e9 h"}, "any(2 * a)", more=more))
+    rates, times = (np.arange(1000) + 0.5) / 5000, (np.arange(1000) + 0.5) / 1000
+    down = np.expm1(-np.outer(rates, times)) ** 2
+    assert down[500].mean() < 0.0035 and down[500, -1] < 0.01  # both hold at the mean rate
+    for verdict, lost in zip(found.claims, (down.mean(), down[:, -1].mean()), strict=True):
+        mean, error = map(float, verdict.evidence.partition(",")[0].split()[2::2])
+        assert not verdict.holds and abs(1 - lost - mean) <= 2 * error < 0.3 * lost
+    assert not any("mean inputs" in warning for warning in found.warnings)

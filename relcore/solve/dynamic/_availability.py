@@ -33,10 +33,10 @@ _STEP = 1e-4
 _CELLS_AT_ONCE = 2**22
 
 
-def downtime(objective: Objective, timeline: Timeline) -> Downtime:
+def downtime(objective: Objective, timeline: Timeline, with_curve: bool = True) -> Downtime:
     service = Service(objective, timeline)
     try:
-        return _Exact(service).solve()
+        return _Exact(service).solve(with_curve)
     except (Intractable, Outdated) as error:
         from relcore.solve.dynamic._outages import Outages
 
@@ -233,7 +233,7 @@ class _Exact:
                 )
         return curve
 
-    def solve(self) -> Downtime:
+    def solve(self, with_curve: bool) -> Downtime:
         service = self.service
         totals, error = np.array([0, sum(map(self._outages_at_start, service.lost))], float), 0.0
         for phase in (phase for phase in service.lost if service.hours[phase]):
@@ -246,4 +246,5 @@ class _Exact:
             f"the time down and the outages could be integrated only to {error:.1g} of themselves"
         )
         notes = (note,) if error > TOLERANCE else ()
-        return Downtime(mean, at_end, float(totals[1]), service.needed, self._curve(), None, notes)
+        curve = self._curve() if with_curve else np.empty(0)
+        return Downtime(mean, at_end, float(totals[1]), service.needed, curve, None, notes)
