@@ -17,9 +17,12 @@ MAX_UNITS = 10**12
 """On one row."""
 AGES = (1e-30, 1e30)
 
-_AGE = "time times age life lifetime duration runtime uptime t"
+_AGE = "time times age life lifetime duration runtime uptime t timetoevent"
 _FAILURE_AGE = "timetofailure timestofailure failuretime failuretimes ttf tofailure failedat"
-_COUNTED = "cycles cycle kilometres kilometers km miles revolutions revs actuations starts landings"
+_COUNTED = (
+    "cycles cycle kilometres kilometers km miles revolutions revs actuations starts landings "
+    "orbits firings pulses"
+)
 _ABOUT_AN_AGE = re.compile(
     r"\b(?:in|of|on|at|test|total|operating|operation|running|run|service|flight|orbit|elapsed"
     r"|accumulated|state|number|removal|or|suspension|censoring)\b"
@@ -29,19 +32,22 @@ _COLUMNS = {
     "lastseenworking intervalstart",
     "to": "to upper right upperbound before foundfailed firstfailed intervalend",
     "failed": "failed failure fail event dead",
-    "censored": "censored rightcensored suspended running survived",
-    "status": "status state statefors fors fs outcome result condition censoring censor "
+    "censored": "censored rightcensored suspended running survived stillrunning stillworking "
+    "working alive",
+    "status": "status state statefors fors fs sf sorf outcome result condition censoring censor "
     "censoringindicator eventtype type",
     "count": "count quantity qty numberinstate numberofunits noofunits unitcount frequency freq "
-    "n units number howmany",
+    "samples samplesize n units number howmany",
     "unit": "timeunit timeunits unitoftime uom",
 }
-_MAY_NUMBER_THE_ROWS = ("n", "units", "number")
+_MAY_NUMBER_THE_ROWS = ("n", "units", "number", "samples")
+_HOW_MANY = re.compile(r"(?:(?:no|nr|number|count|qty|quantity)\.?|#) of \w+", re.IGNORECASE)
+_MAY_DESCRIBE_THE_UNIT = ("type", "condition")
 _FAILED = "f failed fail fails failure failures dead broken exact interval left leftcensored"
 _RUNNING = (
-    "s running run suspended suspension censored rightcensored survived surviving survivor "
+    "s c running run suspended suspension censored rightcensored survived surviving survivor "
     "working operating operational ok alive passed pass notfailed nofailure unfailed stillrunning "
-    "inservice runout right"
+    "stillworking inservice runout right"
 )
 _YES, _NO = ("1", "yes", "y", "true", "x"), ("0", "no", "n", "false")
 _UNBOUNDED = ("", "inf", "infinity", "\u221e", "-", "*", "na", "n/a")
@@ -101,6 +107,9 @@ def _layout(cells: Sequence[str]) -> tuple[dict[str, int], list[int]]:
     split = [_without_unit(cell) for cell in cells]
     bounds = {role: _COLUMNS[role] for role in ("from", "to")}
     found = find_columns(cells, _COLUMNS) | find_columns([name for name, _ in split], bounds)
+    vague = "status" in found and heading_key(cells[found["status"]]) in _MAY_DESCRIBE_THE_UNIT
+    if vague and found.keys() & {"failed", "censored"}:
+        del found["status"]
     ages = []
     for index, (name, unit) in enumerate(split):
         key = heading_key(_ABOUT_AN_AGE.sub("", re.sub(r"[\W_]+", " ", name.casefold())))
@@ -108,6 +117,11 @@ def _layout(cells: Sequence[str]) -> tuple[dict[str, int], list[int]]:
         if index not in found.values() and (named or (unit and not key)):
             ages.append(index)
     return found, ages
+
+
+def _status_word(text: str) -> str:
+    """`Failed (bearing)` is `failed`."""
+    return text if text[:1] == "-" else heading_key(re.sub(r"(?<=\w) \([^()]*\)$", "", text))
 
 
 def _score(cells: Sequence[str]) -> int:
@@ -151,6 +165,7 @@ class _Reader:
         sheet = self.sheet
         self._require_a_status()
         self._refuse_row_numbers()
+        self._refuse_unread_counts()
         counts: Counter[Span] = Counter()
         for row in self.rows:
             if sheet.overflows(row):
@@ -163,13 +178,17 @@ class _Reader:
             raise sheet.error(self.bare, "this age has no unit, and others have; give it one")
         if not any(count and span != (0, math.inf) for span, count in counts.items()):
             raise RelcoreError("there is no unit with an age above 0", Location(sheet.file))
-        used = {self.age, *self.columns.values()}
-        if unread := [repr(h) for i, h in enumerate(self.headings) if h and i not in used]:
+        self._warn_of_lots()
+        if unread := [repr(self.headings[i]) for i in self._unread() if self.headings[i]]:
             self.warnings.append(f"{sheet.file}: columns that play no part: {', '.join(unread)}")
         hours = hours_in(self.unit)
         return LifeData(
             sheet.file, sheet.sha256, dict(+counts), self.unit, hours, tuple(self.warnings)
         )
+
+    def _unread(self) -> list[int]:
+        used = {self.age, *self.columns.values()}
+        return [index for index in range(len(self.headings)) if index not in used]
 
     def _require_a_status(self) -> None:
         """Ages alone may well include survivors, so the sheet must say that they do not."""
@@ -183,6 +202,46 @@ class _Reader:
                 "no column says which units failed; add `status`, with failed or running, or if "
                 "all failed head the ages `time to failure`",
             )
+        for index in () if marked else self._unread():
+            self._refuse_unread_status(index)
+
+    def _refuse_unread_status(self, column: int) -> None:
+        """Survivors are often listed under `time to failure`, and marked in another column."""
+        rows = {_status_word(row(column)): row for row in reversed(self.rows)}
+        words = rows.keys() - {""}
+        doubtful = {word for word in words if len(word) > 1} & {*_RUNNING.split()} - {"right"}
+        if words <= {*_FAILED.split(), *_RUNNING.split()} - {"left", "right"}:
+            doubtful = words & {*_RUNNING.split()}
+        elif words <= {*_YES, *_NO} and len(rows) > 1:
+            doubtful = words
+        if doubtful:
+            row = min((rows[word] for word in doubtful), key=lambda row: row.line)
+            raise self.sheet.error(
+                row,
+                f"{row(column)[:60]!r} under {self.headings[column]!r} may say whether this unit "
+                f"failed; add a column `status`, with failed or running",
+            )
+
+    def _refuse_unread_counts(self) -> None:
+        for index in () if "count" in self.columns else self._unread():
+            heading = self.headings[index]
+            if _HOW_MANY.fullmatch(heading) and not _without_unit(heading)[1]:
+                raise self.sheet.error(
+                    self.sheet.header,
+                    f"{heading!r} may count the units on a row; head it `count` if so, and "
+                    f"otherwise add a column `count` of ones",
+                )
+
+    def _warn_of_lots(self) -> None:
+        """`failed 1, quantity 10` may be one failure in a lot of ten."""
+        column = self.columns.get("failed")
+        for row in self.rows:
+            if row(column) == "1" and (count := self._count(row)) > 1:
+                self.warnings.append(
+                    f"{self.sheet.file}:{row.line}: the 1 is read as yes, so that all {count:,} "
+                    f"units on this row failed; if one did, give the others a row of their own"
+                )
+                return
 
     def _refuse_row_numbers(self) -> None:
         column = self.columns.get("count")
@@ -211,7 +270,7 @@ class _Reader:
 
     def _span(self, row: Row) -> Span:
         failed, (low, high) = self._failed(row), self._ages(row)
-        status = heading_key(row(self.columns.get("status")))
+        status = _status_word(row(self.columns.get("status")))
         if low == high and status == "interval":
             raise RelcoreError("an interval needs two ages, as in `100-200`")
         if low == high and status.startswith("left"):
@@ -285,7 +344,7 @@ class _Reader:
 
     def _says(self, role: str, row: Row) -> bool | None:
         text = row(self.columns.get(role))
-        key = heading_key(text) if text[:1] != "-" else text
+        key = _status_word(text)
         if not text:
             return None
         if key in _FAILED.split() or key in _RUNNING.split():

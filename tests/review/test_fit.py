@@ -98,6 +98,10 @@ def test_the_intervals_cover_the_truth_and_narrower_ones_do_not(fit):
         "c;4000;FAILED;1\nd;5000;suspended;6\nTotal;;;10\n",
         "age,failed,count\n1200 h,1,1\n2500.5 h,yes,2\n240000 min,1,1\n5000 h,0,6\n",
         'time_h,censored,count\n"1,200",0,1\n2500.5,0,2\n4e3,0,1\n5000,1,6\n',
+        "TTF (h),S/F,Samples\n1200,F,1\n2500.5,F,2\n4000,F,1\n5000,S,6\n",
+        "Hours to failure,Still working?,qty\n1200,no,1\n2500.5,no,2\n4000,no,1\n5000,yes,6\n",
+        "Time to event (h),Censor,qty\n1200,Failed (bearing),1\n2500.5,F,2\n4000,F,1\n5000,C,6\n",
+        "hours,failed,type,qty\n1200,y,left,1\n2500.5,y,left,2\n4000,y,right,1\n5000,n,left,6\n",
         "hours,count\n1200,1\n2500.5,2\n4000,1\n5000+,5\n>5000,1\n",
         "Number in State,Last Inspected,State F or S,State End Time (h)\n"
         "1,1200,F,1200\n2,,F,2500.5\n1,4000,F,4000\n6,5000,S,5000\n",
@@ -118,6 +122,10 @@ def test_a_sheet_as_people_keep_it(fit, text):
         ("hours,status\n10,1\n20,0\n", "lives.csv:2: the status '1' means failed to some"),
         ("hours,status\n0,F\n20,F\n", "lives.csv:2: a failure at age 0"),
         ("hours\n10\n20\n", "lives.csv:1: no column says which units failed"),
+        ("ttf,note\n10,bearing\n20,suspended\n", "lives.csv:3: 'suspended' under 'note' may say"),
+        ("ttf,code\n10,F\n20,S\n", "lives.csv:3: 'S' under 'code' may say"),
+        ("ttf,intact?\n10,no\n20,yes\n", "lives.csv:2: 'no' under 'intact?' may say"),
+        ("hours,status,No. of wheels\n10,F,1\n20,S,5\n", "'No. of wheels' may count the units"),
         ("hours,cycles,status\n1,2,F\n", "both 'hours' and 'cycles' could hold the age"),
         ("units,hours,status\n1,5,F\n2,6,F\n3,7,F\n", "may count the units on a row, or name"),
         ("hours,status,count\n10,F,1.5\n", "a count is a whole number"),
@@ -190,6 +198,15 @@ def test_both_lines_to_paste_give_the_fitted_law(fit, model, law, heading):
     for line in found.lines_to_paste():
         part = line.removeprefix("part: ").replace("HOW_MANY", repr(age))
         assert risk(model(part, f"{age} d")) == close(0.1, 1e-4)
+
+
+def test_one_failed_beside_a_count_draws_a_warning(fit):
+    found = fit("hours,failed,quantity\n100,1,10\n200,0,10\n")
+    assert "lives.csv:2: the 1 is read as yes, so that all 10 units" in found.warnings[0]
+
+
+def test_serial_letters_are_no_status(fit):
+    assert fit("serial,time to failure\nA,10\nB,20\nC,40\n").failures == 3
 
 
 def test_a_unit_is_never_guessed(fit, model):
