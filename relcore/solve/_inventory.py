@@ -271,6 +271,13 @@ class Inventory:
             return self
         return self._with_one("switch")
 
+    def without_recovery(self) -> "Inventory":
+        """Of the same model, but that every failure stays. Itself, if they already do."""
+        if not any(part.recoveries for part in self.model.parts.values()):
+            return self
+        parts = {name: replace(part, recoveries={}) for name, part in self.model.parts.items()}
+        return Inventory(replace(self.model, parts=parts), self.objectives)
+
     def _with_one(self, key: str) -> "Inventory":
         model = self.model
         objectives = {

@@ -47,12 +47,25 @@ def test_a_campaign_says_what_it_took_from_a_checkpoint():
     assert (first.warnings, second.warnings) == ([], ["2 of the trials came from the checkpoint"])
 
 
+def test_a_spare_that_is_never_seen_powered_is_named():
+    result = observed(model(PAIR, "standby(a, b)"), WithSpares(either, lambda _: []))
+    assert "no trial showed b powered" in result.warnings[0]
+
+
 def test_a_switch_that_may_fail_is_tested_as_one_that_does_not():
     driver = WithSpares(either, lambda faults: ["b"] if "a" in faults else [])
     result = observed(model(PAIR, "standby(a, b, switch=0.9)"), driver)
     found, exact = result.objectives["up"], 1 - (3 * math.exp(-0.1) - math.exp(-0.3)) / 2
     assert (found.predicted, found.observed.value) == pytest.approx((exact, exact), rel=1e-4)
     assert "every `switch` is 1" in result.warnings[0]
+
+
+@pytest.mark.parametrize("mended", ["recovery: 10 min, coverage: 0.9", "scrub: 100 h"])
+def test_what_recovers_is_tested_as_staying_failed(mended):
+    result = observed(model(PAIR.replace("/h", f"/h, {mended}"), "any(a, b)"), either)
+    found, exact = result.objectives["up"], math.expm1(-0.3) * math.expm1(-0.1)
+    assert (found.predicted, found.observed.value) == pytest.approx((exact, exact), rel=1e-4)
+    assert "nothing recovers" in result.warnings[0]
 
 
 def test_many_spares_that_wear_are_tested_as_hot_ones():

@@ -278,9 +278,3 @@ def test_a_trigger_is_left_to_the_device_and_is_copied_with_its_block():
     result = observed(written, lambda f: "s" not in f and not {"u[1].a", "u[2].a"} <= set(f))
     assert_exactly(result, 1 - math.exp(-0.1) * (1 - math.expm1(-0.3) ** 2))
     assert (result.objectives["up"].verdict, result.disagreements) == ("consistent", [])
-
-
-@pytest.mark.parametrize("key", ["recovery: 1 h", "scrub: 1 h"])
-def test_a_part_that_recovers_is_refused(key):
-    with pytest.raises(relcore.RelcoreError, match="recovery or scrubbing of the part 'a'"):
-        observed(model(f"{{a: {{rate: 1e-4 /h, {key}}}}}", "a"), either)

@@ -128,7 +128,8 @@ def validate(
             predicted.unreliability, predicted.method, observed, failures, margin, bounds
         )
         warnings += found[name].warnings(name)
-        if observed.high - observed.low > _WEAK * max(predicted.unreliability, observed.value):
+        is_wide = observed.high - observed.low > _WEAK * predicted.unreliability
+        if is_wide and found[name].verdict == "consistent":
             warnings.append(f"the interval of {name!r} is too wide to test much; allow more trials")
     flown = evidence.flown
     missions = len({steps for steps, _ in flown.missions()})
@@ -169,6 +170,9 @@ def _as_testable(device: Device) -> tuple[relcore.Inventory, list[str]]:
             "a bench cannot make a switch-over fail unless the switch is a part, so every "
             "`switch` is 1"
         )
+    if (lasting := inventory.without_recovery()) is not inventory:
+        inventory = lasting
+        changes.append("a bench fails parts for good, so nothing recovers or is scrubbed")
     cause = beyond_the_grid(inventory.causes)
     if inventory.contested:
         cause = f"{inventory.contested[0]} waits as a spare in one objective and not so in another"
@@ -213,7 +217,7 @@ def falsify(
     device, objective = attached.device, attached.device.objective(objective)
     faults = chosen_faults(device, "*", waive)
     most = min(tolerates, len({fault.site for fault in faults}))
-    inventory = device.inventory.with_sure_switches()
+    inventory = device.inventory.with_sure_switches().without_recovery()
     judges = not any(inventory.beyond_failures())
 
     def is_suspect(steps: Faults) -> bool:

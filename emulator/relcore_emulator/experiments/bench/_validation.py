@@ -106,6 +106,12 @@ def gather_evidence(
     evidence.disagreements = cases[:MOST_CASES]
     if cases and not any(seen.lost for seen in bench.known.values()):
         evidence.warnings.append(f"NO TRIAL LOST ANYTHING, against the model: {NO_EFFECT}")
+    shown = frozenset().union(*(seen.powered for seen in bench.known.values()))
+    if never := [spare for spare in inventory.spares if spare not in shown]:
+        evidence.warnings.append(
+            f"no trial showed {', '.join(never)} powered, so it waited throughout every mission, "
+            "and if cold was never failed; check `powered`, or allow more trials"
+        )
     if more := len(cases) - len(evidence.disagreements):
         evidence.warnings.append(f"{more} more disagreements, all less likely, are not listed")
     if finder.left_over:
