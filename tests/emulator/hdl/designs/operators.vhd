@@ -20,9 +20,9 @@ architecture rtl of operators is
 begin
   divisor <= b or x"01";
   shifted <= shift_right(a, to_integer(unsigned(b(1 downto 0))));
-  quotient <= a / divisor;
-  modulus <= a mod divisor;
-  remainder <= a rem divisor;
+  quotient <= resize(a(7 downto 5) / divisor(2 downto 0), 8);
+  modulus <= resize(a(7 downto 5) mod divisor(2 downto 0), 8);
+  remainder <= resize(a(7 downto 5) rem divisor(2 downto 0), 8);
   size <= abs a;
   with std_logic_vector(b(1 downto 0)) select
     chosen <= a when "00", -a when "01", x"55" when others;
