@@ -75,7 +75,9 @@ _PINS = re.compile(
     r"(?<![a-z\d.])(\d{1,3})ps?(?![a-z\d])|"
     r"(?<![a-z\d])(?:d[a-e]|d.?sub|micro.?d|mdm)[ _-]?(9|15|21|25|31|37|50|51)(?![\d.])"
 )
-_GRID = re.compile(r"(?<![\d.])(?:(0?[1-4]) ?[x*] ?(\d{1,2})|(\d{1,2})[x*]([12]))(?![\d.]| ?mm)")
+_GRID = re.compile(
+    r"(?<![\d.])(?:(0?[1-4])(?:[x*]| x )(\d{1,2})|(\d{1,2})[x*]([12]))(?![\d.]| ?mm)"
+)
 _KNOWN_PINS = {
     24: _words(r"usb.?(?:type.?)?c"),
     9: _words(r"micro.?sd"),

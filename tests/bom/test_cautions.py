@@ -143,6 +143,7 @@ def test_a_short_mark_after_a_resistance(tmp_path):
 def test_pins_of_d_connectors_and_spaced_grids(tmp_path):
     bill = read(tmp_path, "Ref,Value\nJ1,DB25\nJ2,Micro-D 51\nJ3,Header 2 x 20\nJ4,DE-9")
     assert [round(line.rate * 1e8) for line in bill.lines] == [25, 51, 40, 9]
+    assert round(read(tmp_path, "Ref,Value\nJ1,4x 40 POS header").rate * 1e8) == 40
 
 
 def test_a_column_of_parents_is_not_passed_over(tmp_path):
