@@ -112,11 +112,29 @@ def test_what_is_no_report_is_shown(tmp_path, sent, shown):
     assert f"but no report: {shown}" in str(raised.value)
 
 
+@pytest.mark.parametrize("said", [None, "b", {"b": False}, [2]])
+def test_a_driver_must_list_its_spares(said):
+    with pytest.raises(relcore.RelcoreError, match="powered must list the spares that are on"):
+        observed(model(PAIR, "standby(a, b)"), WithSpares(either, lambda _: said))
+
+
+def test_a_driver_that_cannot_close_does_not_hide_why():
+    class Dying(Function):
+        def close(self):
+            raise OSError("no port")
+
+    driver = Dying(lambda faults: 1 / (len(driver.runs) < 3) and either(faults))
+    with pytest.raises(relcore.RelcoreError, match=r"observe failed.*so far are kept"):
+        observed(model(PAIR, "any(a, b)"), driver)
+    with pytest.raises(relcore.RelcoreError, match="close failed"):
+        observed(model(PAIR, "any(a, b)"), Dying(either))
+
+
 RELAYS = """\
 import relcore, relcore_emulator
 
 class Relays(relcore_emulator.Driver):
-    def reset(self): self.failed = []
+    def reset(self): self.failed = []; print("all relays closed")
     def fail(self, site, mode): self.failed.append(site)
     def observe(self): return {"data": self.failed in ([], ["radio[2]"])}
 

@@ -1,7 +1,8 @@
 """A device as its file describes it, and the target that it becomes on its ports."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -96,8 +97,14 @@ class Device:
             else:
                 driven = _Driven(self, self._driver(self.driver, telemetry, control))
                 driven.call("open")
-                stack.callback(driven.call, "close")
-                yield _OnPorts(self, driven, self.name)
+                try:
+                    yield _OnPorts(self, driven, self.name)
+                except BaseException:
+                    # A dead bench fails to close too, which must not hide the cause.
+                    with suppress(RelcoreError):
+                        driven.call("close")
+                    raise
+                driven.call("close")
 
     def _driver(
         self, driver: Driver | type[Driver], telemetry: str | None, control: str | None
@@ -110,8 +117,9 @@ class Device:
             names.append(name)
         try:
             return driver(names[1], names[0], baud, self.options)
-        except TypeError as error:
-            raise RelcoreError(f"the driver {driver.__name__} cannot be made: {error}") from None
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise RelcoreError(f"the driver {driver.__name__} cannot be made: {cause}") from error
 
     def with_model(self, model: relcore.Model) -> "Device":
         return replace(self, model=model)
@@ -158,7 +166,8 @@ class _Driven:
     def call(self, name: str, *arguments: str) -> Any:
         method: Callable[..., Any] = getattr(self._driver, name)
         try:
-            return method(*arguments)
+            with redirect_stdout(sys.stderr):  # standard output is for the result alone
+                return method(*arguments)
         except RelcoreError:
             raise
         except Exception as error:
@@ -182,7 +191,12 @@ class _Driven:
         for name in device.objectives:
             if not isinstance(met, Mapping) or met.get(name) not in (True, False):
                 raise self._error("observe", f"must map {name!r} to True or False, not {met!r:.80}")
-        powered, spares = frozenset(self.call("powered")), device.inventory.spares
+        said = self.call("powered")
+        is_list = isinstance(said, Iterable) and not isinstance(said, str | Mapping)
+        names = list(said) if is_list else []
+        if not is_list or not all(isinstance(name, str) for name in names):
+            raise self._error("powered", f"must list the spares that are on, not {said!r:.80}")
+        powered, spares = frozenset(names), device.inventory.spares
         if spares and (strange := powered.difference(spares)):
             raise self._error("powered", f"gave an {unknown('spare', min(strange), spares)}")
         return Observation(frozenset(o for o in device.objectives if not met[o]), powered)
