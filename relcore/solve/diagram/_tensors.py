@@ -1,7 +1,5 @@
 """The kernels that plan and carry out a contraction. Every axis of a table has length 2."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,9 +30,10 @@ def price(axes: Words, tallies: Words, left: int, right: int, result: int) -> fl
             first += ones(a)
             second += ones(b)
             kept += ones(c)
-    total = 256.0 + math.ldexp(1.0, both + doubled - 5)
+    # Not math.ldexp, which calls into numba, so that the kernel could not be kept.
+    total = 256.0 + 2.0 ** float(both + doubled - 5)
     for size in (max(first, second), min(first, second) + doubled, kept):
-        total += math.ldexp(1.0, size)
+        total += 2.0 ** float(size)
     return total
 
 
