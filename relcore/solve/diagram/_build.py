@@ -12,7 +12,7 @@ from relcore.solve.diagram._orders import Places, plain_order, rival_orders
 from relcore.solve.diagram._program import conjunctions
 from relcore.solve.diagram._table import Table
 
-_THREADED_WORK = 50_000
+_THREADED_WORK = 25_000
 _LEADERS = 2
 _HANDICAP = 8
 """The orders that are behind get this many times less work, in case they prove best after all."""

@@ -126,8 +126,12 @@ def _settle(shape: Shape, order: list[int], rounds: int) -> Floats:
     gates, members = np.array(pins).T
     sizes, degrees = np.maximum(np.bincount(gates), 1), np.bincount(members)
     places = _centres(shape, order)
+    ranks, before = np.arange(len(shape), dtype=float), b""
     for _ in range(rounds):
-        places[np.argsort(places, kind="stable")] = np.arange(len(shape))
+        order_now = places.argsort(kind="stable")
+        if before == (before := order_now.tobytes()):
+            break
+        places[order_now] = ranks
         centres = np.bincount(gates, places[members]) / sizes
         places = np.bincount(members, centres[gates]) / degrees
     return places

@@ -1,5 +1,6 @@
 """Lays a module's gates out as a list of conjunctions, in an order that copies little."""
 
+from collections.abc import Sequence
 from functools import reduce
 
 from relcore.solve.diagram._modules import Shape, leaf_counts
@@ -38,16 +39,23 @@ def conjunctions(shape: Shape, order: list[int]) -> tuple[list[int], int]:
     for node, gate in enumerate(shape):
         if not gate:
             continue
-        top[node] = min([top[literal >> 1] for literal in gate[1:]])
-        bottom[node] = max([bottom[literal >> 1] for literal in gate[1:]])
+        given, highest, lowest = gate[1:], len(order), 0
+        for literal in given:  # not `min` and `max`, which would take most of the time here
+            if top[literal >> 1] < highest:
+                highest = top[literal >> 1]
+            if bottom[literal >> 1] > lowest:
+                lowest = bottom[literal >> 1]
+        top[node], bottom[node] = highest, lowest
         # Deepest first: each argument then goes on top of what is built, and copies none of it.
-        if len(gate) <= _WIDE:
-            ranked = sorted(gate[1:], key=lambda a: -top[a >> 1])
+        if len(given) == 2:
+            ranked: Sequence[int] = given
+        elif len(gate) <= _WIDE:
+            ranked = sorted(given, key=lambda a: -top[a >> 1] - bottom[a >> 1])
         else:
             # Many arguments tend to share their top inputs, and an outsize one spans all levels.
             leaves = leaves or leaf_counts(shape)
             usual = _OUTSIZE * leaves[node] / len(gate)
-            ranked = sorted(gate[1:], key=lambda a: (leaves[a >> 1] > usual, -bottom[a >> 1]))
+            ranked = sorted(given, key=lambda a: (leaves[a >> 1] > usual, -bottom[a >> 1]))
         arguments = [literal_of[literal >> 1] ^ (literal & 1) for literal in ranked]
         if gate[0] == len(arguments):
             literal_of[node] = reduce(both, arguments)
