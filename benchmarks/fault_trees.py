@@ -1,6 +1,6 @@
 """relcore beside SCRAM on industrial fault trees, in one run.
 
-    python benchmarks/fault_trees.py [FOLDER] [--only trees|uncertainty|hardest]
+    python benchmarks/fault_trees.py [FOLDER] [--only slowest|trees|uncertainty|hardest]
 
 FOLDER holds the Aralia trees and their answers.tsv. Times are seconds on the clock, the best of
 three, with the kernels compiled beforehand. "Analysis" leaves out start-up and reading the file:
@@ -61,10 +61,27 @@ def target(what, found, met):
     return met
 
 
+def slowest(folder, answers):
+    """The five that SCRAM finishes last. start_up.py sets them beside it as whole processes."""
+    finished = [name for name, row in answers.items() if not row["scram_seconds"].startswith(">")]
+    print(f"{'analysis':10}{'SCRAM':>9}{'relcore':>9}{'ratio':>9}")
+    ratios = []
+    for name in sorted(finished, key=lambda name: -float(answers[name]["scram_seconds"]))[:5]:
+        theirs = scram_analysis(best(process, *SCRAM, folder / f"{name}.xml")[1])
+        ours, result = best(call, relcore.predict, relcore.load(folder / f"{name}.xml"))
+        (estimate,) = result.objectives.values()
+        expected = float(answers[name]["probability"])
+        assert math.isclose(estimate.unreliability, expected, rel_tol=1e-5)
+        ratios.append(theirs / ours)
+        print(f"{name:10}{theirs:9.3f}{ours:9.3f}{ratios[-1]:9.1f}")
+    mean = statistics.geometric_mean(ratios)
+    yield target("analysis 8 times as fast, on the five slowest trees", f"{mean:.1f}", mean >= 8)
+
+
 def trees(folder, answers):
     print(f"{'':10}{'analysis':>27}{'whole process':>27}")
     print(f"{'tree':10}" + f"{'SCRAM':>9}{'relcore':>9}{'ratio':>9}" * 2)
-    slow, whole = [], {}
+    whole = {}
     for name, row in answers.items():
         if row["scram_seconds"].startswith(">"):
             continue
@@ -80,13 +97,6 @@ def trees(folder, answers):
             f"{theirs:9.3f}{ours:9.3f}{theirs / ours:9.1f}"
         )
         whole[name] = theirs / ours
-        # Either reading of "slow" counts, so that a fast machine does not thin out the set.
-        if max(theirs, float(row["scram_seconds"])) > SLOW:
-            slow.append(analysis / inside)
-    mean = statistics.geometric_mean(slow)
-    yield target(
-        f"analysis 4 times as fast, on the {len(slow)} slow trees", f"{mean:.1f}", mean >= 4
-    )
     ratio = whole["cea9601"]
     yield target("cea9601 1.5 times as fast, as a whole process", f"{ratio:.1f}", ratio >= 1.5)
 
@@ -139,7 +149,7 @@ def hardest(folder, answers):
 
 
 def main():
-    parts = {part.__name__: part for part in (trees, uncertainty, hardest)}
+    parts = {part.__name__: part for part in (slowest, trees, uncertainty, hardest)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     beside = Path(__file__).resolve().parents[2] / "shared" / "fault-trees"
     parser.add_argument("folder", nargs="?", type=Path, default=beside)
