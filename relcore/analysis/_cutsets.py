@@ -257,6 +257,7 @@ def _of_objective(tree: NamedEvents, limit: int, at: str | float | None) -> Obje
         listed.append(CutSet(tuple(sorted(voted.names[v] for v in variables)), chance))
     # The vote has each group ask last for a shared spare, so it may name a set that does no harm.
     confirmed = len(listed) == sum(by_order.values()) and all(each.probability for each in listed)
+    confirmed &= all(len(member.chain.source.modes) < 2 for member in tree.members.values())
     if RIVALS_NOTE in voted.notes and RIVALS_NOTE not in tree.notes and not confirmed:
         tree.notes.append(f"in finding the sets, an {RIVALS_NOTE}")
     if len(listed) == most > limit:

@@ -5,6 +5,7 @@ import math
 import pytest
 from engine.building import build, each, solve
 from engine.test_standby_events import PARTS, PHASES, everything
+from scipy.stats import binom
 from support import close
 
 import relcore
@@ -112,8 +113,19 @@ def test_criticality_is_that_of_a_model_without_the_part(needs):
         assert sum(shares) == close(1 - without / top, 1e-7)
 
 
-def test_sets_that_the_order_of_asking_may_spare_are_flagged():
-    found = relcore.cut_sets(build(UNITS, SHARED.replace("all", "any")))
+def test_a_shared_spare_in_copies_that_are_counted():
+    rate, more = 0.05, f"blocks:\n  sat: {SHARED}"
+    model = build(each("a b c", f"rate: {rate} /h"), "at_least(990, 1000 * sat)", more=more)
+    lost, without_c = 1 - math.exp(-2 * rate) * (1 + 2 * rate), math.expm1(-rate) ** 2
+    found = relcore.fmeca(model)
+    share = (lost - without_c) * binom.pmf(10, 999, lost) / binom.sf(10, 1000, lost)
+    assert (found.rows[-1].effects["o"].criticality, found.warnings) == (close(share, 1e-7), ())
+
+
+@pytest.mark.parametrize("first", ["standby(a, c)", "all(d, standby(a, c))"])
+def test_sets_that_the_order_of_asking_may_spare_are_flagged(first):
+    parts = each("a b c d", "rate: 1 /h")
+    found = relcore.cut_sets(build(parts, f"any({first}, standby(b, c))"))
     assert any("last to ask" in warning for warning in found.warnings)
 
 

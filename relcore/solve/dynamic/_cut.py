@@ -30,6 +30,8 @@ from relcore.solve.standby._groups import StandbyGroup
 _FEW_OUTPUTS, _MOST_OUTPUTS = 3, 12
 _TRIAL_STATES = 30_000
 """With more than a few outputs, a chain larger than this is tried again with only one."""
+_MOST_GROUPS_APART, _MOST_GROUPS_IN_ONE = 200, 24
+"""Where modules are cut out to be taken apart, each is solved many times over."""
 _MIXED = -1
 
 
@@ -119,7 +121,7 @@ class Cutter:
         and so do those that only the simulation of standby can take."""
         entangled = find_entangled(self.expansion, roots)
         while True:
-            clusters = self._clusters(roots, entangled)
+            clusters = self._affordable(self._clusters(roots, entangled))
             raised = _Raised(self.expansion, clusters, roots)
             fatal = raised.fatal() if len(set(roots) - {TRUE}) == 1 else {}
             values: dict[int, int] = {}
@@ -165,6 +167,15 @@ class Cutter:
                 self._refuse_odd_spares(members)
                 clusters.append(_Cluster(members))
         return clusters
+
+    def _affordable(self, clusters: list[_Cluster]) -> list[_Cluster]:
+        """An expansion that does not keep order is one whose events are to be named."""
+        if self.expansion.order.kept:
+            return clusters
+        groups = [sum(bool(source.inner) for source in each.sources) for each in clusters]
+        if sum(groups) > _MOST_GROUPS_APART:
+            return []
+        return [c for c, n in zip(clusters, groups, strict=True) if n <= _MOST_GROUPS_IN_ONE]
 
     def _is_new(self, sources: Sequence[Source]) -> bool:
         """Whether there is more here than standby groups."""
@@ -237,7 +248,8 @@ class Cutter:
         chain: MarkovChain | str = ""
         try:
             if not trial or len(machine.outputs) <= _MOST_OUTPUTS:
-                space = StateSpace(machine, _TRIAL_STATES if trial else MAX_STATES)
+                in_full = self.expansion.order.kept and not trial
+                space = StateSpace(machine, MAX_STATES if in_full else _TRIAL_STATES)
                 chain = MarkovChain(space, self.quantities)
         except Intractable as error:
             chain = "" if trial else error.args[0]

@@ -136,7 +136,10 @@ class StandbyGroups:
             self.voting = set(groups) if of_all else hot
             self._switches = {g: StandbySwitch(f"{g.label}.switch", g) for g in switched}
             self.expansion.forget_phases()
-        notes = [VOTING_NOTE] * (len(hot) < len(groups)) + [RIVALS_NOTE] * bool(competing)
+        # A group in copies that are counted is solved as `predict` solves it, whatever it is here.
+        cohorts = self.expansion.votes.cohorts.values() if self.expansion.votes else ()
+        own = {group for group in groups if not any(c and c.owns(group) for c in cohorts)}
+        notes = [VOTING_NOTE] * bool(own - hot) + [RIVALS_NOTE] * bool(own.intersection(competing))
         return notes if of_all else []
 
     def require_coherent(self, where: Location) -> None:
