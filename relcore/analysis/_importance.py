@@ -13,7 +13,7 @@ from relcore.analysis._standby_events import StandbyEvents
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._units import Value
-from relcore.solve import CopySet, Diagram, Unions
+from relcore.solve import CopySet, Diagram, Unions, merged
 
 DEFINITIONS = (
     "Q is the chance of failure; Q1 and Q0 are that chance if the event does and does not happen.",
@@ -24,6 +24,7 @@ _COLUMNS = ("probability", "Birnbaum", "criticality", "Fussell-Vesely", "RAW", "
 _CANCELLED = 1e-4
 """A sum this much smaller than its terms is worked out again."""
 _STATES_AT_ONCE = 256
+_ROWS_APART = 100
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Importance:
     assumptions: Sequence[str]
     warnings: Sequence[str]
     _rows: Mapping[str, Mapping[str, Measures]] = field(default_factory=dict, repr=False)
-    """The same, with copies that were solved as one together."""
+    """The same, with copies that fare alike together."""
 
     def as_json(self) -> dict[str, Any]:
         objectives = {
@@ -94,11 +95,19 @@ def importance(
         with about(each):
             measures = _measures(events)
         sets = {events.lowered.representatives.standing_for(e): m for e, m in measures.items()}
-        rows[each.name] = {copies.name: measured for copies, measured in sets.items()}
+        rows[each.name] = _rows(sets)
         listed = sum(copies.size for copies in sets) <= max(MAX_ITEMS, len(sets))
-        found[each.name] = _each_copy(sets) if listed else rows[each.name]
+        found[each.name] = _each_copy(sets) if listed else {c.name: m for c, m in sets.items()}
         warnings += [f"{each.name}: {note}" for note in events.notes]
     return Importance(model.name, found, model.assumptions, tuple(warnings), rows)
+
+
+def _rows(sets: Mapping[CopySet, Measures]) -> dict[str, Measures]:
+    """In a long table, copies that were written out share a row too if they fare alike."""
+    if len(sets) <= _ROWS_APART:
+        return {copies.name: measures for copies, measures in sets.items()}
+    figures = {c: tuple(f"{value:.7g}" for value in vars(m).values()) for c, m in sets.items()}
+    return {copies.name: sets[first] for copies, first in merged(figures).items()}
 
 
 def _each_copy(sets: Mapping[CopySet, Measures]) -> dict[str, Measures]:

@@ -18,7 +18,14 @@ if TYPE_CHECKING:
     from relcore.solve._order import Ordered, Strike
     from relcore.solve._solver import Solver, Survival
     from relcore.solve._sources import BranchPoint, Hardware, Source
-    from relcore.solve.copies._labels import COPY, CopySet, Representatives, disjoint, together
+    from relcore.solve.copies._labels import (
+        COPY,
+        CopySet,
+        Representatives,
+        disjoint,
+        merged,
+        together,
+    )
     from relcore.solve.diagram import Diagram
     from relcore.solve.diagram._unions import Unions
     from relcore.solve.dynamic._availability import downtime
@@ -64,6 +71,7 @@ __all__ = [
     "disjoint",
     "downtime",
     "members_in",
+    "merged",
     "negate",
     "routes_of",
     "together",

@@ -113,9 +113,11 @@ class Lowered:
         roots = self._expand()
         if (standby := self.expansion.standby).groups:
             standby.require_coherent(objective.where)
+            kept: set[Source] = set()
             if with_members:
                 tangled = self._solve_members(timeline)
-            self.notes += standby.make_votes(timeline.scope, by_event, {*self.members, *tangled})
+                kept = {*self.members, *tangled, *self._in_counted_copies()}
+            self.notes += standby.make_votes(timeline.scope, by_event, kept)
             roots = self._expand()
         self._condition = roots[1]
         self._entangled = self._find_entangled(roots)
@@ -181,6 +183,13 @@ class Lowered:
             return []
         groups = (s for s in self.within(list(entangled)) if s.inner and s not in voting)
         return [group for group in groups if group.label not in self._voted]
+
+    def _in_counted_copies(self) -> list[Source]:
+        """The groups of the copy that stands for a cohort, which its own solver takes whole."""
+        votes, standby = self.expansion.votes, self.expansion.standby
+        cohorts = [cohort for cohort in votes.cohorts.values() if cohort] if votes else []
+        groups = (group for group in standby.groups.values() if group not in standby.voting)
+        return [group for group in groups if any(cohort.owns(group) for cohort in cohorts)]
 
     def within(self, wholes: Sequence[Source]) -> list[Source]:
         """These sources, and all that lies in them."""

@@ -277,3 +277,42 @@ def test_a_report_goes_without_cut_sets_that_cannot_be_counted(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "there are no cut sets" in page
     assert "<th>Contributor</th>" in page
+
+
+SPARED = """
+relcore: 1
+mission: [{phase: early, duration: 1 y}, {phase: late, duration: 4 y}]
+parts:
+  radio: {rate: 3000 FIT}
+  ground: {rate: 500 FIT, shared: true}
+blocks:
+  sat: SAT
+objectives:
+  o:
+    needs: NEEDS
+"""
+
+
+@pytest.mark.parametrize(
+    "sat", ["standby(2 * radio, switch=0.9)", "standby(all(ground, radio[1]), radio[2])"]
+)
+def test_standby_within_counted_copies_is_no_approximation(sat):
+    text = SPARED.replace("SAT", sat).replace("NEEDS", "at_least(2, 3 * sat)")
+    counted, apart = (relcore.fmeca(relcore.loads(t)) for t in (text, written_out(text)))
+    assert not [warning for warning in counted.warnings if "approximation" in warning]
+    assert [row.effects["o"].criticality for row in counted.rows] == close(
+        [row.effects["o"].criticality for row in apart.rows], 1e-6
+    )
+
+
+def test_a_long_table_of_importance_has_copies_together():
+    needs = '{early: "at_least(29, 30 * sat)", late: "at_least(28, 30 * sat)"}'
+    text = SPARED.replace("SAT", "any(2 * radio)").replace("NEEDS", needs)
+    found = relcore.importance(relcore.loads(text))
+    rows = {row[0]: row[3] for row in found.as_tables()[0].rows}
+    assert rows == {
+        f"sat[1-30].radio[1-2]@{phase}": close(
+            found.objectives["o"][f"sat[17].radio[2]@{phase}"].criticality
+        )
+        for phase in ("early", "late")
+    }

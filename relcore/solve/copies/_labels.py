@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -111,6 +111,26 @@ def together(sets: Sequence[CopySet]) -> str:
     if whole.size == sum(each.size for each in sets):
         return whole.name
     return ", ".join(each.name for each in sets)
+
+
+def merged(kinds: Mapping[CopySet, Hashable]) -> dict[CopySet, CopySet]:
+    """Disjoint sets joined where they are of one kind, each with the first that it holds."""
+    found = {each: each for each in kinds}
+    for place in range(max((len(each.numbers) for each in kinds), default=0)):
+        alike: dict[Hashable, list[CopySet]] = defaultdict(list)
+        for each, first in found.items():
+            others = each.numbers[:place], each.numbers[place + 1 :]
+            alike[COPY.sub("[]", each.first), others, kinds[first]].append(each)
+        found = {_joined(sets, place): found[sets[0]] for sets in alike.values()}
+    return found
+
+
+def _joined(sets: Sequence[CopySet], place: int) -> CopySet:
+    if len(sets) == 1:
+        return sets[0]
+    numbers = list(sets[0].numbers)
+    numbers[place] = tuple(sorted(n for each in sets for n in each.numbers[place]))
+    return sets[0].narrowed(numbers)
 
 
 def _spans(numbers: Sequence[int]) -> str:
