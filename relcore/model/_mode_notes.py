@@ -1,9 +1,16 @@
 """What an engineer writes about a failure mode, for the FMECA. It changes no number."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from relcore.model._yaml import Node
+
+_NO_WAIVER = re.compile(
+    r"\W*(?:n/?a|no?|nil|none|false|0|open|no waiver|not (?:yet|waived|granted|approved))?\W*$"
+    r"|\W*(?:tb[cd]|pending|requested|rejected)\b|.*\b(?:tb[cd]|pending|requested|rejected)\W*$",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 class ModeNotes(NamedTuple):
@@ -14,6 +21,11 @@ class ModeNotes(NamedTuple):
     compensation: str | None = None
     waiver: str | None = None
     """Why a single point of failure is accepted."""
+
+    @property
+    def waived(self) -> bool:
+        """People fill the cell with `none` or `TBD` too."""
+        return not _NO_WAIVER.match((self.waiver or "")[:500])
 
     def over(self, general: "ModeNotes") -> "ModeNotes":
         """These notes, and the more general ones where these are silent."""

@@ -143,3 +143,36 @@ def test_a_workbook_of_a_later_version_is_left_alone(tmp_path):
     book.save(path)
     with pytest.raises(relcore.RelcoreError, match="the format version is 2"):
         write(path)
+
+
+@pytest.mark.parametrize("text", ["none", "No", "N/A", "-", "TBD", "RFW-7 (pending)"])
+def test_a_cell_that_says_there_is_no_waiver_leaves_the_item_open(text):
+    model = relcore.loads(MODEL.replace("10 FIT", f'10 FIT, waiver: "{text}"'))
+    (heater,) = [c for c in relcore.fmeca(model).critical_items if c.item == "heater"]
+    assert (heater.waived, heater.standing) == (False, f"open ({text})")
+
+
+@pytest.mark.parametrize(
+    "text", ["RFW-7", "No. 12", "no room for a second", "open circuit is rare"]
+)
+def test_any_other_text_is_a_waiver(text):
+    model = relcore.loads(MODEL.replace("10 FIT", f'10 FIT, waiver: "{text}"'))
+    (heater,) = [c for c in relcore.fmeca(model).critical_items if c.item == "heater"]
+    assert (heater.waived, heater.standing) == (True, text)
+
+
+def test_a_note_on_one_copy_does_not_spread_without_a_word(tmp_path):
+    path = tmp_path / "fmeca.xlsx"
+    write(path, MODEL.replace("any(2 * pump)", "standby(2 * pump)"))
+    edit(path, {("pump[2]", "fails", "Detection"): "latent"})
+    (warning,) = write(path).warnings
+    assert "pump[2], fails: the note was on this copy alone, and is now on pump[1-2]" in warning
+
+
+def test_phases_stand_only_where_they_apply(tmp_path):
+    text = MODEL.replace("1 y", "[{phase: a, duration: 1 y}, {phase: b, duration: 1 y}]")
+    text = text.replace("any(2 * pump)", "standby(2 * pump, switch=0.9)")
+    write(tmp_path / "fmeca.xlsx", text + "  warm: {needs: {a: heater}}\n")
+    rows = {row[0]: row for row in openpyxl.load_workbook(tmp_path / "fmeca.xlsx").active.values}
+    assert "loses fed; loses warm (in a)" in rows["heater"]
+    assert rows["standby(pump[1], pump[2]).switch"][5] == "all"

@@ -73,12 +73,13 @@ class ModeSummary:
     def end_effect(self) -> str:
         pieces = []
         for effect, verb in _VERBS.items():
-            names = [
-                name + (f" (in {', '.join(mark.phases)})" if mark.phases else "")
-                for name, mark in self.marks.items()
-                if mark.effect == effect
-            ]
-            pieces += [f"{verb} {', '.join(names)}"] if names else []
+            by_phases: dict[tuple[str, ...], list[str]] = {}
+            for name, mark in self.marks.items():
+                if mark.effect == effect:
+                    by_phases.setdefault(mark.phases, []).append(name)
+            for phases, names in by_phases.items():
+                when = f" (in {', '.join(phases)})" if phases else ""
+                pieces.append(f"{verb} {', '.join(names)}{when}")
         return "; ".join(pieces) or "none"
 
     def as_json(self) -> dict[str, Any]:
@@ -179,10 +180,13 @@ class CriticalItem:
     waiver: str | None
     waived: bool
     """Whether every one of the modes has a waiver."""
+    partly_waived: bool = False
 
     @property
     def standing(self) -> str:
-        return "open" if not self.waiver else self.waiver + "; the rest is open" * (not self.waived)
+        if self.waived or not self.waiver:
+            return self.waiver or "open"
+        return f"{self.waiver}; the rest is open" if self.partly_waived else f"open ({self.waiver})"
 
 
 def critical_items(model: Model, modes: Iterable[ModeSummary]) -> list[CriticalItem]:
@@ -200,11 +204,12 @@ def _critical(item: str, modes: Sequence[ModeSummary], grave: Sequence[str]) -> 
     waivers: dict[str, list[str]] = {}
     waived = True
     for mode in modes:
-        own = mode.first.notes.waiver
+        notes = mode.first.notes
+        own = notes.waiver
         claims = mode.waived_for and f"waived in the claim on {', '.join(mode.waived_for)}"
-        if text := own or claims:
+        if text := own if notes.waived else claims or own:
             waivers.setdefault(text, []).append(mode.mode)
-        waived &= bool(own) or all(n in mode.waived_for for n in lost if mode.defeats(n))
+        waived &= notes.waived or all(n in mode.waived_for for n in lost if mode.defeats(n))
     texts = (
         text if len(names) == len(modes) else f"{', '.join(names)}: {text}"
         for text, names in waivers.items()
@@ -218,6 +223,7 @@ def _critical(item: str, modes: Sequence[ModeSummary], grave: Sequence[str]) -> 
         f"single point of failure for {', '.join(lost)}",
         "; ".join(texts) or None,
         waived,
+        not waived and any(mode.first.notes.waived or mode.waived_for for mode in modes),
     )
 
 

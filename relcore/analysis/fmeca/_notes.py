@@ -11,6 +11,7 @@ from relcore.analysis.fmeca._rows import FailureMode, without_copies
 from relcore.formats._sheet import MAX_ROWS, heading_key, read_sheet
 from relcore.model._failure_modes import FAILS
 from relcore.model._mode_notes import NOTE_KEYS
+from relcore.solve import COPY
 
 ITEM, MODE, FUNCTION, REMARKS = "Item", "Failure mode", "Function", "Remarks"
 WRITTEN = {
@@ -156,7 +157,10 @@ def attach(
             continue
         for index in matched:
             found[index] = _noted(found[index], plain[index], note)
-        doubts = _doubts(plain[matched[0]], note)
+        doubts = list(_doubts(plain[matched[0]], note))
+        items = {rows[index].item: None for index in matched}
+        if note.item not in items and _single_copies(note.item) > min(map(_single_copies, items)):
+            doubts.append(f"the note was on this copy alone, and is now on {', '.join(items)}")
         warnings += [f"{file}:{note.line}: {note.item}, {note.mode}: {doubt}" for doubt in doubts]
     if unmatched:
         names = "; ".join(f"{n.item}, {n.mode} (row {n.line})" for n in unmatched[:_NAMED])
@@ -166,6 +170,10 @@ def attach(
             f"{UNMATCHED!r}: {names}{more}"
         )
     return found, unmatched, warnings
+
+
+def _single_copies(item: str) -> int:
+    return len(COPY.findall(item))
 
 
 def _noted(row: FailureMode, plain: FailureMode, note: Note) -> FailureMode:

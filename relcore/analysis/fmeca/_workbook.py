@@ -135,7 +135,9 @@ def _worksheet(result: Fmeca, remarks: Sequence[str]) -> Table:
     rows: list[list[Cell]] = []
     for mode in result.modes:
         first, notes = mode.first, mode.first.notes
-        phases = "all" if len(mode.phases) == len(result.model.phases) else ", ".join(mode.phases)
+        # A switch has one row, for whenever it is called on.
+        always = first.part is None or len(mode.phases) == len(result.model.phases)
+        phases = "all" if always else ", ".join(mode.phases)
         rows.append(
             [
                 *(mode.item, first.description, first.copies, mode.mode, notes.cause, phases),
