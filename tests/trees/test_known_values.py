@@ -75,7 +75,8 @@ def test_importance_under_a_condition():
 
 
 def test_a_bound_on_fussell_vesely_is_labelled():
-    model = build({"x": "probability: 0.001"}, "at_least(570, 600 * x)")
+    copies = ", ".join(f"x[{n}]" for n in range(1, 601))
+    model = build({"x": "probability: 0.001"}, f"at_least(570, {copies})")
     found = relcore.importance(model)
     first = found.objectives["o"]["x[1]"]
     assert not first.fussell_vesely_exact
