@@ -43,8 +43,8 @@ def _time_down(objective: Objective, timeline: "Timeline") -> "Survival":
     from relcore.solve import Survival, downtime
 
     down = downtime(objective, timeline, with_curve=False)
-    figures = np.array([1 - down.mean, down.mean, *(down.interval or [down.mean] * 2)])
-    return Survival(*figures[:, None], down.interval is None, down.notes)
+    mean, low, high = np.array([down.mean, *(down.interval or [down.mean] * 2)])[:, None]
+    return Survival(1 - mean, mean, low, high, down.interval is None, down.notes)
 
 
 def _judged(

@@ -104,10 +104,11 @@ def _families(
     families: dict[tuple[object, ...], tuple[Source, list[CopySet]]] = {}
     for copies, source in sources.items():
         label = copies.first
-        key: tuple[object, ...] = (len(order), label)
+        single = isinstance(source, Hardware) and source.level == 1
+        copied = label if single else label.partition("(")[0]
+        pattern = COPY.sub("[]", copied) + label.removeprefix(copied)
+        key: tuple[object, ...] = (len(order), pattern)
         if isinstance(source, Hardware):
-            copied = label if source.level == 1 else label.partition("(")[0]
-            pattern = COPY.sub("[]", copied) + label.removeprefix(copied)
             key = (order[source.part.name], pattern, source.cause, source.level)
         families.setdefault(key, (source, []))[1].append(copies)
     ordered = (families[key] for key in sorted(families, key=lambda key: key[:2]))

@@ -186,7 +186,7 @@ class ModuleMembers:
         once, perfect = 1 - self._value(group.switch), self._down({switch: NEVER})
         forced = self._down({switch: Restriction(range(self.stretches[-1].stop), at_once=True)})
         ever = min(1, once * (len(group.units) - group.need))
-        added = {way: self.down - perfect}
+        added: dict[Way, Value] = {way: self.down - perfect}
         return Contribution({way: once}, perfect, added, {way: forced}, ever, False)
 
     def _of_part(self, part: Hardware, running: Value) -> Contribution:
