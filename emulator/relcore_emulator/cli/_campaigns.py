@@ -130,9 +130,8 @@ def validate(
 @more_files
 @click.option(
     "--faults",
-    default="transistor",
-    show_default=True,
-    help="transistor, switch (a whole one), stuck-at or upset.",
+    help="transistor, switch (a whole one), stuck-at or upset.  "
+    "[default: transistor; with --window or --upset-rate, upset]",
 )
 @click.option("--objective", metavar="NAME", help="Count only errors that defeat this objective.")
 @click.option("--unit", default="A", show_default=True, help="The unit to power.")
@@ -180,6 +179,8 @@ def campaign(
         raise click.UsageError("--details is for a netlist's list of faults, named with -o")
     options["by"] = options["by"] or ("register" if plot else None)
     options = {name: value for name, value in options.items() if value is not None}
+    if options.keys() & {"window", "upset_rate"}:
+        options.setdefault("faults", "upset")
     given = click.get_current_context().params
     own_inputs = given["vcd"] or given["patterns"] or given["pattern_seed"] is not None
     if "seed" in options and not ("sample" in options and (own_inputs or design is None)):

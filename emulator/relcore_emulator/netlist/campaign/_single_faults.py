@@ -28,6 +28,7 @@ GROUPINGS = ("register", "module")
 MAX_UPSETS = 20_000_000
 
 _NO_FORCE = -1
+_A_BIT_AND_TIME = r"(?:(?:upset|error|SEU)s?\s*)?(?:/|per)\s*\(?bit\s*(?:/|per|[-*. ])\s*(\w+)\)?"
 
 
 def run_campaign(
@@ -118,7 +119,10 @@ def run_campaign(
 def rate_of_a_bit(rate: str | float) -> float:
     """Per hour, also from the field's own `1e-7 /bit/day` and `1e-7 per bit-day`."""
     if isinstance(rate, str):
-        text = re.sub(r"(upsets?\s*)?(/|per)\s*\(?bit\s*(/|per|[-*. ])\s*(\w+)\)?", r"/\4", rate)
+        if re.search(r"(/|per)\s*[kKMG]i?b(it)?\b", rate):
+            raise RelcoreError(f"the upset rate is that of one bit; divide {rate!r} by the bits")
+        text = re.sub(_A_BIT_AND_TIME, r"/\1", rate)
+        text = re.sub(r"(?<=FIT)\s*(/|per)\s*bit\s*$", "", text)
         rate = float(relcore.parse_quantity(text, relcore.PerHour, "the upset rate"))
     if not 0 < rate < math.inf:
         raise RelcoreError(f"the upset rate must be above 0, not {rate:g}")

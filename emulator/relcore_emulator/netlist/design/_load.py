@@ -2,7 +2,6 @@
 
 import gc
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -26,6 +25,7 @@ from relcore_emulator.netlist.design._patterns import (
     random_patterns,
     read_patterns,
 )
+from relcore_emulator.netlist.design._resets import LIKE_A_RESET, left_asserted
 from relcore_emulator.netlist.design._testbench import replayed
 from relcore_emulator.netlist.design._timeline import clocked
 from relcore_emulator.netlist.importers._read import Imported, read_design
@@ -40,7 +40,6 @@ DesignSource = Design | str | os.PathLike[str] | None
 
 _IN_A_MISSION = ("transistor", "upset")
 _EXAMPLE = "example:"
-_RESET = re.compile(r"(\w*_)?[ans]?(rst|reset)(_?[nb])?(_i)?", re.IGNORECASE)
 
 
 @contextmanager
@@ -166,12 +165,13 @@ def _patterned(
         warnings = [
             f"{name} looks like a reset, and random patterns assert it half the time; see --reset"
             for name, _ in data.inputs
-            if _RESET.fullmatch(name) and name not in hold and name not in reset
+            if LIKE_A_RESET.fullmatch(name) and name not in hold and name not in reset
         ]
     else:
         rows = read_patterns(data, patterns)
     hold_inputs(data, rows, hold)
     pulse_resets(data, rows, reset)
+    warnings += left_asserted(data, [*reset, *filter(LIKE_A_RESET.fullmatch, hold)], rows[-1])
     if imported.cycled:
         return Stimulus(logic, rows, np.arange(len(rows)), warnings)
     settling = imported.settling()

@@ -45,7 +45,7 @@ class _ImportedHdl(Imported):
     def __init__(self, schematic: Schematic, clocking: Clocking, file: str) -> None:
         super().__init__(None, clocking.clocks)
         self._schematic, self._clocking, self._file = schematic, clocking, file
-        self.warnings, self.hint = schematic.warnings, _OTHER_NAMES
+        self.warnings, self.hint = [*schematic.warnings, *clocking.warnings()], _OTHER_NAMES
         if clocking.simple:
             # A loop through an asynchronous reset needs steps; any other fails there too.
             with suppress(RelcoreError):

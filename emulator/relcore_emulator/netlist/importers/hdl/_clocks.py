@@ -1,7 +1,7 @@
 """Which inputs are clocks, and how many steps the design needs to settle after one moves."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from relcore import RelcoreError
@@ -90,6 +90,16 @@ class Clocking:
             return False
         pins = {*CONSTANT_NETS, *(net for clock in self.clocks for net in clock.nets)}
         return all(bit.clock in pins and not bit.latch for bit in storage)
+
+    def warnings(self) -> list[str]:
+        clocks = (bit.clock for bit in self.schematic.storage if not bit.latch)
+        stopped = Counter(net for net in clocks if net in self._held)
+        pins = {net for clock in self.clocks for net in clock.nets}
+        return [
+            f"{net} is held or pulsed, and so does not run as the clock of {count:,} stored bits"
+            for net, count in stopped.items()
+            if net not in pins
+        ]
 
     def asynchronous_inputs(self) -> list[str]:
         controls = (net for bit in self.schematic.storage for net, _, _ in bit.overrides)

@@ -26,7 +26,7 @@ class Folding:
         self.graph = graph
         self._same = {wire: nets[0] for wire, nets in graph.drivers.items() if nets}
         self._same[FLOATING] = LOW
-        gates, stores = len(graph.gates), len(graph.stores)
+        gates, stores = len(graph.gates), self._declared_stores()
         self._propagate({self.root(net) for net in kept})
         folded = len(graph.gates)
         self.read = self._sweep()
@@ -34,8 +34,12 @@ class Folding:
         self.removed = {
             "constant_gates": gates - folded,
             "unused_gates": folded - len(graph.gates),
-            "unused_flipflops": stores - len(graph.stores),
+            "unused_flipflops": stores - self._declared_stores(),
         }
+
+    def _declared_stores(self) -> int:
+        """Yosys also makes flip-flops, which nothing reads, for the temporaries of a process."""
+        return sum(store.label is not None for store in self.graph.stores.values())
 
     def root(self, net: int) -> int:
         """The gate, store, input or constant that a net comes from."""

@@ -126,9 +126,9 @@ def _bits(name: str, value: str) -> str:
 
 
 def _error(said: str) -> RelcoreError:
-    lines = [line for line in said.splitlines() if "ERROR: " in line or " error: " in line]
+    lines = [line for line in said.splitlines() if "ERROR:" in line or " error: " in line]
     line = lines[0] if lines else said.strip()[-300:]
     place = _PLACE.search(line)
-    cause = re.sub(r"(?<=`)(\$abstract)?\\+", "", re.split("ERROR: | error: ", line)[-1])
+    cause = re.sub(r"(?<=`)(\$abstract)?\\+", "", re.split("ERROR: ?| error: ", line)[-1])
     where = Location(place[1], int(place[2]) or None) if place else None
     return RelcoreError(f"yosys: {cause[:400]}", where)

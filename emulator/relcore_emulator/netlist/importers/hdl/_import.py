@@ -9,6 +9,7 @@ from pathlib import Path
 
 from relcore import Location, RelcoreError
 from relcore.toolkit import cache_folder, write_text
+from relcore_emulator.netlist.importers.hdl._declarations import Declarations
 from relcore_emulator.netlist.importers.hdl._elaborate import ESCAPED, Elaboration, plain, top_of
 from relcore_emulator.netlist.importers.hdl._frontend import Frontend, refuses_a_task
 from relcore_emulator.netlist.importers.hdl._project import VHDL, Project, suffix
@@ -30,7 +31,8 @@ def import_project(project: Project, *, undriven_is_zero: bool = False) -> Schem
             if whole_key:
                 _keep(entry, schematic)
     except RelcoreError as error:
-        raise RelcoreError(stage.unstaged(error.cause), stage.located(error.where)) from None
+        cause = Declarations(stage.texts).explained(error)
+        raise RelcoreError(stage.unstaged(cause), stage.located(error.where)) from None
     origins = [
         (module, *stage.located(Location(file, line)), nets)
         for module, file, line, nets in schematic.origins
@@ -64,7 +66,14 @@ def _imported(
             where = error.where and translation.locate(error.where.file, error.where.line or 0)
             raise RelcoreError(error.cause.replace(ESCAPED, ""), where) from None
     chosen = top if top and top in modules else top_of(modules)
+    if parameters:
+        Declarations(stage.texts).require_parameters(top or chosen, parameters)
     graph = Elaboration(modules, translation.locate).flattened(chosen)
+    if stage.project.top is None and (others := Declarations(stage.texts).unused_modules(chosen)):
+        graph.warnings.append(
+            f"{plain(chosen)} was taken as the top, which leaves out {', '.join(others[:5])}"
+            f"{' and others' * (len(others) > 5)}; see --top"
+        )
     schematic = schematic_of(plain(top or chosen), graph, undriven_is_zero=undriven_is_zero)
     return schematic, not frontend.read_others
 

@@ -111,7 +111,8 @@ def _blank(text: str) -> str:
     return re.sub(r"[^\n]", " ", text)
 
 
-def _code(text: str) -> str:
+def code_of(text: str) -> str:
+    """With blanks for its strings and comments."""
     return _STRING_OR_COMMENT.sub(lambda found: _blank(found[0]), text)
 
 
@@ -119,7 +120,7 @@ def _without(tasks: re.Pattern[str], text: str) -> str:
     """With each call of these system tasks left as an empty statement."""
     if not tasks.search(text):
         return text
-    code, pieces, done = _code(text), [], 0
+    code, pieces, done = code_of(text), [], 0
     for call in tasks.finditer(code):
         end, depth = call.end(), 0
         if call.start() < done:
@@ -138,7 +139,7 @@ def _without(tasks: re.Pattern[str], text: str) -> str:
 
 def _with_buffers(text: str) -> str:
     """Yosys reads `buf (y, a)` as a wire. As `~~(a)` it reaches us, and becomes one gate again."""
-    code, edits = _code(text), []
+    code, edits = code_of(text), []
     for gate in _PRIMITIVE.finditer(code):
         depth, commas = 0, []
         for mark in re.compile(r"[({\[,\]})]").finditer(code, gate.end(1), gate.end()):

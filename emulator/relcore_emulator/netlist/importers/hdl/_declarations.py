@@ -1,0 +1,77 @@
+"""What the sources declare, for the mistakes that Yosys passes over or reports obscurely."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from relcore import Location, RelcoreError
+from relcore.toolkit import unknown
+from relcore_emulator.netlist.importers.hdl._project import SYSTEMVERILOG, VERILOG, suffix
+from relcore_emulator.netlist.importers.hdl._staging import code_of
+
+_MODULE = r"\b(?:macro)?module\s+(?:(?:automatic|static)\s+)?"
+_HEADER = re.compile(r"\s*(?:import\b[^;]*;\s*)*#\s*\(")
+_PARAMETERS = re.compile(r"\bparameter\b(.*?)(?=;|\b(?:localparam|parameter|input|output)\b)", re.S)
+_DECLARED = re.compile(r"(\w+)\s*(?:\[[^\]]*\]\s*)*=(?!=)|(?:^|[\w\]])\s+(\w+)\s*[,)]")
+_MACRO = re.compile(r"`define\b(?:\\\n|.)*|`\w+\([^;]*")
+_RESISTIVE = re.compile(r"(?<![\w$\\])(pullup|pulldown|tri[01]|trireg|r?tran(?:if[01])?)\b")
+_OBSCURE = re.compile("is driven twice|yosys: Assert|syntax error")
+
+
+class Declarations:
+    def __init__(self, texts: Mapping[str, str]) -> None:
+        self._texts = texts
+        self._code = {
+            name: code_of(text)
+            for name, text in texts.items()
+            if suffix(name) in (*VERILOG, *SYSTEMVERILOG)
+        }
+
+    def unused_modules(self, top: str) -> list[str]:
+        """The others that nothing names, and so could have been the top."""
+        code = re.sub(r"\bendmodule\s*:\s*\w+", "", "\n".join(self._code.values()))
+        declared = Counter(re.findall(rf"{_MODULE}(\w+)", code))
+        named = Counter(re.findall(r"\w+", code))
+        return [name for name, count in declared.items() if named[name] == count and name != top]
+
+    def require_parameters(self, top: str, names: Iterable[str]) -> None:
+        """The reader of SystemVerilog ignores a value for a parameter that is not there."""
+        module = re.compile(rf"{_MODULE}{re.escape(top)}(?![\w$])(.*?)\bendmodule\b", re.S)
+        known: list[str] = []
+        where, by_macro = None, set[str]()
+        for file, code in self._code.items():
+            for found in module.finditer(code):
+                where = Location(file, code.count("\n", 0, found.start()) + 1)
+                body = found[1]
+                if header := _HEADER.match(body):
+                    body = f"parameter {body[header.end() :]}"
+                    # In SystemVerilog, such a list makes the parameters after it local.
+                    body = body.partition(";")[0] if suffix(file) in SYSTEMVERILOG else body
+                body += ";" + self._included(self._texts[file][found.start() : found.end()])
+                for listed in _PARAMETERS.findall(body):
+                    known += map("".join, _DECLARED.findall(listed))
+                if "`" in body:
+                    macros = _MACRO.findall("\n".join([body, *self._code.values()]))
+                    by_macro.update(re.findall(r"\w+", " ".join(macros)))
+        for name in names:
+            if where and name not in known and name not in by_macro:
+                cause = unknown("parameter", name, known) if known else f"{top} has no parameter"
+                raise RelcoreError(f"-G {name}: {cause}", where)
+
+    def _included(self, text: str) -> str:
+        found, waiting = dict[str, str](), [text]
+        while waiting:
+            for name in re.findall(r'`include\s*"([^"]*)"', waiting.pop()):
+                if name in self._texts and name not in found:
+                    found[name] = code_of(self._texts[name])
+                    waiting.append(self._texts[name])
+        return "".join(f"parameter {code};" for code in found.values())
+
+    def explained(self, error: RelcoreError) -> str:
+        """Its cause, with a word on a resistor or a pass switch, if that may be behind it."""
+        for file, code in self._code.items() if _OBSCURE.search(error.cause) else ():
+            if found := _RESISTIVE.search(code):
+                place = f"{file}:{code.count(chr(10), 0, found.start()) + 1}"
+                hint = f"`{found[1]}` at {place} cannot be modelled; write the level with `?:`"
+                return f"{error.cause}. {hint}"
+        return error.cause
