@@ -300,9 +300,11 @@ def test_standby_within_counted_copies_is_no_approximation(sat):
     text = SPARED.replace("SAT", sat).replace("NEEDS", "at_least(2, 3 * sat)")
     counted, apart = (relcore.fmeca(relcore.loads(t)) for t in (text, written_out(text)))
     assert not [warning for warning in counted.warnings if "approximation" in warning]
-    assert [row.effects["o"].criticality for row in counted.rows] == close(
-        [row.effects["o"].criticality for row in apart.rows], 1e-6
+    ours, theirs = (
+        {(event, r.phase): r.effects["o"].criticality for r in found.rows for event in r.events}
+        for found in (counted, apart)
     )
+    assert ours == close(theirs, 1e-6)
 
 
 def test_a_long_table_of_importance_has_copies_together():
