@@ -54,7 +54,7 @@ MISTAKES = [
     ("2000 FIT", "2000", 10, "give it a unit"),
     ("2000 FIT", "-2 FIT", 10, "at least 0"),
     ("2000 FIT", "2,000 FIT", 10, "numbers take no commas"),
-    ("2000 FIT", "2000 FIST", 10, "did you mean 'fit"),
+    ("2000 FIT", "2000 FIST", 10, "unknown unit 'FIST'; times take"),
     ("2e6 h", "2,000,000 h", 3, "no thousands separator"),
     ("2e6 h", "2 000 000 h", 3, "no thousands separator"),
     ("2e6 h", "2 * life", 3, "life -> life"),

@@ -63,7 +63,10 @@ def test_an_outcome_that_is_given_is_no_failure():
 
 
 def test_a_claim_that_sampling_cannot_decide_does_not_pass():
-    found = verdict("at_least: 0.9999999", "all(standby(9 * a), any(a[1], 9 * b))")
+    parts = {"a": "model: weibull, shape: 2, scale: 3 h", "b": "probability: 0.1"}
+    claims = "claims: [{objective: o, at_least: 0.9999999}]"
+    model = build(parts, "all(standby(9 * a), any(a[1], 9 * b))", more=claims)
+    (found,) = relcore.check(model).claims
     assert not found.holds
     assert "cannot tell" in found.evidence
 
