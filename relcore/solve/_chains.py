@@ -70,7 +70,7 @@ class Chained:
                     chain.cuts.append(atom.phase or 0)
         self.chains = list(chains.values())
         variables = {c.source: self._make_variables(c, by_mode, incidences) for c in self.chains}
-        self._long = {
+        self._long: dict[Source, _LongChain] = {
             chain.source: _LongChain(self.graph, chain, variables[chain.source])
             for chain in self.chains
             if chain.by_mode

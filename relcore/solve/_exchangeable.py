@@ -117,7 +117,7 @@ def _drawn(
     graph = expansion.graph
     failed = dict.fromkeys((failure.path for failure in members.values()), FALSE)
     cuts = sorted({failure.phase for failure in members.values()})
-    found = {}
+    found: dict[int, int] = {}
     for start, cut in zip([-1, *cuts], cuts, strict=False):
         stretch = Stretch(cause, range(start + 1, cut + 1))
         exactly = [TRUE]

@@ -31,7 +31,7 @@ def price(axes: Words, tallies: Words, left: int, right: int, result: int) -> fl
             second += ones(b)
             kept += ones(c)
     # Not math.ldexp, which calls into numba, so that the kernel could not be kept.
-    total = 256.0 + 2.0 ** float(both + doubled - 5)
+    total: float = 256.0 + 2.0 ** float(both + doubled - 5)
     for size in (max(first, second), min(first, second) + doubled, kept):
         total += 2.0 ** float(size)
     return total
