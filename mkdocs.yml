@@ -25,6 +25,7 @@ plugins:
           options:
             docstring_style: null
             show_bases: false
+            show_if_no_docstring: true
             show_root_heading: true
             show_source: false
 
