@@ -49,6 +49,8 @@ class Part:
     """By mode, for those that can be put right."""
     waiting: Formula | None = None
     """Scales its rate while it waits in a spare, whatever the groups' `dormant` say."""
+    fails_at_start: bool = False
+    """It has only a probability, and its turn among others that fail at the start is left open."""
 
     def notes_on(self, mode: str | None) -> ModeNotes:
         return self.notes.get(mode) or self.notes.get(None, NO_NOTES)
@@ -194,6 +196,11 @@ class Model:
     @functools.cached_property
     def recovers(self) -> bool:
         return any(part.recoveries for part in self.parts.values())
+
+    @functools.cached_property
+    def leaves_order_open(self) -> bool:
+        """Whether several things can fail at one instant, in no fixed order."""
+        return bool(self.triggers) or any(part.fails_at_start for part in self.parts.values())
 
     def nominal(self) -> Scope:
         return Scope(self.parameters)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from relcore._errors import RelcoreError
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Model, Objective
 from relcore.model._units import Value
+from relcore.solve._alike import require_alike
 from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._entangled import find_entangled
@@ -179,7 +179,7 @@ class Lowered:
                 if members and group.incidences(chain.cuts, False, timeline):
                     self.members[group] = members
         order, voting = self.expansion.order, self.expansion.standby.voting
-        if order.matters or order.dropped or self.model.triggers:
+        if order.matters or order.dropped or self.model.leaves_order_open:
             return []
         groups = (s for s in self.within(list(entangled)) if s.inner and s not in voting)
         return [group for group in groups if group.label not in self._voted]
@@ -207,19 +207,7 @@ class Lowered:
         if any(a.mode and isinstance(a.source, Hardware) and a.source.cause for a in atoms):
             self.notes.append(COMMON_MODE_NOTE)
         for cause in dict.fromkeys(cause for cause in [*struck, *counted] if cause):
-            parts = [self.model.parts[n] for n in dict.fromkeys(m[-1].name for m in cause.members)]
-            first = timeline.life(parts[0])
-            for part in parts[1:]:
-                for segment in range(2 * first.phases):
-                    ours, theirs = first.whole(segment), timeline.life(part).whole(segment)
-                    if ours.keys() != theirs.keys() or not all(
-                        np.allclose(ours[mode], theirs[mode], rtol=1e-9, atol=0) for mode in ours
-                    ):
-                        raise RelcoreError(
-                            f"the members of the common cause {cause.name!r} must be alike, but "
-                            f"{parts[0].name!r} and {part.name!r} differ in hazard or modes",
-                            cause.where,
-                        )
+            require_alike(cause, timeline)
 
     @functools.cached_property
     def events(self) -> list[Event]:
@@ -280,7 +268,7 @@ class Lowered:
     def fill_with_least(self, timeline: Timeline, p: Value, q: Value) -> bool:
         """Put the best order of simultaneous failures in the place of the worst, if any matters."""
         known: dict[Hashable, Incidence] = {}
-        for chain in self.chains if self.model.triggers else ():
+        for chain in self.chains if self.model.leaves_order_open else ():
             source = chain.source
             if least := known.get(source.kind) or source.least_incidence(timeline):
                 chain.fill([known.setdefault(source.kind, least)], p, q)

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 CONFIDENCE = 0.999
 OPEN_ORDER_NOTE = (
-    "the order in which a trigger's victims fail matters, and the model leaves it open; the "
-    "figures are for the worst order"
+    "the order of simultaneous failures, such as a trigger's victims, matters, and the model "
+    "leaves it open; the figures are for the worst order"
 )
 _SAME_BOUND = 1e-7
 _CELLS_AT_ONCE = 2**23

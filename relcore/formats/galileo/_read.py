@@ -4,6 +4,7 @@ import functools
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from relcore._errors import Location, RelcoreError, unknown
@@ -168,6 +169,9 @@ class _Tree:
                 parts[name] = _part(BasicEvent(gate.name, None, gate.number, None, 1, False), None)
                 when = AtLeast(2, (when, _fails(gate.name)))
             triggers.append(Trigger(when, tuple(map(_works, victims)), gate.name.where))
+        if self._order_at_start_can_matter():
+            for name in (n for n in parts if n not in self.events or self.events[n].rate is None):
+                parts[name] = replace(parts[name], fails_at_start=True)
         restrictions = (
             Restriction(name, tuple(map(_fails, words)), self.gates[name].kind == "mutex")
             for name, words in self._of_kind(*RESTRICTIONS).items()
@@ -188,6 +192,15 @@ class _Tree:
             assumptions=(TIME_ASSUMPTION,),
             warnings=tuple(self._warnings()),
         )
+
+    def _order_at_start_can_matter(self) -> bool:
+        """Events with a `prob` fail at one instant. Under a restriction they race instead, since
+        a failure that is forbidden has to wait."""
+        drawn = sum(event.rate is None for event in self.events.values())
+        if not drawn or drawn + len(self._of_kind("pdep")) < 2 or self._of_kind(*RESTRICTIONS):
+            return False
+        spares = Counter(w.text for words in self._of_kind(*SPARES).values() for w in words[1:])
+        return bool(self._of_kind("pand", "por")) or max(spares.values(), default=0) > 1
 
     def _block(self, gate: TreeGate, dormant: dict[str, float]) -> Logic:
         inputs = self.inputs[gate.name.text]

@@ -180,13 +180,16 @@ class Compiler:
         alone = self._uses[term >> 1] == self._uses[source] == 1 and source not in self.spared
         life = self.quantities.timeline.life(*source.kind)
         plain = quantity.is_memoryless(life) and quantity.stages_of(life) == 1
-        return source if alone and plain and not source.part.recoveries else None
+        apart = source.recovers or source.part.fails_at_start
+        return source if alone and plain and not apart else None
 
     def _source(self, source: Source, mode: str | None) -> Nested[int]:
         if source in self.spared:
             return FALSE
         if source not in self._made:
-            if isinstance(source, Hardware):
+            if isinstance(source, Hardware) and source.part.fails_at_start:
+                self._made[source] = self._at_start(source)
+            elif isinstance(source, Hardware):
                 self._made[source] = self._hardware(source)
             elif isinstance(source, BranchPoint):
                 self._made[source] = self._branch_point(source)
@@ -212,6 +215,12 @@ class Compiler:
         )
         self._states[source] = [(None, SAFE), *((name, DEAD) for name in source.others)]
         return self._add(cells.Branching(tuple(coins)))
+
+    def _at_start(self, source: Hardware) -> int:
+        """Drawn with the outcomes, and then a victim of its own draw."""
+        coin = self.quantities.index(quantity.at_start, source.kind)
+        row = self._add(cells.Branching((coin,))) >> 1
+        return self._add(cells.Blow(trigger=self._add(cells.View(row, (SAFE, DEAD)))))
 
     def _rates(
         self, members: Sequence[Hardware], modes: Sequence[str | None] | None, covered: bool

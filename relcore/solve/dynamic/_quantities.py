@@ -176,6 +176,11 @@ def complement(timeline: Timeline, formula: Formula) -> Value:
     return 1 - plain(timeline, formula)
 
 
+def at_start(timeline: Timeline, kind: tuple[Any, ...]) -> Value:
+    """The chance that a part fails as the mission begins."""
+    return _rows(timeline, [-np.expm1(-sum(timeline.life(*kind).whole(0).values()))])
+
+
 def outcome(timeline: Timeline, group: str, names: tuple[str, ...]) -> Value:
     """The chance of the first of these outcomes, given that it is one of them."""
     chances = timeline.model.outcomes[group].probabilities(timeline.scope)

@@ -9,6 +9,7 @@ import numpy as np
 from relcore._errors import RelcoreError
 from relcore.model._model import Objective
 from relcore.model._units import Value
+from relcore.solve._alike import require_alike
 from relcore.solve._atoms import Expansion
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._life import Timeline
@@ -51,7 +52,10 @@ class Service:
         self._refuse_what_has_no_moment()
         self.cutter = Cutter(expansion, timeline, objective.where, {})
         sources = expansion.sources_within(*self.lost.values())
-        parts = {source.part for source in sources if isinstance(source, Hardware)}
+        hardware = [source for source in sources if isinstance(source, Hardware)]
+        for cause in dict.fromkeys(source.cause for source in hardware if source.cause):
+            require_alike(cause, timeline)
+        parts = {source.part for source in hardware}
         self.recoveries = {recovery for part in parts for recovery in part.recoveries.values()}
         self.needed = sum(self.hours[phase] for phase in self.lost)
         self.times = np.linspace(0, self.starts[-1], CURVE_POINTS)
