@@ -169,7 +169,16 @@ class Order:
         roots = [x for o in model.objectives.values() for x in (*o.needs.values(), o.given) if x]
         everything = walk(*roots, *model.blocks.values(), *(each.when for each in model.triggers))
         ordered = any(isinstance(logic, InOrder) for logic in everything)
-        return ordered or model.recovers or bool(model.restrictions)
+        return ordered or bool(model.restrictions) or (model.recovers and self._a_cause_recovers())
+
+    def _a_cause_recovers(self) -> bool:
+        model, seen = self.model, set[str]()
+        stack = [trigger.when for trigger in model.triggers]
+        while stack:
+            names = {each.name for each in walk(stack.pop()) if isinstance(each, Item)} - seen
+            stack += [model.blocks[name] for name in names if name in model.blocks]
+            seen |= names
+        return any(model.parts[name].recoveries for name in seen if name in model.parts)
 
     def _home(self, trigger: Trigger, outer: ItemPath) -> ItemPath:
         """A trigger is copied with the innermost block around its victim that holds its cause."""

@@ -6,10 +6,11 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.linalg import expm
 from support import close
 
 import relcore
-from relcore.solve.dynamic import _chain, _flows, _simulation
+from relcore.solve.dynamic import _chain, _cut, _flows, _simulation
 
 TMR = "at_least(2, 3 * a)"
 TWO_PHASES = "[{phase: one, duration: 30 h}, {phase: two, duration: 70 h}]"
@@ -230,3 +231,56 @@ def test_the_review_says_what_it_leaves_out(tmp_path):
 def test_mistakes(keys, needs, cause):
     with pytest.raises(relcore.RelcoreError, match=rf"<text>:[34]: .*{cause}"):
         predict(f"a: {{rate: 1 /h, {keys}}}", needs, TWO_PHASES)
+
+
+def test_a_whole_memory_of_scrubbed_words():
+    parts, word = "bit: {rate: 1e-8 /h, scrub: 1 h}", "word: 'at_least(38, 39 * bit)'"
+    more = f"blocks: {{{word}, bank: all(65536 * word)}}"
+    p = -math.expm1(-1e-8)
+    double = sum(math.comb(39, k) * p**k * (1 - p) ** (39 - k) for k in range(2, 6))
+    for needs, words in (("all(65536 * word)", 2**16), ("all(64 * bank)", 2**22)):
+        found = predict(parts, needs, "5 y", more)
+        assert found.method == "exact"
+        assert found.unreliability == close(-math.expm1(43800 * words * math.log1p(-double)), 1e-8)
+
+
+def test_copies_that_recover_are_counted_only_in_series():
+    """Two banks that were each down at some time need not have been down together."""
+    parts, blocks = "a: {rate: 1e-3 /h, scrub: 1 h}", "blocks: {bank: all(50 * a)}"
+    both = math.expm1(-0.05) ** 2
+    assert predict(parts, "any(2 * bank)", "100 h", blocks).reliability == close((1 - both) ** 100)
+
+
+@pytest.mark.parametrize("solve", [predict, uptime])
+@pytest.mark.parametrize(
+    ("second", "difference"),
+    [
+        ("rate: 1e-3 /h", "how they recover"),
+        ("rate: 1e-3 /h, recovery: 2 h", "how they recover"),
+        ("rate: 2e-3 /h, recovery: 1 h", "hazard or modes"),
+    ],
+)
+def test_members_of_a_common_cause_are_alike(solve, second, difference):
+    parts = f"a: {{rate: 1e-3 /h, recovery: 1 h}}, b: {{{second}}}"
+    cause = "common_causes: {g: {members: [a, b], beta_factor: 0.1}}"
+    with pytest.raises(relcore.RelcoreError, match=f"differ in {difference}"):
+        solve(parts, "any(a, b)", "100 h", cause)
+
+
+def test_a_supply_that_fails_for_good_joins_no_groups_that_recover(monkeypatch):
+    monkeypatch.setattr(_cut, "MAX_STATES", 100)
+    units = [f"{side}{i}" for i in range(8) for side in "ab"]
+    parts = ", ".join(f"{u}: {{rate: {1 + int(u[1])}e-2 /h, recovery: 1 h}}" for u in units)
+    needs = "all({})".format(", ".join(f"standby(a{i}, b{i})" for i in range(8)))
+    trigger = f"triggers: [{{when: s, fails: [{', '.join(units)}]}}]"
+    found = predict(parts + ", s: {rate: 1e-3 /h}", needs, "100 h", trigger)
+    pairs = ([[-r, r], [1, -1 - r]] for r in np.arange(1, 9) / 100)
+    wanted = math.exp(-0.1) * math.prod(expm(100 * np.array(pair))[0].sum() for pair in pairs)
+    assert (found.method, found.reliability) == ("exact", close(wanted))
+
+
+def test_a_simulation_that_cannot_end_is_refused_early(monkeypatch):
+    monkeypatch.setattr(_simulation, "_TRIAL_WORK", 1e6)
+    parts = "a: {rate: 1 /min, recovery: 1 ms}, w: {model: weibull, shape: 2, scale: 10 y}"
+    with pytest.raises(relcore.RelcoreError, match="constant rate in each phase"):
+        predict(parts, "any(a, w)", "5 y")

@@ -76,6 +76,7 @@ class Settlement:
         expansion, votes = self.expansion, self.votes
         queue: list[tuple[Cohort | None, list[int]]] = [(None, self.roots)]
         seen: set[Cohort] = set()
+        in_series = set(self._in_series())
         for holder, literals in queue:
             sources = expansion.sources_within(*literals)
             inner = [literal for source in sources for literal in source.inner]
@@ -88,11 +89,27 @@ class Settlement:
                 elif atom and holder and votes.is_shared(atom.source, holder):
                     votes.write_out(holder, f"a group within each shares {atom.source.label}")
             for source in sources:
-                if holder and source.recovers:
+                if holder and source.recovers and holder not in in_series:
                     votes.write_out(holder, "they recover")
                 if isinstance(source, Tally) and (cohort := source.cohort) not in seen:
                     seen.add(cohort)
+                    if holder in in_series:  # whose own solver will decide
+                        in_series.add(cohort)
                     queue.append((cohort, [look.works for look in cohort.looks.values()]))
+
+    def _in_series(self) -> Iterator[Cohort]:
+        """Those of which the objective needs every copy, and which share nothing. It has never
+        been lost if none of them has, so they may recover."""
+        if not self.expansion.order.kept or self.roots[1:] != [TRUE]:
+            return
+        for term in self.expansion.conjuncts(negate(self.roots[0])):
+            atom = self.expansion.atoms.get(term >> 1)
+            if term & 1 and atom and isinstance(atom.source, Tally):
+                cohort = atom.source.cohort
+                asked = [list(nodes) for nodes in self.cohorts[cohort].values()]
+                looks = cohort.looks.values()
+                if asked == [[1]] and not any(look.fatal or look.conditions for look in looks):
+                    yield cohort
 
     def _substitute(self) -> None:
         simple: dict[int, int] = {}

@@ -18,6 +18,8 @@ FEWEST_MISSIONS = 2_000
 WORK = 6e8
 """In events times the rows of the machine. No further batch of missions starts beyond it."""
 _MOST_WORK = 2e10
+_TRIAL_WORK = 3e8
+"""Enough to tell how much a whole segment will take."""
 _STEP_COST = 1500
 _CELLS_AT_ONCE = 4e6
 _BISECTIONS = 44
@@ -105,17 +107,25 @@ class _Flight(Tosser):
         machine, everyone = self.machine, np.arange(self.states.shape[1])
         self.watch.begin(len(everyone))
         for segment in range(2 * machine.last + 2):
-            missions, now = everyone, np.zeros(len(everyone))
+            missions, now, before = everyone, np.zeros(len(everyone)), self.work
             while len(missions):
                 missions, now = self._step(segment, missions, now)
                 self.work += (len(missions) + _STEP_COST) * (len(machine.cells) + len(self.moves))
-                if self.work > _MOST_WORK:
-                    cause = "a module cannot be solved exactly, and fails too often to be simulated"
-                    raise RelcoreError(cause, Location(self.timeline.model.sources[0]))
+                spent = self.work - before
+                steady = spent > _TRIAL_WORK and len(missions) > 0.9 * len(everyone)
+                if self.work > _MOST_WORK or (steady and spent > 2 * _MOST_WORK * now.mean()):
+                    raise self._too_long()
             if segment % 2 and segment // 2 in machine.cuts:
                 states = self.states.copy()
                 machine.end_phase(states, machine.cuts.index(segment // 2))
                 self._settle(states, everyone)
+
+    def _too_long(self) -> RelcoreError:
+        cause = "a module cannot be solved exactly, and fails too often to be simulated"
+        if self.wearing:
+            name = self.wearing[0].name
+            cause += f"; a constant rate in each phase for what wears, as {name!r} does, may do"
+        return RelcoreError(cause, Location(self.timeline.model.sources[0]))
 
     def _step(self, segment: int, missions: Value, now: Value) -> tuple[Value, Value]:
         """Take each mission to its next event. Returns those that had one, and when."""
@@ -179,6 +189,7 @@ class _Wear:
     def __init__(self, flight: _Flight, row: int, cell: Element, missions: int) -> None:
         assert isinstance(cell.wear, tuple)
         self.flight, self.row, self.cell = flight, row, cell
+        self.name: str = cell.wear[0].name
         self.life = flight.timeline.life(*cell.wear)
         self.allowance = flight.random.exponential(size=missions)
         self.lags = np.zeros((len(self.life.curves), missions))
