@@ -184,7 +184,9 @@ def explain(model: Model, part: str) -> Explanation:
     listed = (
         _worst_lines(timeline, found) if one is None else [_own_line(timeline, found, one, total)]
     )
-    return Explanation(name, phases, total, *chances, model.assumptions, model.warnings, listed)
+    recovers = f"{found.name!r} recovers, so this is the chance that it fails at least once"
+    warnings = (*model.warnings, recovers) if found.recoveries else model.warnings
+    return Explanation(name, phases, total, *chances, model.assumptions, warnings, listed)
 
 
 def _terms(timeline: Timeline, part: Part) -> list[Term]:

@@ -78,7 +78,8 @@ class Estimate:
 
     def _life_cells(self, with_interval: bool) -> list[Cell]:
         interval = " to ".join(map(cell_text, self.mttf_interval or ()))
-        return [self.mttf, *[interval] * with_interval]
+        # A table shows every digit of a number just under 1, as if it were a probability.
+        return [self.mttf and float(f"{self.mttf:.9g}"), *[interval] * with_interval]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Arguments and options that several commands share."""
 
+import re
+
 import click
 
 from relcore._files import tidy
@@ -29,9 +31,20 @@ set_option = click.option(
     callback=assignments,
     help="Override a parameter, with its unit. May repeat.",
 )
-model_argument = click.argument("sources", metavar="MODEL", nargs=-1, required=True)
+
+
+def _time(context: click.Context, _: click.Parameter, text: str | None) -> str | None:
+    """A Galileo file has no units, so its mission time needs none."""
+    sources = context.params.get("sources", ())
+    is_galileo = any(source.lower().endswith(".dft") for source in sources)
+    return f"{text} h" if is_galileo and text and re.fullmatch(r"[\d.eE+-]+", text) else text
+
+
+model_argument = click.argument("sources", metavar="MODEL", nargs=-1, required=True, is_eager=True)
 objective_option = click.option("--objective", metavar="NAME", help="Only this objective.")
-at_option = click.option("--at", metavar="TIME", help="Stop the mission at this time, as in '2 y'.")
+at_option = click.option(
+    "--at", metavar="TIME", callback=_time, help="Stop the mission at this time, as in '2 y'."
+)
 table_output_option = click.option(
     "-o", "--output", metavar="FILE", help="Also write the table to a .csv, .tsv or .xlsx file."
 )

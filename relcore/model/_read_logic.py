@@ -95,8 +95,10 @@ class LogicReader:
 
     def items(self, node: Node, what: str) -> list[Item]:
         """The items that `x`, `x[1].y` or `3 * x` stands for."""
-        place = _Place(node.where, failing=False)
-        found = unwind(self._arguments(what, [self._tree(node, what)], place))
+        place, tree = _Place(node.where, failing=False), self._tree(node, what)
+        if tree.kind not in ("call", "*") and isinstance(self._reference(tree, place), InMode):
+            raise node.error(f"{what} must be whole items, not modes")
+        found = unwind(self._arguments(what, [tree], place))
         if not all(isinstance(item, Item) for item in found):
             raise node.error(f"{what} must be names of parts")
         return typing.cast(list[Item], list(found))

@@ -72,6 +72,7 @@ MISREAD = {
 """Spellings whose case changes their meaning. In all others it is ignored."""
 
 _SUFFIXES = {
+    "us \u00b5s \u03bcs": (1 / 3.6e9, TIME),
     "c \u00b0c \u00bac \u2103 degc celsius": (1.0, CELSIUS),
     "k kelvin": (1.0, KELVIN),
     "ev": (1.0, ENERGY),

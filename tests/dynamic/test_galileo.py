@@ -6,7 +6,7 @@ import csv
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import close, shared
+from support import close, run_json, shared
 
 import relcore
 from relcore.solve.dynamic._compile import Compiler
@@ -141,3 +141,34 @@ def test_any_text_is_solved_or_refused(tmp_path_factory, text):
     path.write_text(text, "utf-8", "replace")
     with contextlib.suppress(relcore.RelcoreError):
         assert 0 <= solve(path, 1).unreliability <= 1
+
+
+@pytest.mark.parametrize(
+    ("gates", "bounds"),
+    [
+        ("T pand A B;", (0, 0.1)),
+        ("T por A B;", (0.4, 0.5)),
+        ("T or G N; G wsp A S; H wsp B S; N and H Z;", (0, 0.1)),
+        ("T pand X Y; F pdep=0.5 A X; G pdep=0.5 A Y;", (0, 0.125)),
+    ],
+)
+def test_events_that_fail_at_the_start_do_so_in_any_order(tmp_path, gates, bounds):
+    never = "".join(f"{name} lambda=0;" for name in "SXYZ")
+    path = tmp_path / "start.dft"
+    path.write_text(f"toplevel T; {gates} A prob=0.5; B prob=0.2; {never}", encoding="utf-8")
+    assert solve(path, 1).unreliability_bounds == pytest.approx(bounds, abs=1e-12)
+
+
+def test_a_spare_that_cannot_fail_keeps_its_gate_alive(tmp_path):
+    """Storm 2.0.0 gives 0.0133, though X must fail for T to. The figure is from a plain chain."""
+    events = "".join(f"{name} lambda=1;" for name in "ABSY") + "X lambda=1e-6;"
+    path = tmp_path / "safe.dft"
+    gates = "T and G H; G wsp A S P; H wsp B S; P pand X Y;"
+    path.write_text(f"toplevel T; {gates} {events}", encoding="utf-8")
+    assert solve(path, 1).unreliability == close(6.674212219216456e-08)
+
+
+def test_the_mission_time_of_a_tree_needs_no_unit(tmp_path):
+    path = tmp_path / "one.dft"
+    path.write_text("toplevel A; A lambda=0.25;", encoding="utf-8")
+    assert run_json("predict", "--at", "4", str(path))["hours"] == 4
