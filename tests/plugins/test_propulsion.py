@@ -155,10 +155,11 @@ def test_bad_fields_name_their_line(part, cause):
 
 
 @pytest.mark.parametrize("name", SYSTEMS)
-def test_a_system_is_a_labelled_reconstruction_without_warnings(name):
+def test_a_system_is_a_labelled_reconstruction_at_its_mean_inputs(name):
     model = relcore.load(f"example:{name}")
     found = relcore.predict(model)
-    assert not found.warnings
+    (warning,) = found.warnings
+    assert "at the mean inputs" in warning
     assert "reconstruction" in found.name
     assert found.assumptions[0].startswith("reconstruction")
     assert found.objectives["thrust"].method == "exact"
@@ -220,7 +221,8 @@ def test_colloid_modules_may_fail_if_they_are_isolated():
 def test_the_command_prints_the_label():
     printed = run("predict", "example:electrothermal", "--set", "heater=internal")
     assert "assumed: reconstruction" in printed.stdout
-    assert not printed.stderr
+    (warning,) = printed.stderr.splitlines()
+    assert "at the mean inputs" in warning
 
 
 def test_a_model_can_be_sent_to_another_process():
