@@ -284,3 +284,15 @@ def test_a_simulation_that_cannot_end_is_refused_early(monkeypatch):
     parts = "a: {rate: 1 /min, recovery: 1 ms}, w: {model: weibull, shape: 2, scale: 10 y}"
     with pytest.raises(relcore.RelcoreError, match="constant rate in each phase"):
         predict(parts, "any(a, w)", "5 y")
+
+
+def test_recovery_in_microseconds():
+    model = build("a: {rate: 1 /h, recovery: 3.6 us}", "a")
+    assert relcore.availability(model).objectives["o"].unavailability == close(1e-9, 1e-6)
+    assert "at least once" in relcore.explain(model, "a").warnings[-1]
+
+
+def test_a_mode_is_no_victim():
+    parts = "s: {rate: 1 /h}, a: {rate: 1 /h, modes: {x: 0.5, y: 0.5}}"
+    with pytest.raises(relcore.RelcoreError, match="whole items, not modes"):
+        build(parts, "a", more="triggers: [{when: s, fails: [a.x]}]")
