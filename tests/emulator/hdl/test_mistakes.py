@@ -1,11 +1,11 @@
 """Slips that would otherwise give a plausible number for the wrong circuit."""
 
 import pytest
-from emulator.hdl.simulators import written
-from support import run_json
+from emulator.hdl.simulators import icarus, written
+from support import program, run_json
 
 from relcore import RelcoreError
-from relcore_emulator import load_design
+from relcore_emulator import load_design, run_campaign
 from relcore_emulator.netlist.campaign._single_faults import rate_of_a_bit
 from relcore_emulator.netlist.importers.hdl._declarations import Declarations
 
@@ -102,3 +102,54 @@ def test_upset_rates_as_data_sheets_give_them():
         assert rate_of_a_bit(text) == pytest.approx(1e-9, rel=1e-12, abs=0)
     with pytest.raises(RelcoreError, match="that of one bit"):
         rate_of_a_bit("100 FIT/Mb")
+
+
+def test_a_register_assigned_in_two_blocks_is_named(tmp_path):
+    text = """module m(input clk, a, b, output reg q);
+      always @(posedge clk) q <= a; always @(posedge clk) if (b) q <= 0; endmodule"""
+    with pytest.raises(RelcoreError, match=r"m\.v:1: the net 'q' is driven twice"):
+        load_design(written(tmp_path, "m.v", text))
+
+
+PINS = {
+    "pin.v": """module pin(input clk, d, oe, inout p, output reg r = 0); reg q = 0, e = 0;
+      always @(posedge clk) begin q <= d; e <= oe; r <= p; end assign p = e ? q : 1'bz;
+    endmodule""",
+    "pin.vhd": """library ieee; use ieee.std_logic_1164.all;
+    entity pin is port(clk, d, oe: in std_logic; p: inout std_logic; r: out std_logic); end;
+    architecture a of pin is signal q, e: std_logic; begin
+      process(clk) begin if rising_edge(clk) then q <= d; e <= oe; r <= p; end if; end process;
+      p <= q when e = '1' else 'Z';
+    end;""",
+}
+
+
+@pytest.mark.parametrize("name", PINS)
+def test_a_bidirectional_pin_is_observed(tmp_path, name):
+    program("ghdl")
+    file = written(tmp_path, name, PINS[name])
+    for driven in (0, 1):
+        design = load_design(file, hold={"oe": driven}, cycles=20)
+        ranking = run_campaign(design, faults="upset", window="1:", by="register").ranking(
+            "register"
+        )
+        assert {row["name"]: row["vulnerability"] for row in ranking} == {
+            "e": 1,
+            "r": 1,
+            "q": driven,
+        }
+        assert all(row["source"].rpartition(":")[2].isdigit() for row in ranking)
+
+
+def test_a_bidirectional_pin_is_checked_against_the_waveform(tmp_path):
+    bench = """module tb; reg clk = 0, d = 0, oe = 0, x = 0; wire p = dut.e ? 1'bz : x;
+      pin dut(clk, d, oe, p, r); always #5 clk = ~clk;
+      initial begin $dumpfile("run.vcd"); $dumpvars;
+        repeat (40) begin {d, oe, x} = $random; #10; end $finish; end
+    endmodule"""
+    file = written(tmp_path, "pin.v", PINS["pin.v"])
+    icarus(tmp_path, file, written(tmp_path, "tb.v", bench))
+    load_design(file, vcd=tmp_path / "run.vcd", observe="p")
+    file.write_text(PINS["pin.v"].replace("? q", "? ~q"))
+    with pytest.raises(RelcoreError, match=r"'p' is . in the waveform"):
+        load_design(file, vcd=tmp_path / "run.vcd", observe="p")

@@ -52,7 +52,7 @@ class Elaboration:
             if port["direction"] != "output":
                 graph.inputs[plain(name)] = bits
             if port["direction"] != "input":
-                graph.outputs[plain(name)] = bits
+                graph.outputs[plain(name)] = list(bits)
         while self._waiting:
             self._instance(*self._waiting.pop())
         return graph

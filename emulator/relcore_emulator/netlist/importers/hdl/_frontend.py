@@ -16,10 +16,10 @@ Modules = Mapping[str, Any]
 # Twice, since a multiplier first becomes adders that the selection does not reach.
 _EXPAND = f"techmap {' '.join(f't:{kind}' for kind in LEFT_TO_YOSYS)}"
 # `rename -wire` marks the name that each register was declared with, which JSON would lose.
+_MARK = "rename -wire t:$*dff* t:$*latch*; "
 _LOWER = (
     "proc -noopt -norom; opt_expr t:$meminit*; memory_collect; memory_narrow; memory_nordff; "
-    "dffunmap; rename -wire t:$*dff* t:$*latch*; "
-    f"{_EXPAND}; {_EXPAND}; write_json design.json"
+    f"dffunmap; {_MARK}{_EXPAND}; {_EXPAND}; write_json design.json"
 )
 _SLANG = (
     "read_slang -j 1 --single-unit --no-proc --best-effort-hierarchy --ignore-timing "
@@ -93,6 +93,9 @@ class Frontend:
         options = ["-q", "-l", "log.txt", "-E", "read.txt", "-s", "script.ys"]
         done, log = self.tool.run(options, self.folder), self.folder / "log.txt"
         said = (log.read_text(errors="replace") if log.exists() else "") + done.stderr
+        if done.returncode and _MARK in script and "count_id(" in said:
+            # Two registers drive one wire. Without the marks, that is reported by name.
+            return self._run(script.replace(_MARK, ""))
         if done.returncode:
             raise _error(said)
         if (lost := _LOST_Z.search(said)) and not self._unknown_is_zero:

@@ -113,7 +113,9 @@ class _Naming:
                 self._name(pad, next(own), Origin("", None), "input")
         for net, store in graph.stores.items():
             label = store.label or self._best(net, store.origin)
-            self._name(net, label, label.origin if label else store.origin, "reg")
+            declared = label.origin if label else store.origin
+            place = declared.place or store.origin.place  # GHDL gives a port no line
+            self._name(net, label, Origin(declared.module, place), "reg")
             self.registers[net] = label.wire if label else self.names[net]
         for net, gate in graph.gates.items():
             word = {Kind.NAND: "not", Kind.AND: "buf"}[gate.kind] if len(gate.inputs) == 1 else ""

@@ -203,4 +203,5 @@ def _error(said: str) -> RelcoreError:
         if found := _PLACE.match(line):
             return RelcoreError(f"ghdl: {found[3][:400]}", Location(found[1], int(found[2])))
     cause = next((line for line in lines if "ghdl" in line), said.strip()[-300:])
-    return RelcoreError(f"ghdl: {cause.split(':', 1)[-1].strip()}")
+    hint = "; name it with --top" * ("no top unit" in cause)
+    return RelcoreError(f"ghdl: {cause.split(':', 1)[-1].strip()}{hint}")
