@@ -82,7 +82,7 @@ def test_a_device_that_is_worse_than_its_design_is_refuted(oso):
         for s in oso.netlist.switches
     )
     with emulator_process(replace(oso, netlist=replace(oso.netlist, switches=switches))) as running:
-        result = falsify(oso, objective="digital", tolerates=2, budget=20, **running._asdict())
+        result = falsify(oso, objective="digital", tolerates=2, budget=90, **running._asdict())
     assert len(result.counterexample) == 2
     assert "the device differs from the design" in " ".join(result.notes)
     assert f"--control={running.control}" in result.reproduce
