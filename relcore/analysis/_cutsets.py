@@ -183,6 +183,17 @@ def require_few_copies(model: Model, objective: Objective) -> None:
             copies.require_cut_sets()
 
 
+def work_on_copies(timeline: Timeline, objective: Objective) -> int:
+    """Roughly what it costs to write counted copies out: their items times the failures asked."""
+    model = timeline.model
+    plan = copy_plan(model, objective, timeline, by_event=True)
+    copies = plan and Lowered(model, objective, timeline, by_event=True, plan=plan).copies
+    return sum(
+        len(cohort.members) * model.sizes.get(cohort.family.name, 1) * max(map(max, asked.values()))
+        for cohort, asked in (copies.cohorts.items() if copies else ())
+    )
+
+
 def cut_sets(
     model: Model,
     *,

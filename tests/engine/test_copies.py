@@ -318,3 +318,11 @@ def test_a_long_table_of_importance_has_copies_together():
         )
         for phase in ("early", "late")
     }
+
+
+def test_a_report_has_the_cut_sets_of_a_small_objective_beside_a_large_one(tmp_path):
+    text = SPARED.replace("SAT", "any(2 * radio)").replace("NEEDS", "at_least(4900, 5000 * sat)")
+    relcore.write_report(relcore.loads(text + "  linked: {needs: ground}\n"), tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "o: there are no cut sets, since its copies are too many" in page
+    assert "1 minimal cut set: 1 of order 1" in page

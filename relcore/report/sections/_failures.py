@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from relcore._errors import RelcoreError
-from relcore.analysis._cutsets import cut_sets_along
+from relcore.analysis._cutsets import ObjectiveCutSets, cut_sets_along, work_on_copies
 from relcore.analysis.fmeca._criticality import ModeSummary, matrix, matrix_table
 from relcore.report import _digest
 from relcore.report._context import ReportContext
@@ -11,20 +11,26 @@ from relcore.report._html import fill
 from relcore.report._section import Headline, Section
 
 _LISTED = 8
+_MOST_WORK = 200_000
+"""A few seconds."""
 
 
 def contributors(report: ReportContext) -> Section | None:
     """For each objective, the items that weigh most and the likeliest cut sets."""
     if report.fmeca is None:
         return None
-    try:
-        found = cut_sets_along(report.timeline, None, _LISTED)
-        report.warn_aside(*found.warnings)
-        listed = found.objectives
-    except RelcoreError as error:
-        report.warn(f"there are no cut sets, since {error.cause}")
-        listed = {}
     names = report.model.objectives
+    listed: dict[str, ObjectiveCutSets] = {}
+    for name, objective in names.items():
+        try:
+            if work_on_copies(report.timeline, objective) > _MOST_WORK:
+                raise RelcoreError("its copies are too many to write out here")
+            found = cut_sets_along(report.timeline, name, _LISTED)
+        except RelcoreError as error:
+            report.warn(f"{name}: there are no cut sets, since {error.cause}")
+        else:
+            report.warn_aside(*found.warnings)
+            listed |= found.objectives
     body = fill(
         "contributors.html",
         cut_sets=listed,
