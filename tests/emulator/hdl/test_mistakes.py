@@ -63,6 +63,13 @@ def test_a_guessed_top_names_what_it_leaves_out(tmp_path):
     assert not load_design(file, top="two").warnings
 
 
+def test_a_misspelt_macro_is_noticed(tmp_path):
+    written(tmp_path, "one.inc", f"`ifdef TMR\n{REGISTER}`endif")
+    file = written(tmp_path, "one.v", '`include "one.inc"')
+    design = load_design(file, defines={"TMR": 1, "SCRUB": 1})
+    assert design.warnings == ("no source mentions the macro SCRUB",)
+
+
 @pytest.mark.parametrize("edge", ["posedge", "negedge"])
 def test_a_reset_of_the_wrong_polarity_is_noticed(tmp_path, edge):
     file = written(tmp_path, "resets.v", RESETS.replace("EDGE", edge))
@@ -149,7 +156,8 @@ def test_a_bidirectional_pin_is_checked_against_the_waveform(tmp_path):
     endmodule"""
     file = written(tmp_path, "pin.v", PINS["pin.v"])
     icarus(tmp_path, file, written(tmp_path, "tb.v", bench))
-    load_design(file, vcd=tmp_path / "run.vcd", observe="p")
+    design = load_design(file, vcd=tmp_path / "run.vcd", observe="p", cycles=41)
+    assert design.warnings == ("the waveform ends after 40 cycles, short of --cycles",)
     file.write_text(PINS["pin.v"].replace("? q", "? ~q"))
     with pytest.raises(RelcoreError, match=r"'p' is . in the waveform"):
         load_design(file, vcd=tmp_path / "run.vcd", observe="p")

@@ -77,6 +77,9 @@ class _Replay:
             )
         }
         ends = self._cycle_ends()[:cycles]
+        self.warnings = [f"the waveform ends after {len(ends):,} cycles, short of --cycles"] * (
+            len(ends) < (cycles or 0)
+        )
         check_length(logic, len(ends) if cycles is None or cycles > 0 else cycles, None)
         if imported.cycled and not self._misses_a_pulse(ends):
             self.logic, self.times = logic, ends
@@ -149,7 +152,7 @@ class _Replay:
     def stimulus(self, unknown_as_zero: bool) -> Stimulus:
         unknown = self.rows > 1
         zeros = np.where(unknown, np.uint8(0), self.rows)
-        outputs, warnings = self._outputs(zeros), []
+        outputs, warnings = self._outputs(zeros), [*self.warnings]
         if unknown.any():
             if not unknown_as_zero:
                 self._require_harmless(zeros, unknown, outputs)

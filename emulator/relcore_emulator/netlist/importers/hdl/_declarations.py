@@ -13,6 +13,7 @@ _MODULE = r"\b(?:macro)?module\s+(?:(?:automatic|static)\s+)?"
 _HEADER = re.compile(r"\s*(?:import\b[^;]*;\s*)*#\s*\(")
 _PARAMETERS = re.compile(r"\bparameter\b(.*?)(?=;|\b(?:localparam|parameter|input|output)\b)", re.S)
 _DECLARED = re.compile(r"(\w+)\s*(?:\[[^\]]*\]\s*)*=(?!=)|(?:^|[\w\]])\s+(\w+)\s*[,)]")
+_INCLUDE = re.compile(r'`include\s*"([^"]*)"')
 _MACRO = re.compile(r"`define\b(?:\\\n|.)*|`\w+\([^;]*")
 _RESISTIVE = re.compile(r"(?<![\w$\\])(pullup|pulldown|tri[01]|trireg|r?tran(?:if[01])?)\b")
 _OBSCURE = re.compile("is driven twice|yosys: Assert|syntax error")
@@ -21,10 +22,11 @@ _OBSCURE = re.compile("is driven twice|yosys: Assert|syntax error")
 class Declarations:
     def __init__(self, texts: Mapping[str, str]) -> None:
         self._texts = texts
+        included = {name for text in texts.values() for name in _INCLUDE.findall(text)}
         self._code = {
             name: code_of(text)
             for name, text in texts.items()
-            if suffix(name) in (*VERILOG, *SYSTEMVERILOG)
+            if name in included or suffix(name) in (*VERILOG, *SYSTEMVERILOG)
         }
 
     def unused_modules(self, top: str) -> list[str]:
@@ -33,6 +35,10 @@ class Declarations:
         declared = Counter(re.findall(rf"{_MODULE}(\w+)", code))
         named = Counter(re.findall(r"\w+", code))
         return [name for name, count in declared.items() if named[name] == count and name != top]
+
+    def unused_macros(self, names: Iterable[str]) -> list[str]:
+        named = Counter(re.findall(r"[\w$]+", "\n".join(self._code.values())))
+        return [name for name in names if named[name] == 1]  # where we define it
 
     def require_parameters(self, top: str, names: Iterable[str]) -> None:
         """The reader of SystemVerilog ignores a value for a parameter that is not there."""
@@ -61,9 +67,9 @@ class Declarations:
     def _included(self, text: str) -> str:
         found, waiting = dict[str, str](), [text]
         while waiting:
-            for name in re.findall(r'`include\s*"([^"]*)"', waiting.pop()):
+            for name in _INCLUDE.findall(waiting.pop()):
                 if name in self._texts and name not in found:
-                    found[name] = code_of(self._texts[name])
+                    found[name] = self._code[name]
                     waiting.append(self._texts[name])
         return "".join(f"parameter {code};" for code in found.values())
 

@@ -74,6 +74,9 @@ def _imported(
             f"{plain(chosen)} was taken as the top, which leaves out {', '.join(others[:5])}"
             f"{' and others' * (len(others) > 5)}; see --top"
         )
+    if (defines := stage.project.defines) and not frontend.read_others:
+        unused = Declarations(stage.texts).unused_macros(defines)
+        graph.warnings += [f"no source mentions the macro {name}" for name in unused]
     schematic = schematic_of(plain(top or chosen), graph, undriven_is_zero=undriven_is_zero)
     return schematic, not frontend.read_others
 
