@@ -7,6 +7,7 @@ from relcore._lazy import lazy_exports
 if TYPE_CHECKING:
     from relcore._activity import doing
     from relcore._cache_folder import cache_folder
+    from relcore._collector import uncollected
     from relcore._cores import cores
     from relcore._errors import RelcoreWarning, unknown
     from relcore._files import MAX_BYTES, read_text, refuse_to_replace, replacing, write_text
@@ -42,6 +43,7 @@ __all__ = [
     "read_text",
     "refuse_to_replace",
     "replacing",
+    "uncollected",
     "unknown",
     "write_text",
 ]

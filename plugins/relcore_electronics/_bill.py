@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import relcore
+from relcore.toolkit import uncollected
 from relcore_electronics._facts import facts_of
 
 
@@ -41,6 +42,7 @@ class BillOfMaterials:
     environments: Mapping[str, str] = field(default_factory=dict)
     makers: Path | None = None
 
+    @uncollected()
     def terms(
         self, draw: relcore.Draw, conditions: Sequence[relcore.Conditions] = ()
     ) -> list[relcore.Term]:

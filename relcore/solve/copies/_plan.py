@@ -42,6 +42,7 @@ class CopyPlan:
         """Until it turns out that some standby group or order gate must see its units whole."""
         self.keeps_cut_sets = False
         """Whether to write out, where that can be afforded, a cohort that would leave none."""
+        self._met: dict[str, int] = defaultdict(int)
         self._solvers: dict[Hashable, Solver] = {}
 
     def votes(self, expansion: "Expansion") -> Votes:
@@ -61,7 +62,11 @@ class CopyPlan:
 
     def is_worth_counting(self, family: Family, copies: int) -> bool:
         items = copies * self.model.sizes.get(family.name, 1) * len(self.objective.needs)
-        return items >= WORTH_COUNTING
+        if self.by_event or self.model.common_causes:
+            return items >= WORTH_COUNTING
+        # One solution serves every family of this name.
+        self._met[family.name] += items
+        return self._met[family.name] >= WORTH_COUNTING
 
     @property
     def only_falls(self) -> bool:

@@ -1,9 +1,7 @@
 """Finds the design that a name or a file stands for."""
 
-import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from relcore import RelcoreError
-from relcore.toolkit import lookup, provided, unknown
+from relcore.toolkit import lookup, provided, uncollected, unknown
 from relcore_emulator.netlist.circuit._switches import Form
 from relcore_emulator.netlist.design._block import Block, block
 from relcore_emulator.netlist.design._design import Design
@@ -42,19 +40,7 @@ _IN_A_MISSION = ("transistor", "upset")
 _EXAMPLE = "example:"
 
 
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """A netlist is many small tuples and no garbage, and the collector would double the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_uncollected()
+@uncollected()
 def load_design(
     source: DesignSource = None,
     *,
