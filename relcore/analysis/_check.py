@@ -13,7 +13,7 @@ from relcore._load import load
 from relcore._results import Table, assumption_notes
 from relcore.analysis._audit import audit_tables
 from relcore.analysis._comparison import compare
-from relcore.analysis._cutsets import about
+from relcore.analysis._cutsets import about, require_few_copies
 from relcore.model._components import Recipe
 from relcore.model._judgement import Judgement
 from relcore.model._model import Claim, Model, Rival
@@ -132,9 +132,9 @@ class _Judge:
             raise RelcoreError(f"in what this claim compares with: {error}", claim.where) from None
 
     def _tolerates(self, claim: Claim, failures: int) -> Verdict:
-        lowered = Lowered(
-            self.model, self.model.objectives[claim.objective], self.timeline, by_event=True
-        )
+        objective = self.model.objectives[claim.objective]
+        require_few_copies(self.model, objective)
+        lowered = Lowered(self.model, objective, self.timeline, by_event=True)
         # A voting gate fails for the same sets of events as its standby group.
         notes = (note for note in lowered.notes if note != VOTING_NOTE)
         self.notes |= dict.fromkeys(f"{claim.objective}: {note}" for note in notes)

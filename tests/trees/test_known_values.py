@@ -82,7 +82,8 @@ def test_a_bound_on_fussell_vesely_is_labelled():
     assert not first.fussell_vesely_exact
     assert first.criticality < first.fussell_vesely < 2 * first.criticality
     assert "upper bound" in found.warnings[0]
-    assert {row[0]: row[-1] for row in found.as_tables()[0].rows}["x[1]"] == "upper bound"
+    (row,) = (r for r in found.as_tables()[0].rows if r[0].startswith(("x[1]", "x[1,", "x[1-")))
+    assert row[-1] == "upper bound"
 
 
 def test_the_commands(tmp_path):
