@@ -119,7 +119,10 @@ def refusals(folder: Path) -> None:
     }
     for name, text in texts.items():
         (folder / name).write_text(text)
-    for name, content in (("unpacked.xlsx", b" " * 2**28), ("rows.xlsx", b"<row></row>" * 10**6)):
+    for name, content in (
+        ("unpacked.xlsx", b" " * 2**28),
+        ("rows.xlsx", b"<row><c><v>1</v></c></row>" * 10**6),
+    ):
         with zipfile.ZipFile(folder / name, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("xl/workbook.xml", "")
             archive.writestr("xl/worksheets/sheet1.xml", content)
