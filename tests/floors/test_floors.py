@@ -23,7 +23,9 @@ def canonical(requirement):
 
 
 def call(*arguments, cwd):
-    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    # With kernels from an earlier run in the cache, the oldest numba would never be tried.
+    cache = {"RELCORE_CACHE_DIR": str(cwd / "cache")}
+    environment = {**os.environ, **cache, "PYTHONDONTWRITEBYTECODE": ""}
     done = subprocess.run(arguments, cwd=cwd, capture_output=True, text=True, env=environment)
     assert done.returncode == 0, done.stdout + done.stderr[-5000:]
     return done.stdout
