@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from relcore import RelcoreError
 from relcore_emulator import Builder, Form, Kind
-from relcore_emulator.netlist.circuit._screen import Check, FaultSets, screen
+from relcore_emulator.netlist.circuit._screen import FaultSets, OutputCheck, screen
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import MODES, State, switch_state
 
@@ -87,7 +87,7 @@ def test_lanes_do_not_disturb_each_other(netlist, data):
     stimulus = np.column_stack([STIMULUS[:6, :2], np.full(6, level, np.uint8)])
     expected = np.array([interpret(netlist, faults, stimulus)[:, alarm].any() for faults in sets])
     name = netlist.cells[alarm].name
-    check = Check(
+    check = OutputCheck(
         netlist,
         (name,),
         {"i2": level},

@@ -16,14 +16,14 @@ from relcore_emulator.netlist.circuit._kernel import (
     SEEN,
     ZERO,
     Bytes,
-    Circuit,
     Linked,
+    MuxCircuit,
     lane_bit,
     linked,
     run_steps,
 )
 from relcore_emulator.netlist.circuit._lanes import LANES, WORDS, lowest_bit, select
-from relcore_emulator.netlist.circuit._screen import Check, Indexes
+from relcore_emulator.netlist.circuit._screen import Indexes, OutputCheck
 from relcore_emulator.netlist.circuit._simulator import circuit_of
 
 WRONG, ALARMED, DIFFERS = 1, 2, 4
@@ -56,12 +56,12 @@ class Copies(NamedTuple):
 class Watched(NamedTuple):
     """A circuit with its stimulus. The first `observed` of its watched bits are no alarms."""
 
-    circuit: Circuit
+    circuit: MuxCircuit
     stimulus: Bytes
     observed: int
 
     @classmethod
-    def of(cls, check: Check, alarms: Check | None = None) -> "Watched":
+    def of(cls, check: OutputCheck, alarms: OutputCheck | None = None) -> "Watched":
         watch = check.watch + (alarms.watch if alarms else ())
         circuit = circuit_of(check.netlist, check.levels, check.driven, watch, (), sound=True)
         quiet = [alarms.stimulus[:, len(circuit.driven) :]] if alarms else []

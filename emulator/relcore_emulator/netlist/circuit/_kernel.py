@@ -29,7 +29,7 @@ Ints = NDArray[np.int32]
 Bytes = NDArray[np.uint8]
 
 
-class Circuit(NamedTuple):
+class MuxCircuit(NamedTuple):
     """A program, with its inputs and the literals to watch."""
 
     muxes: Ints
@@ -60,7 +60,7 @@ class _Workspace(NamedTuple):
     values: NDArray[np.uint64]
 
 
-def _workspace(circuit: Circuit) -> _Workspace:
+def _workspace(circuit: MuxCircuit) -> _Workspace:
     states, muxes = len(circuit.next_state), len(circuit.muxes)
     nodes = 2 + len(circuit.levels) + states + 3 * circuit.points + muxes
     packed = np.empty(2 * (muxes + 3 * states), np.uint64)
@@ -78,7 +78,7 @@ def _workspace(circuit: Circuit) -> _Workspace:
     )
 
 
-def _fold(circuit: Circuit, forces: Ints, same: Ints) -> None:
+def _fold(circuit: MuxCircuit, forces: Ints, same: Ints) -> None:
     """For each node, the earliest node that is sure to equal it."""
     first_point = 2 + len(circuit.levels) + len(circuit.next_state)
     first_mux = first_point + 3 * circuit.points
@@ -109,7 +109,7 @@ def _fold(circuit: Circuit, forces: Ints, same: Ints) -> None:
 
 
 @kernel
-def _mark_needed(circuit: Circuit, forces: Ints, all_state: bool, room: _Workspace) -> None:
+def _mark_needed(circuit: MuxCircuit, forces: Ints, all_state: bool, room: _Workspace) -> None:
     """Marks the nodes that can reach a watched net, or with `all_state` any flip-flop."""
     same, needed, stack = room.same, room.needed, room.stack
     _fold(circuit, forces, same)
@@ -138,7 +138,7 @@ def _mark_needed(circuit: Circuit, forces: Ints, all_state: bool, room: _Workspa
             top += 1
 
 
-def _mark_restless(circuit: Circuit, same: Ints, needed: Bytes, restless: Bytes) -> None:
+def _mark_restless(circuit: MuxCircuit, same: Ints, needed: Bytes, restless: Bytes) -> None:
     """Marks the nodes that can change while every steady flip-flop keeps still."""
     first_state, first_mux = 2 + len(circuit.levels), len(same) - len(circuit.muxes)
     restless[:] = 0
@@ -151,7 +151,7 @@ def _mark_restless(circuit: Circuit, same: Ints, needed: Bytes, restless: Bytes)
             restless[first_mux + row] |= restless[same[circuit.muxes[row, pin]]]
 
 
-def _link(circuit: Circuit, room: _Workspace) -> tuple[int, int, int, int, int]:
+def _link(circuit: MuxCircuit, room: _Workspace) -> tuple[int, int, int, int, int]:
     """Gives each node its slot, and writes the steps, each four slots as `select` takes them.
 
     Returns where the steady gates start, where the restless ones do, how many restless flip-flops
@@ -261,7 +261,7 @@ def _all_seen(values: Any) -> bool:
 
 
 def simulate(
-    circuit: Circuit,
+    circuit: MuxCircuit,
     stimulus: Bytes,
     state: Bytes,
     starts: NDArray[np.int64],
@@ -285,7 +285,7 @@ def simulate(
 
 @kernel
 def _simulate(
-    circuit: Circuit,
+    circuit: MuxCircuit,
     stimulus: Bytes,
     state: Bytes,
     starts: NDArray[np.int64],
@@ -371,7 +371,7 @@ class Linked(NamedTuple):
     inverted: Ints
 
 
-def linked(circuit: Circuit) -> Linked:
+def linked(circuit: MuxCircuit) -> Linked:
     """No flip-flop of it may be marked as steady."""
     room, bounds = _workspace(circuit), np.empty(2, np.int64)
     _link_whole(circuit, np.empty(0, np.int32), room, bounds)
@@ -391,13 +391,13 @@ def linked(circuit: Circuit) -> Linked:
 
 @kernel
 def _link_whole(
-    circuit: Circuit, forces: Ints, room: _Workspace, bounds: NDArray[np.int64]
+    circuit: MuxCircuit, forces: Ints, room: _Workspace, bounds: NDArray[np.int64]
 ) -> None:
     _mark_needed(circuit, forces, True, room)
     bounds[0], _, bounds[1], _, _ = _link(circuit, room)
 
 
-def reachable(circuit: Circuit, forces: Ints) -> NDArray[np.bool_]:
+def reachable(circuit: MuxCircuit, forces: Ints) -> NDArray[np.bool_]:
     """For each fault point, whether any mix of these forces lets it reach a watched net."""
     first_point = 2 + len(circuit.levels) + len(circuit.next_state)
     room = _workspace(circuit)

@@ -12,8 +12,8 @@ from relcore.toolkit import kernel
 from relcore_emulator.netlist.circuit._kernel import (
     UNSEEN_DIFFERENCE,
     Bytes,
-    Circuit,
     Ints,
+    MuxCircuit,
     reachable,
     simulate,
 )
@@ -58,7 +58,7 @@ class FaultSets(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class OutputCheck:
     """A run from reset, which raises the alarm if a watched net is not as expected."""
 
     netlist: Netlist
@@ -70,7 +70,7 @@ class Check:
     steady: frozenset[str] = frozenset()
 
     @cached_property
-    def circuit(self) -> Circuit:
+    def circuit(self) -> MuxCircuit:
         return circuit_of(self.netlist, self.levels, self.driven, self.watch, self.steady)
 
     @cached_property
@@ -108,7 +108,7 @@ class Check:
         return state
 
 
-def screen(checks: Sequence[Check], sets: FaultSets) -> Flags:
+def screen(checks: Sequence[OutputCheck], sets: FaultSets) -> Flags:
     """For each set, whether any check sees it. Equal sets run once, and seen ones no further."""
     which, firsts = _distinct(*sets)
     unseen = np.arange(len(firsts))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from relcore import RelcoreError
 from relcore.toolkit import unknown
-from relcore_emulator.netlist.circuit._kernel import DRIVEN, Circuit, simulate
+from relcore_emulator.netlist.circuit._kernel import DRIVEN, MuxCircuit, simulate
 from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._program import program_of, sound_program_of
 from relcore_emulator.netlist.circuit._switches import Fault
@@ -23,7 +23,7 @@ def circuit_of(
     steady: Collection[str],
     *,
     sound: bool = False,
-) -> Circuit:
+) -> MuxCircuit:
     """The kernel's view of a netlist whose inputs are `driven`, or at `levels`, or else 0.
 
     A `sound` one is smaller, and takes no faults but upsets.
@@ -41,7 +41,9 @@ def circuit_of(
         program.watch(watch),
         np.array([f in steady for f in program.flipflops], np.uint8),
     )
-    return Circuit(program.muxes, program.next_state, program.points, held, columns, watched, calm)
+    return MuxCircuit(
+        program.muxes, program.next_state, program.points, held, columns, watched, calm
+    )
 
 
 def healthy_run(
@@ -73,7 +75,7 @@ class Simulator:
     def reset(self) -> None:
         """No faults, every input 0, every flip-flop as it starts."""
         self._levels: dict[str, int] = {}
-        self._circuits: dict[tuple[tuple[str, ...], ...], Circuit] = {}
+        self._circuits: dict[tuple[tuple[str, ...], ...], MuxCircuit] = {}
         self._state = np.zeros(len(self._program.flipflops), np.uint8)
         self.clear()
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import relcore
 from relcore import RelcoreError
-from relcore_emulator.netlist.circuit._screen import Check
+from relcore_emulator.netlist.circuit._screen import OutputCheck
 from relcore_emulator.netlist.circuit._simulator import Simulator, healthy_run
 from relcore_emulator.netlist.design._derive import starting_model, upset_model
 from relcore_emulator.netlist.design._design import Design, Interface, Provenance, Source, Trial
@@ -76,7 +76,7 @@ class Block(Design):
         stored = super().upset_sites().values()
         return {name.replace(STATE, ""): name for name in stored if name in self.built.originals}
 
-    def _cycle_starts(self, check: Check) -> NDArray[np.int64]:
+    def _cycle_starts(self, check: OutputCheck) -> NDArray[np.int64]:
         return self.cycle_starts
 
     def origin(self, net: str) -> Provenance:
@@ -92,17 +92,17 @@ class Block(Design):
         bit = self.built.originals.get(net, net)
         return bit.partition("~")[0] if bit in self.logic.helpers else bit
 
-    def alarm_check(self, unit: str) -> Check | None:
+    def alarm_check(self, unit: str) -> OutputCheck | None:
         if self.alarms and ("~alarms", unit) not in self._checks:
             self._checks["~alarms", unit] = [self._watching(self.alarms, self.quiet, unit)]
         return self._checks["~alarms", unit][0] if self.alarms else None
 
-    def _check(self, trial: Trial, unit: str) -> Check:
+    def _check(self, trial: Trial, unit: str) -> OutputCheck:
         return self._watching(self.ports.outputs, self.healthy, unit)
 
-    def _watching(self, ports: Sequence[Port], expected: Bits, unit: str) -> Check:
+    def _watching(self, ports: Sequence[Port], expected: Bits, unit: str) -> OutputCheck:
         levels, rows = {SPARE: 1} if unit == "B" else {}, np.hstack([self.patterns, expected])
-        return Check(self.netlist, _bits(ports), levels, _bits(self.ports.inputs), rows)
+        return OutputCheck(self.netlist, _bits(ports), levels, _bits(self.ports.inputs), rows)
 
 
 def block(stimulus: Stimulus, built: Built, method: str, judged: JudgedPorts) -> Block:

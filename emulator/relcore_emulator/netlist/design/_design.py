@@ -16,7 +16,7 @@ from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._divergence import Watched
 from relcore_emulator.netlist.circuit._netlist import Kind, Netlist
 from relcore_emulator.netlist.circuit._program import sound_program_of
-from relcore_emulator.netlist.circuit._screen import Check, FaultSets, Flags, screen
+from relcore_emulator.netlist.circuit._screen import FaultSets, Flags, OutputCheck, screen
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._frame import FrameFormat
@@ -107,7 +107,7 @@ class Design(ABC):
     assumptions: tuple[str, ...] = field(default=(), kw_only=True)
     """Printed under every result, such as that the circuits are a reconstruction."""
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
-    _checks: dict[tuple[str | None, str], Sequence[Check]] = field(
+    _checks: dict[tuple[str | None, str], Sequence[OutputCheck]] = field(
         default_factory=dict, init=False, repr=False
     )
 
@@ -132,7 +132,7 @@ class Design(ABC):
     def interface(self) -> Interface: ...
 
     @abstractmethod
-    def _check(self, trial: Trial, unit: str) -> Check:
+    def _check(self, trial: Trial, unit: str) -> OutputCheck:
         """The trial as the bit-parallel simulator runs it."""
 
     def own_model(self) -> tuple[str, "relcore.Model"]:
@@ -162,7 +162,7 @@ class Design(ABC):
             )
         return self._upset_runs[key]
 
-    def _cycle_starts(self, check: Check) -> NDArray[np.int64]:
+    def _cycle_starts(self, check: OutputCheck) -> NDArray[np.int64]:
         return np.arange(len(check.stimulus))
 
     def origin(self, net: str) -> Provenance:
@@ -172,7 +172,7 @@ class Design(ABC):
         """The file and line at which a net's driver was written."""
         return None
 
-    def alarm_check(self, unit: str) -> Check | None:
+    def alarm_check(self, unit: str) -> OutputCheck | None:
         """The last check again, watching the outputs by which the design reports its own faults."""
         return None
 
@@ -201,7 +201,7 @@ class Design(ABC):
             raise RelcoreError(unknown("unit", name, self.units))
         return name.upper()
 
-    def checks(self, objective: str | None, unit: str) -> Sequence[Check]:
+    def checks(self, objective: str | None, unit: str) -> Sequence[OutputCheck]:
         """The trials of an objective, or with None of the survey, ready to run bit-parallel."""
         key = objective, self.unit(unit)
         if key not in self._checks:

@@ -9,7 +9,7 @@ import numpy as np
 
 from relcore_emulator.netlist.circuit._builder import Builder
 from relcore_emulator.netlist.circuit._netlist import Kind, Netlist
-from relcore_emulator.netlist.circuit._screen import Check
+from relcore_emulator.netlist.circuit._screen import OutputCheck
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.design._design import Design, Interface, Source, Trial
 from relcore_emulator.netlist.importers._logic import Port
@@ -37,14 +37,14 @@ class Telemeter(Design):
         ports = {net: Port(net.replace(".", "_"), (net,)) for net in (*inputs, *outputs)}
         return Interface(tuple(ports[net] for net in inputs), tuple(ports[net] for net in outputs))
 
-    def _check(self, trial: Trial, unit: str) -> Check:
+    def _check(self, trial: Trial, unit: str) -> OutputCheck:
         levels = {f"{unit}.on": 1}
         levels |= {f"digital.{n}": value for n, value in enumerate(trial.digital, 1)}
         levels |= {f"analog.{n}": value for n, value in enumerate(trial.analog, 1)}
         low, high = np.unpackbits(trial.low), np.unpackbits(trial.high)
         first = (np.arange(len(low)) % 8 == 0).astype(np.uint8)
         stimulus = np.column_stack([low, high, first, np.zeros_like(first)])
-        return Check(self._judged, ("ground.alarm",), levels, _LIMITS, stimulus, self._steady)
+        return OutputCheck(self._judged, ("ground.alarm",), levels, _LIMITS, stimulus, self._steady)
 
     @cached_property
     def _steady(self) -> frozenset[str]:
