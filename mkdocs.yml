@@ -34,34 +34,28 @@ nav:
   - Reliability engineer:
       - Tutorial: tutorial.md
       - models.md
-      - copies.md
-      - recovery.md
-      - dynamic-trees.md
-      - bills-and-reports.md
+      - dynamic-models.md
+      - bills.md
       - handbook.md
-      - life-data.md
-      - conditions.md
+      - failure-data.md
       - rules.md
       - analyses.md
-      - fault-trees.md
       - review.md
-      - electronics-and-mechanisms.md
-      - propulsion.md
-      - reports.md
+      - fault-tree-files.md
+      - library.md
+      - methods.md
   - Bench engineer:
-      - Tutorial: flight-computer.md
+      - Tutorial: bench-tutorial.md
       - devices.md
-      - serial.md
+      - telemetry.md
       - telemeter.md
-      - scenarios.md
+      - emulator.md
       - board.md
   - Logic designer:
       - Tutorial: logic-tutorial.md
       - hdl.md
-      - upsets.md
-      - designs.md
+      - campaigns.md
       - validation.md
-      - claims.md
   - Plugin author:
       - Tutorial: plugin-tutorial.md
       - plugins.md

@@ -17,7 +17,7 @@ from support import RELCORE, ROOT, program
 import relcore
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-OUTSIDE_PROGRAMS = {"board.md": ["avr-gcc"], "claims.md": ["ngspice"]}
+OUTSIDE_PROGRAMS = {"board.md": ["avr-gcc"], "telemeter.md": ["ngspice"]}
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(RELCORE).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -67,7 +67,7 @@ def test_a_stale_example_is_caught(stale, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["tutorial", "flight-computer", "logic-tutorial", "plugin-tutorial"]
+    "name", ["tutorial", "bench-tutorial", "logic-tutorial", "plugin-tutorial"]
 )
 def test_a_tutorial_has_no_block_that_is_only_for_reading(name):
     blocks = BLOCK.findall((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8"))
