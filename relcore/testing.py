@@ -13,7 +13,7 @@ from relcore._errors import RelcoreError
 from relcore.model._components import Term, require_whole, terms_of
 from relcore.model._conditions import Conditions
 from relcore.model._distributions import Distribution
-from relcore.model._fields import Field, fields_of, quantity_of
+from relcore.model._fields import DeclaredField, fields_of, quantity_of
 from relcore.model._units import DOSE, ENERGY, KELVIN, PLAIN, RATE, TIME, Quantity, Value
 
 __all__ = ["check_component"]
@@ -113,7 +113,7 @@ def _given(value: Any) -> st.SearchStrategy[Any]:
     return value if isinstance(value, st.SearchStrategy) else st.just(value)
 
 
-def _for_field(name: str, field: Field) -> st.SearchStrategy[Any]:
+def _for_field(name: str, field: DeclaredField) -> st.SearchStrategy[Any]:
     strategy = _for_annotation(field.annotation)
     if field.default is not dataclasses.MISSING:
         left_out = st.just(dataclasses.MISSING)

@@ -11,7 +11,7 @@ from relcore_laws import Exponential, OnDemand
 _UNITS = {"start": "at the start", "demand": "a demand", "mission": "/h", "cycles": "/cycle"}
 
 
-class _Cause(NamedTuple):
+class _WorksheetCause(NamedTuple):
     figure: float
     clock: str
     mode: str = ""
@@ -24,12 +24,15 @@ class _Cause(NamedTuple):
         return f"{self.mode} {self.figure * 1e6:g}e-6 {_UNITS[self.clock]}".strip()
 
 
-def _on(clock: str, figure: float) -> list[_Cause]:
-    return [_Cause(figure, clock)]
+def _on(clock: str, figure: float) -> list[_WorksheetCause]:
+    return [_WorksheetCause(figure, clock)]
 
 
-_KINDS: dict[str, tuple[str, list[_Cause]]] = {
-    "squib": ("4.1", [_Cause(6e-6, "start", "premature"), _Cause(294e-6, "demand", "no_fire")]),
+_KINDS: dict[str, tuple[str, list[_WorksheetCause]]] = {
+    "squib": (
+        "4.1",
+        [_WorksheetCause(6e-6, "start", "premature"), _WorksheetCause(294e-6, "demand", "no_fire")],
+    ),
     "firing-cable": ("4.1", _on("demand", 145e-6)),
     "separation-nut": ("4.1", _on("demand", 48e-6)),
     "shaped-charge": ("4.1", _on("demand", 30e-6)),
@@ -53,7 +56,10 @@ _KINDS: dict[str, tuple[str, list[_Cause]]] = {
     "heater-element": ("4.11", _on("mission", 0.01e-6)),
     "thermostat": (
         "4.11",
-        [_Cause(0.0082e-6, "mission", "stuck_on"), _Cause(0.0008e-6, "mission", "stuck_off")],
+        [
+            _WorksheetCause(0.0082e-6, "mission", "stuck_on"),
+            _WorksheetCause(0.0008e-6, "mission", "stuck_off"),
+        ],
     ),
     "boom-case": ("4.12", _on("mission", 0.01e-6)),
     "boom-motor": ("4.12", _on("mission", 1.25e-6)),

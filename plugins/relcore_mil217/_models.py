@@ -7,7 +7,7 @@ from typing import Any
 import relcore
 from relcore_mil217 import _passives, _semiconductors, _tables
 from relcore_mil217._equation import Equation
-from relcore_mil217._worksheet import Fixed, Product, Varying, Worksheet, tabulated
+from relcore_mil217._worksheet import FixedFactor, Product, Varying, Worksheet, tabulated
 
 MODELS: dict[str, Callable[[Worksheet], list[Product]]] = {
     "ic": _semiconductors.ic,
@@ -70,7 +70,7 @@ def count_terms(sheet: Worksheet, part_type: str) -> list[Product]:
     row = part_types()[part_type]
     sheet.notes += _tables.dispute(part_type, row)
     source = row["section"] + (", disputed" if sheet.notes else "")
-    factors: list[Fixed | Varying] = [
+    factors: list[FixedFactor | Varying] = [
         Varying("lambda_g", tabulated("parts-count", "id", part_type), source)
     ]
     if row["model"] == "connector":

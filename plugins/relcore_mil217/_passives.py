@@ -4,7 +4,14 @@ import math
 from collections.abc import Callable
 
 from relcore_mil217 import _tables
-from relcore_mil217._worksheet import BOLTZMANN, Fixed, Product, Varying, Worksheet, within_rating
+from relcore_mil217._worksheet import (
+    BOLTZMANN,
+    FixedFactor,
+    Product,
+    Varying,
+    Worksheet,
+    within_rating,
+)
 
 LEAST_WATTS = 0.001
 """Where the printed table of the power factor starts. At 0 W its formula gives no failures."""
@@ -24,7 +31,7 @@ def resistor(sheet: Worksheet) -> list[Product]:
 
 def capacitor(sheet: Worksheet) -> list[Product]:
     row = sheet.row("style", _tables.keyed("capacitors", "style"))
-    factors: list[Fixed | Varying] = [
+    factors: list[FixedFactor | Varying] = [
         sheet.factor("lambda_b", float(row["lambda_b"]), "10.1"),
         sheet.thermal("pi_t", float(row["ea_ev"]) / BOLTZMANN, "10.1"),
         sheet.factor("pi_c", sheet.positive("uf") ** float(row["cap_exponent"]), "10.1"),
@@ -42,7 +49,7 @@ def capacitor(sheet: Worksheet) -> list[Product]:
     return [[*factors, *_usual(sheet, "capacitor", "10.1")]]
 
 
-def _base(sheet: Worksheet, model: str) -> Fixed:
+def _base(sheet: Worksheet, model: str) -> FixedFactor:
     row = sheet.row("type", _tables.keyed("base-rates", "type", model=model))
     return sheet.factor("lambda_b", float(row["lambda_b"]), row["section"])
 
@@ -73,7 +80,7 @@ def plain(model: str) -> Callable[[Worksheet], list[Product]]:
     return terms
 
 
-def _load(sheet: Worksheet, section: str) -> Fixed:
+def _load(sheet: Worksheet, section: str) -> FixedFactor:
     ratio = sheet.stress() / sheet.look_up("load", "load_ref")
     return sheet.factor("pi_l", math.exp(ratio**2), section)
 

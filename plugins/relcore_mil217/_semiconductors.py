@@ -3,7 +3,7 @@
 import math
 
 from relcore_mil217 import _tables
-from relcore_mil217._worksheet import BOLTZMANN, Fixed, Product, Varying, Worksheet
+from relcore_mil217._worksheet import BOLTZMANN, FixedFactor, Product, Varying, Worksheet
 
 _WEAR_DISPUTE = (
     "the factor 10000/life_h in an EEPROM's wear is disputed: one transcription has its inverse"
@@ -30,7 +30,7 @@ def ic(sheet: Worksheet) -> list[Product]:
     return [[*term, *common] for term in terms]
 
 
-def learning(sheet: Worksheet) -> Fixed:
+def learning(sheet: Worksheet) -> FixedFactor:
     years = sheet.number("years")
     value = 2.0 if years <= 0.1 else 1.0 if years >= 2 else 0.01 * math.exp(5.35 - 0.35 * years)
     return sheet.factor("pi_l", value, "5.10")

@@ -31,7 +31,7 @@ _WORDS = {
 }
 
 
-class Fixed(NamedTuple):
+class FixedFactor(NamedTuple):
     """A factor that is the same under all conditions."""
 
     name: str
@@ -50,7 +50,7 @@ class Varying(NamedTuple):
     thermal: bool = False
 
 
-Product = Sequence[Fixed | Varying]
+Product = Sequence[FixedFactor | Varying]
 
 
 class Worksheet:
@@ -62,7 +62,7 @@ class Worksheet:
         self.used: dict[str, Any] = {}
         self.notes: list[str] = []
         self.junction = False
-        self.shown: list[Fixed] = []
+        self.shown: list[FixedFactor] = []
         """Steps of the working that are not themselves multiplied."""
         self._guessed = False
 
@@ -104,10 +104,10 @@ class Worksheet:
     def look_up(self, name: str, table: str) -> float:
         return float(self.row(name, _tables.keyed("factors", "key", table=table))["value"])
 
-    def factor(self, name: str, value: float, section: str) -> Fixed:
+    def factor(self, name: str, value: float, section: str) -> FixedFactor:
         """It counts as assumed if any input that was read since the last factor was."""
         guessed, self._guessed = self._guessed, False
-        return Fixed(name, value, section, guessed)
+        return FixedFactor(name, value, section, guessed)
 
     def varying(self, name: str, value: Callable[[str, Any], Any], section: str) -> Varying:
         guessed, self._guessed = self._guessed, False
@@ -123,12 +123,12 @@ class Worksheet:
     def environment(self, family: str, section: str) -> Varying:
         return Varying("pi_e", tabulated("pi-e", "family", family), section)
 
-    def quality(self, family: str, method: str = "stress") -> Fixed:
+    def quality(self, family: str, method: str = "stress") -> FixedFactor:
         self._guessed = False
         if "pi_q" in self.given:
             return self.factor("pi_q", self.number("pi_q"), "given")
         if "q" not in self.given and "q" not in self.defaults:
-            return Fixed("pi_q", 1.0, "no quality was given", True)
+            return FixedFactor("pi_q", 1.0, "no quality was given", True)
         row = self.row("q", quality_levels(family, method))
         return self.factor("pi_q", float(row["pi_q"]), f"{row['section']}: {row['level']}")
 

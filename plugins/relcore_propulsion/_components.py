@@ -16,7 +16,7 @@ from relcore_propulsion._terms import Usage, build
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Component:
+class PropulsionComponent:
     """Has no fields, and no modes."""
 
     key: ClassVar[str]
@@ -38,7 +38,7 @@ class Component:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Partitioned(Component):
+class Partitioned(PropulsionComponent):
     """With `partitioned: false` it is the report's model of the whole component, without modes."""
 
     partitioned: bool = True
@@ -56,7 +56,7 @@ class CesiumFillValve(Partitioned):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Capacitor(Component):
+class Capacitor(PropulsionComponent):
     rated_volts: relcore.Positive
     applied_volts: relcore.Positive
 
@@ -70,7 +70,7 @@ class Capacitor(Component):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Filament(Component):
+class Filament(PropulsionComponent):
     ages: Literal["mission", "operating"] = "mission"
 
     def terms(self, draw: relcore.Draw) -> list[relcore.Term]:
@@ -78,7 +78,7 @@ class Filament(Component):
         return [replace(t, clock=self.ages) if t.name == "burnout" else t for t in terms]
 
 
-class _Rated(Component):
+class _Rated(PropulsionComponent):
     """Its Weibull terms are scaled to a design life on each clock."""
 
     def _usage(self, row: Row) -> Usage | None:

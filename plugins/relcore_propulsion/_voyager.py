@@ -12,7 +12,7 @@ _FIT = 1e-9
 
 
 @dataclass(frozen=True)
-class _Sheet:
+class _AnalysisForm:
     """One of the report's reliability analysis forms. Figures are by mode."""
 
     section: str
@@ -55,42 +55,42 @@ class _Sheet:
 
 _SQUIB = {"premature": 6e-6, "no_fire": 294e-6}
 _SHEETS = {
-    "helium-sphere": _Sheet("4.2", {"ruptures": 80}, (20, 1590)),
-    "hand-valve": _Sheet("4.2", {"leaks": 60}, (20, 224)),
-    "filter": _Sheet("4.2", {"sheds": 120, "passes_dirt": 80}, (30, 1800)),
-    "regulator": _Sheet(
+    "helium-sphere": _AnalysisForm("4.2", {"ruptures": 80}, (20, 1590)),
+    "hand-valve": _AnalysisForm("4.2", {"leaks": 60}, (20, 224)),
+    "filter": _AnalysisForm("4.2", {"sheds": 120, "passes_dirt": 80}, (30, 1800)),
+    "regulator": _AnalysisForm(
         "4.2", {"leaks": 500, "over_pressure": 300, "under_pressure": 200}, (200, 7870)
     ),
-    "relief-valve": _Sheet("4.2", {"stuck": 375, "leaks": 125}, (200, 5700)),
-    "tank": _Sheet("4.2", {"ruptures": 120}, (20, 1640)),
-    "bellows": _Sheet("4.2", {"binds": 150, "leaks": 150}, (100, 450)),
-    "bladder": _Sheet("4.2", {"leaks": 450, "blocks": 50}, (180, 700)),
-    "check-valve": _Sheet("4.2", {"backflow": 600, "stuck_closed": 150}, (200, 4700)),
-    "fitting": _Sheet("4.2", {"leaks": 30}, (20, 710)),
-    "lines": _Sheet("4.2", {"ruptures": 150}, (150, 1000)),
-    "selected-vessel": _Sheet("4.3", {"leaks": 180}, (60, 5000)),
-    "selected-bladder": _Sheet("4.3", {"leaks": 180, "blocks": 20}),
-    "selected-hand-valve": _Sheet("4.3", {"leaks": 62}, (9, 6520)),
-    "selected-fitting": _Sheet("4.3", {"leaks": 100}, (40, 710)),
-    "standpipe": _Sheet("4.3", {"breaks": 4, "burrs": 1}, (2, 35.5)),
-    "explosive-valve-closed": _Sheet("4.8", on_demand=_SQUIB),
-    "explosive-valve-open": _Sheet("4.8", on_demand={**_SQUIB, "leaks": 29.4e-6}),
-    "solenoid-valve": _Sheet(
+    "relief-valve": _AnalysisForm("4.2", {"stuck": 375, "leaks": 125}, (200, 5700)),
+    "tank": _AnalysisForm("4.2", {"ruptures": 120}, (20, 1640)),
+    "bellows": _AnalysisForm("4.2", {"binds": 150, "leaks": 150}, (100, 450)),
+    "bladder": _AnalysisForm("4.2", {"leaks": 450, "blocks": 50}, (180, 700)),
+    "check-valve": _AnalysisForm("4.2", {"backflow": 600, "stuck_closed": 150}, (200, 4700)),
+    "fitting": _AnalysisForm("4.2", {"leaks": 30}, (20, 710)),
+    "lines": _AnalysisForm("4.2", {"ruptures": 150}, (150, 1000)),
+    "selected-vessel": _AnalysisForm("4.3", {"leaks": 180}, (60, 5000)),
+    "selected-bladder": _AnalysisForm("4.3", {"leaks": 180, "blocks": 20}),
+    "selected-hand-valve": _AnalysisForm("4.3", {"leaks": 62}, (9, 6520)),
+    "selected-fitting": _AnalysisForm("4.3", {"leaks": 100}, (40, 710)),
+    "standpipe": _AnalysisForm("4.3", {"breaks": 4, "burrs": 1}, (2, 35.5)),
+    "explosive-valve-closed": _AnalysisForm("4.8", on_demand=_SQUIB),
+    "explosive-valve-open": _AnalysisForm("4.8", on_demand={**_SQUIB, "leaks": 29.4e-6}),
+    "solenoid-valve": _AnalysisForm(
         "4.8", {"leaks": 286}, per_cycle={"stuck_closed": 420e-9, "stuck_open": 280e-9}
     ),
-    "injector": _Sheet("4.8", on_demand={"plugs": 256e-6}),
-    "chamber": _Sheet("4.8", on_demand={"weld_fails": 371.5e-6}),
-    "jet-vanes": _Sheet("4.8", {"inoperative": 2708}, dormant_fit=240),
-    "igniter": _Sheet("4.8", on_demand={"no_fire": 2237e-6}),
-    "solid-motor": _Sheet(
+    "injector": _AnalysisForm("4.8", on_demand={"plugs": 256e-6}),
+    "chamber": _AnalysisForm("4.8", on_demand={"weld_fails": 371.5e-6}),
+    "jet-vanes": _AnalysisForm("4.8", {"inoperative": 2708}, dormant_fit=240),
+    "igniter": _AnalysisForm("4.8", on_demand={"no_fire": 2237e-6}),
+    "solid-motor": _AnalysisForm(
         "4.8", on_demand={"burns_through": 6400e-6, "over_pressure": 6700e-6, "breaks": 5500e-6}
     ),
-    "vector-control": _Sheet("4.8", on_demand={"inoperative": 5000e-6}),
-    "translation-control": _Sheet("4.9", {"inoperative": 3740}),
-    "midcourse-regulator": _Sheet(
+    "vector-control": _AnalysisForm("4.8", on_demand={"inoperative": 5000e-6}),
+    "translation-control": _AnalysisForm("4.9", {"inoperative": 3740}),
+    "midcourse-regulator": _AnalysisForm(
         "4.14", on_demand={"over_pressure": 292e-6, "under_pressure": 191e-6}
     ),
-    "retro-regulator": _Sheet(
+    "retro-regulator": _AnalysisForm(
         "4.14", on_demand={"over_pressure": 872e-6, "under_pressure": 577e-6}
     ),
 }

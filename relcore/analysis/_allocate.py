@@ -64,7 +64,7 @@ class Allocation(Selection):
 
 
 @dataclass
-class _Cluster:
+class _CoupledTerms:
     """Terms of the objective's top AND that depend on each other."""
 
     needs: list[tuple[int, Logic]] = field(default_factory=list)
@@ -178,7 +178,7 @@ class _Weighing:
         )
 
 
-def _clusters(model: Model, goal: Objective) -> list[_Cluster]:
+def _clusters(model: Model, goal: Objective) -> list[_CoupledTerms]:
     every = {n: all_of(*(o.needs for o in each.values())) for n, each in model.choices.items()}
     widest = replace(model, blocks={**model.blocks, **every})
     expansion = Expansion(widest)
@@ -191,12 +191,12 @@ def _clusters(model: Model, goal: Objective) -> list[_Cluster]:
         touches.append([*sources, *_choices_beneath(widest, term), *filter(None, [goal.given])])
         for thing in touches[index]:
             touchers.setdefault(thing, []).append(index)
-    clusters: list[_Cluster] = []
+    clusters: list[_CoupledTerms] = []
     free = dict(enumerate(terms))
     for choice in model.choices:
         if any(choice in cluster.touches for cluster in clusters):
             continue
-        clusters.append(cluster := _Cluster())
+        clusters.append(cluster := _CoupledTerms())
         reached: list[object] = [choice]
         for thing in reached:
             cluster.touches.add(thing)
@@ -204,7 +204,7 @@ def _clusters(model: Model, goal: Objective) -> list[_Cluster]:
                 if index in free:
                     cluster.needs.append(free.pop(index))
                     reached += touches[index]
-    return [*clusters, _Cluster(list(free.values()))]
+    return [*clusters, _CoupledTerms(list(free.values()))]
 
 
 def _terms(model: Model, needs: Logic) -> Iterator[Logic]:

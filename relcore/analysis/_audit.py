@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 from relcore._results import Cell, Table
-from relcore.rules import Tally, Unchecked, Violation
+from relcore.rules import RuleTally, Unchecked, Violation
 
 _MOST_NAMED = 6
 
@@ -13,7 +13,7 @@ def distinct_items(found: Iterable[Violation | Unchecked]) -> int:
     return len({each.item for each in found})
 
 
-def audit_tables(tallies: Sequence[Tally]) -> list[Table]:
+def audit_tables(tallies: Sequence[RuleTally]) -> list[Table]:
     """Items that fare alike share a row."""
     violations: dict[tuple[str, ...], list[str]] = {}
     unchecked: dict[tuple[str, ...], list[str]] = {}

@@ -18,7 +18,7 @@ from relcore.rules import Fact, Profile, Rule, written_in_words
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     """One thing that a plugin offers. Its docstring is its help, and says where its figures are
     from."""
 
@@ -36,7 +36,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Catalogue:
-    entries: Sequence[Entry]
+    entries: Sequence[CatalogueEntry]
     depth: str
     """`plugins` lists names only, `entries` adds a line for each, and `details` shows all."""
 
@@ -70,7 +70,7 @@ class Catalogue:
 
 @dataclass(frozen=True)
 class Examples:
-    entries: Sequence[Entry]
+    entries: Sequence[CatalogueEntry]
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -85,7 +85,7 @@ class Examples:
         return [Table("", ["model", "what"], rows, ["`relcore examples NAME` prints one."])]
 
 
-def _detail_tables(entry: Entry) -> list[Table]:
+def _detail_tables(entry: CatalogueEntry) -> list[Table]:
     title = f"{entry.name} ({noun(entry.kind)}, from the plugin {entry.plugin})"
     tables = [Table(title, [], [], [entry.help])]
     rows = [[key, textwrap.fill(text, 80, break_on_hyphens=False)] for key, text in entry.details]
@@ -98,7 +98,9 @@ def plugins(name: str | None = None) -> Catalogue:
     order = {plugin: i for i, (plugin, _) in enumerate(registry().manager.list_name_plugin())}
     offers.sort(key=lambda found: order[found[2].plugin])
     if name is None:
-        return Catalogue([Entry(k, n, offer.plugin, "") for k, n, offer in offers], "plugins")
+        return Catalogue(
+            [CatalogueEntry(k, n, offer.plugin, "") for k, n, offer in offers], "plugins"
+        )
     if chosen := [found for found in offers if found[2].plugin == name]:
         return Catalogue([_describe(*found) for found in chosen], "entries")
     if chosen := [found for found in offers if found[1] == name]:
@@ -119,7 +121,7 @@ def _describe_rule(rule: Rule) -> str:
     return "require that " * bool(rule.require) + does + when + source
 
 
-def _describe(kind: str, name: str, offer: Offer) -> Entry:
+def _describe(kind: str, name: str, offer: Offer) -> CatalogueEntry:
     value = offer.value
     details: list[tuple[str, str]] = []
     if kind == "examples":
@@ -151,4 +153,4 @@ def _describe(kind: str, name: str, offer: Offer) -> Entry:
                 default = "optional" if field.default is None else f"default {field.default}"
                 need = "required" if field.default is dataclasses.MISSING else default
                 details.append((key, f"{describe_field(field.annotation)}; {need}"))
-    return Entry(kind, name, offer.plugin, text, details)
+    return CatalogueEntry(kind, name, offer.plugin, text, details)

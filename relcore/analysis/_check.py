@@ -14,10 +14,10 @@ from relcore._results import Table, assumption_notes
 from relcore.analysis._audit import audit_tables
 from relcore.analysis._comparison import compare
 from relcore.analysis._cutsets import about, require_few_copies
-from relcore.model._components import Recipe
+from relcore.model._components import Declaration
 from relcore.model._judgement import Judgement
 from relcore.model._model import Claim, Model, Rival
-from relcore.rules import Tally, Unchecked, Violation, audit
+from relcore.rules import RuleTally, Unchecked, Violation, audit
 from relcore.solve import VOTING_NOTE, Diagram, Event, Hardware, Lowered, Timeline
 
 
@@ -39,7 +39,7 @@ class Check:
     claims: Sequence[Verdict]
     assumptions: Sequence[str]
     warnings: Sequence[str]
-    rules: Sequence[Tally] = ()
+    rules: Sequence[RuleTally] = ()
 
     @property
     def violations(self) -> list[Violation]:
@@ -97,8 +97,8 @@ class _Judge:
         self.notes: dict[str, None] = {}
 
     def decide(self, claim: Claim) -> Verdict:
-        if claim.recipe is not None:
-            return self._ask_plugin(claim, claim.recipe)
+        if claim.declaration is not None:
+            return self._ask_plugin(claim, claim.declaration)
         if claim.tolerates is not None:
             return self._tolerates(claim, claim.tolerates)
         compared = [(self.model, self.model.objectives[claim.objective])]
@@ -113,11 +113,13 @@ class _Judge:
         self.notes |= dict.fromkeys(found.notes)
         return _verdict(claim, statement, found.holds, found.argument, (), found.exact)
 
-    def _ask_plugin(self, claim: Claim, recipe: Recipe) -> Verdict:
-        kind = recipe.build(self.timeline.scope)
-        found: Judgement = recipe.call(lambda: kind.decide(self.model, claim.objective))
+    def _ask_plugin(self, claim: Claim, declaration: Declaration) -> Verdict:
+        kind = declaration.build(self.timeline.scope)
+        found: Judgement = declaration.call(lambda: kind.decide(self.model, claim.objective))
         if not isinstance(found, Judgement):
-            raise RelcoreError(f"the claim {recipe.model!r} must give a Judgement", claim.where)
+            raise RelcoreError(
+                f"the claim {declaration.model!r} must give a Judgement", claim.where
+            )
         self.notes |= dict.fromkeys(found.warnings)
         return _verdict(claim, found.statement, bool(found.holds), found.evidence, (), found.exact)
 

@@ -12,7 +12,7 @@ from relcore.model._model import Claim, Model, Objective
 from relcore.solve import Solver, Survival, Timeline
 
 if TYPE_CHECKING:
-    from relcore.analysis._over_inputs import Figure, Measure
+    from relcore.analysis._over_inputs import Measure, SequenceEstimates
 
 _ROUNDING = 1e-12
 _FINE = 2e-4
@@ -101,7 +101,7 @@ def over_inputs(
     return Comparison(holds, refuted, evidence, False, notes)
 
 
-def _with_error(figure: "Figure") -> str:
+def _with_error(figure: "SequenceEstimates") -> str:
     reach = float(np.max(np.abs(np.subtract(figure.bounds(), figure.value))))
     if figure.value < 1e-9:
         return f"1 - {figure.value:.4g} +/- {reach:.1g}"

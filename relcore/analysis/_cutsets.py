@@ -16,10 +16,10 @@ from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
 from relcore.solve import (
     RIVALS_NOTE,
+    CountedFailure,
     Diagram,
     Lowered,
     Member,
-    Restriction,
     Source,
     Timeline,
     copy_plan,
@@ -141,10 +141,10 @@ class NamedEvents:
         self.members = members_in(lowered) if lowered.members else {}
 
     @functools.cached_property
-    def ways(self) -> list[Restriction]:
+    def ways(self) -> list[CountedFailure]:
         """Each event's phases and mode."""
         return [
-            Restriction(range([-1, *chain.cuts][stretch] + 1, chain.cuts[stretch] + 1), mode)
+            CountedFailure(range([-1, *chain.cuts][stretch] + 1, chain.cuts[stretch] + 1), mode)
             for chain in self.lowered.chains
             for stretch, mode in chain.events
         ]

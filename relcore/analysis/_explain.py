@@ -298,7 +298,7 @@ def _contributions(
                 names.insert(0, "dormant")
             hazard = base * factor
             yield Contribution(
-                term.name or curve.recipe.model,
+                term.name or curve.declaration.model,
                 share.state if split else term.clock,
                 share.mode,
                 float(exposure * (timeline.duty(part, phase, share.state) if split else 1)),

@@ -10,9 +10,9 @@ import numpy as np
 from relcore._files import read_bytes
 from relcore._nesting import Nested, unwind
 from relcore.analysis._own_units import own_unit
-from relcore.model._components import COUNTING_CLOCKS, Component, Recipe
+from relcore.model._components import COUNTING_CLOCKS, Component, Declaration
 from relcore.model._conditions import Phase
-from relcore.model._fields import Fixed, Several, fields_of, quantity_of
+from relcore.model._fields import PlainField, Several, fields_of, quantity_of
 from relcore.model._logic import AtLeast, AtPhase, Gate, InMode, Item, Logic, Not, Outcome, spell
 from relcore.model._model import ONE, Claim, Model, Objective, Part
 from relcore.model._scope import Formula, Scope
@@ -208,19 +208,21 @@ class Facts:
         return {key: text for key, text in fields.items() if text}
 
     def _claim(self, claim: Claim) -> Fields:
-        return _claim(claim) | (self._arguments(claim.recipe) if claim.recipe else {})
+        return _claim(claim) | (self._arguments(claim.declaration) if claim.declaration else {})
 
-    def _arguments(self, recipe: Recipe, clock: str | None = None) -> Fields:
-        declared = fields_of(recipe.factory)
+    def _arguments(self, declaration: Declaration, clock: str | None = None) -> Fields:
+        declared = fields_of(declaration.factory)
         return {
             key: self._field(formula, declared[key].annotation, clock)
-            for key, formula in recipe.arguments.items()
+            for key, formula in declaration.arguments.items()
         }
 
     def _component(self, component: Component) -> Fields:
-        recipe = component.recipe
-        fields = {"model": "" if recipe.model in ("exponential", "on_demand") else recipe.model}
-        fields |= self._arguments(recipe, component.clock)
+        declaration = component.declaration
+        fields = {
+            "model": "" if declaration.model in ("exponential", "on_demand") else declaration.model
+        }
+        fields |= self._arguments(declaration, component.clock)
         shares = (f"{mode} {self.number(share)}" for mode, share in component.modes.items())
         return {
             "clock": component.clock or "",
@@ -234,7 +236,7 @@ class Facts:
             texts = [self._field(item, inner, clock) for item in formula.items]
             keys = formula.keys or [""] * len(texts)
             return ", ".join(f"{key} {text}".strip() for key, text in zip(keys, texts, strict=True))
-        if not isinstance(formula, Fixed):
+        if not isinstance(formula, PlainField):
             quantity = quantity_of(annotation)
             if quantity is TEMPERATURE:
                 return self.temperature(formula)
@@ -315,7 +317,7 @@ def summary(fields: Fields) -> str:
 
 def _claim_name(claim: Claim) -> str:
     given = (key for key in ("at_least", "tolerates", "better_than") if _claim(claim)[key])
-    kind = claim.recipe.model if claim.recipe else next(given)
+    kind = claim.declaration.model if claim.declaration else next(given)
     return claim.name or f"{claim.objective} {kind}"
 
 

@@ -13,7 +13,7 @@ MAX_CONTENTS = 3_000_000
 """The items that each block reaches without entering a copy, summed over the blocks."""
 
 
-class _Count(NamedTuple):
+class _ItemCount(NamedTuple):
     own: Counter[str]
     shared: set[Step]
     """These stay single when what holds them is copied."""
@@ -25,7 +25,7 @@ class ItemCounter:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._named = {name: named_in(logic) for name, logic in model.blocks.items()}
-        self._counts: dict[frozenset[ItemPath], _Count] = {}
+        self._counts: dict[frozenset[ItemPath], _ItemCount] = {}
         self._work = 0
 
     def beneath(self, paths: Iterable[ItemPath]) -> Counter[str]:
@@ -36,9 +36,9 @@ class ItemCounter:
     def named_by(self, block: str) -> list[ItemPath]:
         return self._named[block]
 
-    def _count(self, paths: frozenset[ItemPath]) -> Nested[_Count]:
+    def _count(self, paths: frozenset[ItemPath]) -> Nested[_ItemCount]:
         if paths not in self._counts:
-            count = _Count(Counter(), set())
+            count = _ItemCount(Counter(), set())
             copies: dict[Step, set[ItemPath]] = defaultdict(set)
             for first, *rest in self._opened(paths):
                 part = self.model.parts.get(first.name)

@@ -38,7 +38,7 @@ class _SampledError(Exception):
 
 
 def mean_life(model: Model, objective: Objective, solver: Solver) -> MeanLife:
-    curve = _Curve(model, solver)
+    curve = _SurvivalCurve(model, solver)
     starts = [0.0, *accumulate(map(float, Timeline(model, model.nominal()).hours[:-1]))]
     beyond = _until_lost(curve, _first_failures(model, objective))
     if beyond is None:
@@ -53,7 +53,7 @@ def mean_life(model: Model, objective: Objective, solver: Solver) -> MeanLife:
     return _bracketed(curve, edges, starts)
 
 
-class _Curve:
+class _SurvivalCurve:
     def __init__(self, model: Model, solver: Solver) -> None:
         self.model, self.solver = model, solver
         self.is_sampled = False
@@ -76,7 +76,7 @@ def _first_failures(model: Model, objective: Objective) -> float:
     return float(times[np.argmax(total > 1)]) / 4 if total[-1] > 1 else 1.0
 
 
-def _until_lost(curve: _Curve, first: float) -> list[float] | None:
+def _until_lost(curve: _SurvivalCurve, first: float) -> list[float] | None:
     """Times that go out by steps, since a standby group is hard to solve long after it is dead.
     None if the objective can last for ever."""
     times: list[float] = []
@@ -102,7 +102,7 @@ def _weights(degree: int) -> Value:
     return np.linalg.solve(chebyshev.chebvander(chebyshev.chebpts2(degree + 1), degree).T, moments)
 
 
-def _integrated(curve: _Curve, edges: Value) -> MeanLife:
+def _integrated(curve: _SurvivalCurve, edges: Value) -> MeanLife:
     def panels(starts: Value, stops: Value) -> Value:
         """Rows for the start, the stop, the integral and its error."""
         widths = stops - starts
@@ -129,7 +129,7 @@ def _integrated(curve: _Curve, edges: Value) -> MeanLife:
     return MeanLife(hours, (max(0, hours - error), hours + error), note)
 
 
-def _bracketed(curve: _Curve, edges: Value, starts: list[float]) -> MeanLife:
+def _bracketed(curve: _SurvivalCurve, edges: Value, starts: list[float]) -> MeanLife:
     """Between two times reliability lies between its values at them, so the interval holds both
     the sampling's error and the integral's."""
     times = np.union1d(edges, _just_after(np.array(starts)))

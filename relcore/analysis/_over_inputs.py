@@ -28,7 +28,7 @@ _WIDENING = 5.0
 _DRAWS_AT_ONCE = 2**22
 
 
-class Figure(NamedTuple):
+class SequenceEstimates(NamedTuple):
     """An estimate from each sequence, and how far simulation may have put them all off."""
 
     estimates: Value
@@ -45,9 +45,9 @@ class Figure(NamedTuple):
         reach = float(stdtrit(_SEQUENCES - 1, (1 + CONFIDENCE) / 2) * deviation)
         return self.value - reach - self.below, self.value + reach + self.above
 
-    def less(self, other: "Figure") -> "Figure":
+    def less(self, other: "SequenceEstimates") -> "SequenceEstimates":
         difference = self.estimates - other.estimates
-        return Figure(difference, self.below + other.above, self.above + other.below)
+        return SequenceEstimates(difference, self.below + other.above, self.above + other.below)
 
 
 class Draws(NamedTuple):
@@ -56,7 +56,7 @@ class Draws(NamedTuple):
     survival: Survival
     weights: Value
 
-    def mean(self) -> Figure:
+    def mean(self) -> SequenceEstimates:
         found = self.survival
         value, low, high = (
             (side.reshape(self.weights.shape) * self.weights)
@@ -64,9 +64,9 @@ class Draws(NamedTuple):
         )
         # Each point's simulation has errors of its own.
         below, above = (np.linalg.norm(bound - value) / _SEQUENCES for bound in (low, high))
-        return Figure(value.sum(axis=1), float(below), float(above))
+        return SequenceEstimates(value.sum(axis=1), float(below), float(above))
 
-    def exceeded(self, share: float) -> Figure:
+    def exceeded(self, share: float) -> SequenceEstimates:
         """The unreliability that is passed for this share of the inputs."""
 
         def points(side: Value) -> Value:
@@ -78,7 +78,7 @@ class Draws(NamedTuple):
 
         found = self.survival
         value, low, high = map(points, (found.unreliability, found.low, found.high))
-        return Figure(value, float((value - low).mean()), float((high - value).mean()))
+        return SequenceEstimates(value, float((value - low).mean()), float((high - value).mean()))
 
 
 Measure = Callable[[Objective, Timeline], Survival]

@@ -7,7 +7,7 @@ from relcore.model._scope import Formula
 from relcore.model._units import ALL_UNITS, DOSE_PER_HOUR, RATE, TIME, Dimension
 
 
-class Unit(NamedTuple):
+class OwnUnit(NamedTuple):
     label: str
     size: float
     """In the engine's units, which are hours."""
@@ -17,17 +17,17 @@ class Unit(NamedTuple):
         return f"{number:,.0f} {self.label}" if 1e4 <= number < 1e9 else f"{number:g} {self.label}"
 
 
-HOURS = Unit("h", 1.0)
+HOURS = OwnUnit("h", 1.0)
 
 
-def own_unit(formula: Formula, dimension: Dimension = TIME) -> Unit | None:
+def own_unit(formula: Formula, dimension: Dimension = TIME) -> OwnUnit | None:
     """For a time, a rate or a dose rate: the first unit that it, or a parameter in it, names."""
     for name in written_units(formula):
         size, kind = ALL_UNITS[name]
         if kind == dimension == RATE:
-            return Unit(name.upper(), size)
+            return OwnUnit(name.upper(), size)
         if kind == TIME and dimension == TIME:
-            return Unit(name, size)
+            return OwnUnit(name, size)
         if kind == TIME and dimension in (RATE, DOSE_PER_HOUR):
-            return Unit(f"{'krad' * (dimension != RATE)}/{name}", 1 / size)
+            return OwnUnit(f"{'krad' * (dimension != RATE)}/{name}", 1 / size)
     return None

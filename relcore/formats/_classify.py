@@ -32,7 +32,7 @@ _TOKEN = re.compile(
 )
 
 
-class Verdict(NamedTuple):
+class Classification(NamedTuple):
     part_class: str
     doubt: str = ""
     """Why the class may be wrong."""
@@ -40,7 +40,7 @@ class Verdict(NamedTuple):
     """For a part of no class, what it is."""
 
 
-class _Reading(NamedTuple):
+class _CellReading(NamedTuple):
     """What one cell says."""
 
     word: str
@@ -70,13 +70,13 @@ def hinted_at(letters: str, cells: Sequence[tuple[str, str]]) -> list[str]:
     return [kind for kind in dict.fromkeys(found) if kind not in ("", UNKNOWN)]
 
 
-def classify(letters: str, cells: Sequence[tuple[str, str]]) -> Verdict:
+def classify(letters: str, cells: Sequence[tuple[str, str]]) -> Classification:
     """`cells` holds the role of each column of a row, and its text."""
     return _weigh(letters, tuple([(role, _read(text)) for role, text in cells]))
 
 
 @functools.lru_cache(maxsize=4096)
-def _weigh(letters: str, readings: tuple[tuple[str, _Reading], ...]) -> Verdict:
+def _weigh(letters: str, readings: tuple[tuple[str, _CellReading], ...]) -> Classification:
     open_to = vocabulary.AMBIGUOUS_LETTERS.get(letters, frozenset())
     usual, firmness, likely = vocabulary.LETTERS.get(letters, ("", 0.0, open_to))
     scores: dict[str, float] = {}
@@ -116,12 +116,12 @@ def _weigh(letters: str, readings: tuple[tuple[str, _Reading], ...]) -> Verdict:
     if usual:
         scores[usual] = scores.get(usual, 0) + firmness
     if not scores:
-        return Verdict(UNKNOWN)
+        return Classification(UNKNOWN)
     (best, most), *others = sorted(scores.items(), key=lambda item: (-item[1], item[0] != usual))
     if best == UNKNOWN:
-        return Verdict(UNKNOWN, word=thing)
+        return Classification(UNKNOWN, word=thing)
     if most <= _IN_A_NOTE:
-        return Verdict(UNKNOWN)
+        return Classification(UNKNOWN)
     doubt = ""
     if best == usual and not supported and (described or firmness <= _THIN):
         said = f"its description suggests {_a(described)}" if described else "nothing confirms it"
@@ -132,7 +132,7 @@ def _weigh(letters: str, readings: tuple[tuple[str, _Reading], ...]) -> Verdict:
         doubt = f"taken for {_a(best)}, but {source} suggests {_a(rival)}"
     elif most <= _THIN:
         doubt = f"taken for {_a(best)} on thin evidence"
-    return Verdict(best, doubt)
+    return Classification(best, doubt)
 
 
 def _a(kind: str) -> str:
@@ -141,17 +141,17 @@ def _a(kind: str) -> str:
 
 
 @functools.lru_cache(maxsize=16384)
-def _read(cell: str) -> _Reading:
+def _read(cell: str) -> _CellReading:
     text = cell.lower()
     if "://" in text:
-        return _Reading("", frozenset(), (), False)
+        return _CellReading("", frozenset(), (), False)
     spaced = text if cell.isupper() else _HUMP.sub(" ", cell).lower()
     tokens = _TOKEN.findall(spaced.replace("a ic,", "a,"))  # a collector current
     word, mentions = _subject(tuple(tokens))
     name = text.rpartition(":")[2]  # KiCad puts the library first
     shapes = [(form.which(name), worth) for form, worth in _FORMS if form.any(name)]
     packaged, chip = vocabulary.IC_PACKAGE.search(text), vocabulary.CHIP_SIZE.match(text)
-    return _Reading(word, mentions, tuple(shapes), bool(packaged), bool(chip))
+    return _CellReading(word, mentions, tuple(shapes), bool(packaged), bool(chip))
 
 
 @functools.lru_cache(maxsize=16384)

@@ -90,7 +90,7 @@ def hours_in(unit: str) -> float | None:
 
 
 def read_life_data(path: str | os.PathLike[str], sheet: str | None = None) -> LifeData:
-    return _Reader(read_sheet(path, _score, _NEEDS, sheet)).read()
+    return _LifeDataReader(read_sheet(path, _score, _NEEDS, sheet)).read()
 
 
 def _without_unit(heading: str) -> tuple[str, str]:
@@ -129,7 +129,7 @@ def _score(cells: Sequence[str]) -> int:
     return len(found) + 1 if ages or {"from", "to"} <= found.keys() else 0
 
 
-class _Reader:
+class _LifeDataReader:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.headings = sheet.header.cells

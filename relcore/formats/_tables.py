@@ -40,7 +40,7 @@ def write_table(path: str | os.PathLike[str], table: Table | Sequence[Table]) ->
     _warn_of_long_cells(os.fspath(path), tables[:1], suffix)
 
 
-class Layout(NamedTuple):
+class SheetFormat(NamedTuple):
     """How a table is set on its sheet."""
 
     form: bool = False
@@ -52,7 +52,7 @@ class Layout(NamedTuple):
 
 
 def write_workbook(
-    path: str | os.PathLike[str], tables: Sequence[Table], layouts: Mapping[str, Layout]
+    path: str | os.PathLike[str], tables: Sequence[Table], layouts: Mapping[str, SheetFormat]
 ) -> None:
     """`layouts` go by the tables' titles."""
     with replacing(path) as temporary:
@@ -108,7 +108,7 @@ def _inert(cell: Cell) -> Cell:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
 
 
-def _workbook(tables: Sequence[Table], layouts: Mapping[str, Layout]) -> bytes:
+def _workbook(tables: Sequence[Table], layouts: Mapping[str, SheetFormat]) -> bytes:
     from xlsxwriter import Workbook
 
     content = io.BytesIO()
@@ -117,11 +117,11 @@ def _workbook(tables: Sequence[Table], layouts: Mapping[str, Layout]) -> bytes:
             title = re.sub(r"[^\w ,.()-]", " ", table.title)[:24].strip() or "table"
             taken = any(sheet.name.lower() == title.lower() for sheet in book.worksheets())
             sheet = book.add_worksheet(f"{title} {number}" if taken else title)
-            _fill(book, sheet, table, layouts.get(table.title, Layout()))
+            _fill(book, sheet, table, layouts.get(table.title, SheetFormat()))
     return content.getvalue()
 
 
-def _fill(book: Any, sheet: Any, table: Table, layout: Layout) -> None:
+def _fill(book: Any, sheet: Any, table: Table, layout: SheetFormat) -> None:
     rows = _sheet_rows(table)
     if len(rows) > sheet.xls_rowmax:
         raise RelcoreError(f"a sheet holds {sheet.xls_rowmax:,} rows; write a .csv file")

@@ -87,7 +87,7 @@ class Term:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Declaration:
     """A plugin's dataclass, and formulas for its fields."""
 
     model: str
@@ -117,7 +117,7 @@ class Recipe:
 class Component:
     """A component model as a part uses it."""
 
-    recipe: Recipe
+    declaration: Declaration
     clock: str | None = None
     """For a single law, in place of its own clock."""
     modes: Mapping[str, Formula] = field(default_factory=dict)
@@ -133,7 +133,7 @@ class Component:
 
     @property
     def sees_conditions(self) -> bool:
-        return sees_conditions(self.recipe.factory)
+        return sees_conditions(self.declaration.factory)
 
     def terms(self, scope: Scope) -> list[Term]:
         """Those of a bill take long to make, so they are kept for as long as no number varies."""
@@ -155,7 +155,8 @@ class Component:
     def _numbers(self, scope: Scope) -> list[object]:
         """All that its terms depend on. Samples equal nothing."""
         values = [
-            each.evaluate(scope) for each in (*self.recipe.arguments.values(), *self.modes.values())
+            each.evaluate(scope)
+            for each in (*self.declaration.arguments.values(), *self.modes.values())
         ]
         values += [vars(each) for each in self.surroundings.evaluate(scope)]
         found: list[object] = []
@@ -170,29 +171,29 @@ class Component:
 
     def remarks(self, kind: str, scope: Scope) -> Sequence[str]:
         """Its `assumptions` or `warnings`: an attribute, or a method of the conditions."""
-        if not hasattr(self.recipe.factory, kind):
+        if not hasattr(self.declaration.factory, kind):
             return ()
-        built = self.recipe.build(scope)
-        found = self.recipe.call(getattr, built, kind)
+        built = self.declaration.build(scope)
+        found = self.declaration.call(getattr, built, kind)
         if callable(found):
-            found = self.recipe.call(found, self.surroundings.evaluate(scope))
+            found = self.declaration.call(found, self.surroundings.evaluate(scope))
         file = getattr(built, "file", None)
         if not isinstance(file, Path) or not any(term.lines for term in self.terms(scope)):
             return list(found)
         return [Bookkeeping(text) if text.startswith(file.name) else text for text in found]
 
     def _terms(self, scope: Scope, draw: Draw) -> list[Term]:
-        built = self.recipe.build(scope)
+        built = self.declaration.build(scope)
         shares = {mode: share.evaluate(scope) for mode, share in self.modes.items()}
         conditions = self.surroundings.evaluate(scope) if self.sees_conditions else ()
-        terms: list[Term] = self.recipe.call(terms_of, built, draw, conditions, self.clock)
+        terms: list[Term] = self.declaration.call(terms_of, built, draw, conditions, self.clock)
         if shares and all(term.modes for term in terms):
-            cause = f"the model {self.recipe.model!r} brings its own modes"
-            raise RelcoreError(cause, self.recipe.where)
+            cause = f"the model {self.declaration.model!r} brings its own modes"
+            raise RelcoreError(cause, self.declaration.where)
         terms = [t if t.modes or not shares else replace(t, modes=shares) for t in terms]
         for term in terms:
             if term.modes:
-                require_whole(term.modes, "the shares of the modes", self.recipe.where)
+                require_whole(term.modes, "the shares of the modes", self.declaration.where)
         if not any(entry.becomes for entry in self.part_modes.entries):
             return terms
         phases = len(self.surroundings.phases)
@@ -229,7 +230,7 @@ def terms_of(
     return terms
 
 
-def probabilities_of(outcomes: Recipe, scope: Scope) -> Mapping[str, Value]:
+def probabilities_of(outcomes: Declaration, scope: Scope) -> Mapping[str, Value]:
     chances: Mapping[str, Value] = outcomes.call(lambda: outcomes.build(scope).probabilities())
     require_whole(chances, f"the outcomes of {outcomes.model!r}", outcomes.where)
     # Rounding can leave `1 - a - b` a hair below zero.

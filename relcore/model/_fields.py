@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from relcore._errors import Location, RelcoreError, unknown
-from relcore.model._components import Recipe
+from relcore.model._components import Declaration
 from relcore.model._formula import Arithmetic
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import NUMBER, PLAIN, RATE, TIME, Quantity
@@ -19,14 +19,14 @@ from relcore.model._yaml import Node
 INTEGER = Quantity(whole=True)
 
 
-class Field(NamedTuple):
+class DeclaredField(NamedTuple):
     annotation: Any
     default: Any
     """`dataclasses.MISSING` where the field is required."""
 
 
 @dataclass(frozen=True)
-class Fixed:
+class PlainField:
     """A field that holds no formula: text, a flag, a path or an `int`."""
 
     value: Any
@@ -48,12 +48,12 @@ class Several:
 
 
 @functools.cache
-def fields_of(factory: Any) -> dict[str, Field]:
+def fields_of(factory: Any) -> dict[str, DeclaredField]:
     if not dataclasses.is_dataclass(factory):
         raise ValueError(f"{factory!r} is not a dataclass")
     hints = typing.get_type_hints(factory, include_extras=True)
     return {
-        field.name: Field(
+        field.name: DeclaredField(
             without_none(hints[field.name]),
             field.default if field.default_factory is dataclasses.MISSING else None,
         )
@@ -95,7 +95,7 @@ class FieldReader:
     folder: Path
     """What relative paths start from."""
 
-    def recipe(
+    def declaration(
         self,
         model: str,
         factory: Any,
@@ -103,7 +103,7 @@ class FieldReader:
         what: str,
         other_keys: Collection[str],
         counted: bool = False,
-    ) -> Recipe:
+    ) -> Declaration:
         """With `counted`, the law runs on cycles or demands, so its times are plain counts."""
         fields = self.fields(model, factory, node.where)
         required = [key for key, field in fields.items() if field.default is dataclasses.MISSING]
@@ -113,10 +113,10 @@ class FieldReader:
             for key, entry in entries.items()
             if key in fields
         }
-        return Recipe(model, factory, arguments, node.where)
+        return Declaration(model, factory, arguments, node.where)
 
     @staticmethod
-    def fields(model: str, factory: Any, where: Location | None) -> dict[str, Field]:
+    def fields(model: str, factory: Any, where: Location | None) -> dict[str, DeclaredField]:
         try:
             return fields_of(factory)
         except (ValueError, NameError, TypeError) as error:
@@ -137,17 +137,17 @@ class FieldReader:
                 tuple(self._read(n, inner[0], what, counted) for n in node.sequence(what))
             )
         if annotation is bool:
-            return Fixed(node.flag(what))
+            return PlainField(node.flag(what))
         text = node.text(what)
         if annotation is int:
-            return Fixed(int(self.arithmetic.constant(text, INTEGER, what, node.where)))
+            return PlainField(int(self.arithmetic.constant(text, INTEGER, what, node.where)))
         if annotation is Path:
-            return Fixed(self.folder / text)
+            return PlainField(self.folder / text)
         if origin is Literal:
             options = {str(option): option for option in inner}
             if text not in options:
                 raise node.error(f"{what}: {unknown('value', text, options)}")
-            return Fixed(options[text])
+            return PlainField(options[text])
         if annotation is str:
-            return Fixed(text)
+            return PlainField(text)
         raise node.error(f"{what} has the annotation {annotation!r}, which relcore cannot read")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore.model._common_cause import CommonCause
-from relcore.model._components import Component, Recipe, probabilities_of
+from relcore.model._components import Component, Declaration, probabilities_of
 from relcore.model._conditions import Phase, Surroundings
 from relcore.model._document import Document
 from relcore.model._formula import Constant
@@ -92,13 +92,13 @@ class Restriction:
 
 @dataclass(frozen=True)
 class OutcomeSet:
-    """Outcomes of which exactly one comes about. The recipe's product has `probabilities()`."""
+    """Outcomes of which exactly one comes about. What is declared has `probabilities()`."""
 
     names: tuple[str, ...]
-    recipe: Recipe
+    declaration: Declaration
 
     def probabilities(self, scope: Scope) -> Mapping[str, Value]:
-        return probabilities_of(self.recipe, scope)
+        return probabilities_of(self.declaration, scope)
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Rival:
 
 @dataclass(frozen=True)
 class Claim:
-    """Exactly one of `at_least`, `tolerates`, `better_than` and `recipe` is set."""
+    """Exactly one of `at_least`, `tolerates`, `better_than` and `declaration` is set."""
 
     name: str
     objective: str
@@ -127,7 +127,7 @@ class Claim:
     tolerates: int | None = None
     waived: tuple[str, ...] = ()
     better_than: Rival | None = None
-    recipe: Recipe | None = None
+    declaration: Declaration | None = None
     """A plugin's kind of claim."""
     percentile: float | None = None
     """The point of reliability, over uncertain inputs, that `at_least` tests; else the mean."""

@@ -50,7 +50,7 @@ _FAILURE_GATES = ("not", "in_order", "first")
 
 
 @dataclass
-class _Place:
+class _Position:
     """Where an expression stands. Under `fails_when`, `failing`, a name means "has failed"."""
 
     where: Location
@@ -85,7 +85,7 @@ class LogicReader:
 
     def read(self, node: Node, what: str, failing: bool = False) -> Logic:
         """The statement that is true while all is well."""
-        place = _Place(node.where, failing)
+        place = _Position(node.where, failing)
         statement: Logic = unwind(self._statement(self._tree(node, what), place))
         return no(statement) if failing else statement
 
@@ -95,7 +95,7 @@ class LogicReader:
 
     def items(self, node: Node, what: str) -> list[Item]:
         """The items that `x`, `x[1].y` or `3 * x` stands for."""
-        place, tree = _Place(node.where, failing=False), self._tree(node, what)
+        place, tree = _Position(node.where, failing=False), self._tree(node, what)
         if tree.kind not in ("call", "*") and isinstance(self._reference(tree, place), InMode):
             raise node.error(f"{what} must be whole items, not modes")
         found = unwind(self._arguments(what, [tree], place))
@@ -109,7 +109,7 @@ class LogicReader:
             return Syntax("name", text)
         return parse(text, node.where, self.vocabulary)
 
-    def _statement(self, node: Syntax, place: _Place) -> Nested[Logic]:
+    def _statement(self, node: Syntax, place: _Position) -> Nested[Logic]:
         if node.kind == "call":
             call: Logic = yield self._call(node, place)
             return call
@@ -121,7 +121,7 @@ class LogicReader:
             raise place.error(f'here a name means "works", so write no({name})')
         return no(found) if place.failing and isinstance(found, Item) else found
 
-    def _reference(self, node: Syntax, place: _Place) -> Logic:
+    def _reference(self, node: Syntax, place: _Position) -> Logic:
         suffixes = []
         while node.kind in ("index", "member"):
             suffixes.append(node)
@@ -137,12 +137,12 @@ class LogicReader:
             found = self._follow(found, suffix, place)
         return found
 
-    def _item(self, outer: tuple[Step, ...], name: str, place: _Place) -> Item:
+    def _item(self, outer: tuple[Step, ...], name: str, place: _Position) -> Item:
         if name not in self.parts and name not in self.blocks:
             raise place.error(unknown("part or block", name, [*self.parts, *self.blocks]))
         return Item((*outer, Step(name)), self.parts[name].modes if name in self.parts else ())
 
-    def _follow(self, item: Item, suffix: Syntax, place: _Place) -> Logic:
+    def _follow(self, item: Item, suffix: Syntax, place: _Position) -> Logic:
         *outer, last = item.path
         if suffix.kind == "index":
             if last.copy is not None:
@@ -158,7 +158,7 @@ class LogicReader:
             raise place.error(f"in {last.name}.{suffix.text}: {cause}")
         return item.failed(suffix.text)
 
-    def _outcome(self, group: str, suffixes: list[Syntax], place: _Place) -> Logic:
+    def _outcome(self, group: str, suffixes: list[Syntax], place: _Position) -> Logic:
         names = self.outcomes[group].names
         if len(suffixes) != 1 or suffixes[0].kind != "member":
             raise place.error(f"name one outcome of {group!r}, as in {group}.{names[0]}")
@@ -166,10 +166,10 @@ class LogicReader:
             raise place.error(unknown("outcome", suffixes[0].text, names))
         return Outcome(group, suffixes[0].text)
 
-    def _whole(self, node: Syntax, what: str, place: _Place) -> int:
+    def _whole(self, node: Syntax, what: str, place: _Position) -> int:
         return int(self.arithmetic.constant(node, _ORDINAL, what, place.where))
 
-    def _copies(self, node: Syntax, place: _Place) -> tuple[Item, int]:
+    def _copies(self, node: Syntax, place: _Position) -> tuple[Item, int]:
         """The first of them, and their number."""
         count, copied = node.children
         item = self._reference(copied, place) if copied.kind != "call" else None
@@ -188,7 +188,7 @@ class LogicReader:
             raise place.error(str(error)) from None
 
     def _arguments(
-        self, gate: str, nodes: Sequence[Syntax], place: _Place
+        self, gate: str, nodes: Sequence[Syntax], place: _Position
     ) -> Nested[Sequence[Logic]]:
         found: list[Run] = []
         for node in nodes:
@@ -213,7 +213,7 @@ class LogicReader:
         return owner.kind == "name" and owner.text in self.parts
 
     @staticmethod
-    def _refuse_repeats(gate: str, runs: Sequence[Run], place: _Place) -> None:
+    def _refuse_repeats(gate: str, runs: Sequence[Run], place: _Position) -> None:
         seen: set[tuple[bool, Logic]] = set()
         arguments = [first for first, _ in runs]
         if lengths := {first: copies for first, copies in runs if copies}:
@@ -234,7 +234,7 @@ class LogicReader:
                     )
                 seen.add((negated, named))
 
-    def _call(self, node: Syntax, place: _Place) -> Nested[Logic]:
+    def _call(self, node: Syntax, place: _Position) -> Nested[Logic]:
         name, nodes = node.text, node.children
         known = [
             *_GATES,
@@ -282,7 +282,7 @@ class LogicReader:
         return built
 
     @staticmethod
-    def _options(node: Syntax, known: Collection[str], place: _Place) -> dict[str, Syntax]:
+    def _options(node: Syntax, known: Collection[str], place: _Position) -> dict[str, Syntax]:
         options: dict[str, Syntax] = {}
         for child in node.children:
             if child.kind == "keyword":
@@ -292,7 +292,7 @@ class LogicReader:
                     raise place.error(f"in {node.text}: {child.text} is given twice")
         return options
 
-    def _standby(self, node: Syntax, place: _Place) -> Nested[Logic]:
+    def _standby(self, node: Syntax, place: _Position) -> Nested[Logic]:
         options = self._options(node, ("need", "dormant", "switch"), place)
         positional = [child for child in node.children if child.kind != "keyword"]
         units = yield self._arguments("standby", positional, place)
@@ -312,7 +312,7 @@ class LogicReader:
         )
         return Standby(tuple(units), need, dormant, switch)
 
-    def _structure(self, node: Syntax, place: _Place) -> Nested[Logic]:
+    def _structure(self, node: Syntax, place: _Position) -> Nested[Logic]:
         function = self.structures[node.text]
         signature = inspect.signature(function, eval_str=True)
         slots = [p for p in signature.parameters.values() if p.kind is not p.KEYWORD_ONLY]
@@ -345,7 +345,7 @@ class LogicReader:
         words = [*map(_word, positional), *(f"{k}={_word(v)}" for k, v in keywords.items())]
         return replace(built, label=f"{node.text}({abridged(words)})")
 
-    def _setting(self, node: Syntax, annotation: Any, what: str, place: _Place) -> Any:
+    def _setting(self, node: Syntax, annotation: Any, what: str, place: _Position) -> Any:
         annotation = without_none(annotation)
         is_word = node.kind == "name" and node.text not in self.arithmetic.parameters
         if annotation is str and node.kind == "name":

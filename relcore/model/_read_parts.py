@@ -69,7 +69,9 @@ class PartReader:
                 raise node.error(f"{what} has no terms")
         else:
             components = [self._component(node, what, (*TERM_KEYS, *PART_KEYS), None)]
-            entries = {k: v for k, v in entries.items() if k not in components[0].recipe.arguments}
+            entries = {
+                k: v for k, v in entries.items() if k not in components[0].declaration.arguments
+            }
         own = self._surroundings(entries, what)
         owners = (
             [f"{name}.term {n + 1}" for n in range(len(components))] if components[1:] else [name]
@@ -150,7 +152,7 @@ class PartReader:
             if hasattr(factory, "terms"):
                 raise entries["clock"].error(f"the model {model!r} brings its own clocks")
         counted = clock in COUNTING_CLOCKS
-        recipe = self.fields.recipe(model, factory, node, what, other_keys, counted)
+        declaration = self.fields.declaration(model, factory, node, what, other_keys, counted)
         modes = entries.get("modes", part_modes) if "modes" not in own else None
         given = {
             mode: _mode_fields(mode, entry).get("share")
@@ -164,7 +166,7 @@ class PartReader:
             for mode, share in given.items()
             if any(given.values())
         }
-        return Component(recipe, clock, shares)
+        return Component(declaration, clock, shares)
 
     @staticmethod
     def _model_name(node: Node, what: str, other_keys: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from relcore._errors import unknown
 from relcore._plugins import lookup, provided
-from relcore.model._components import Recipe, probabilities_of
+from relcore.model._components import Declaration, probabilities_of
 from relcore.model._conditions import Phase
 from relcore.model._fields import FieldReader, Several
 from relcore.model._formula import Arithmetic
@@ -80,28 +80,34 @@ def read_outcomes(name: str, node: Node, fields: FieldReader) -> OutcomeSet:
     if "model" in entries:
         model = entries["model"].text("model")
         factory = lookup("outcome_models", model, node.where)
-        recipe = fields.recipe(model, factory, node, what, ["model"])
+        declaration = fields.declaration(model, factory, node, what, ["model"])
     else:
         shares = tuple(
             fields.arithmetic.formula(entry.text(key), PROBABILITY, f"{name}.{key}", entry.where)
             for key, entry in entries.items()
         )
-        recipe = Recipe(name, _Listed, {"shares": Several(shares, tuple(entries))}, node.where)
-    return OutcomeSet(tuple(probabilities_of(recipe, fields.arithmetic.nominal)), recipe)
+        declaration = Declaration(
+            name, _Listed, {"shares": Several(shares, tuple(entries))}, node.where
+        )
+    return OutcomeSet(tuple(probabilities_of(declaration, fields.arithmetic.nominal)), declaration)
 
 
 def read_claim(node: Node, objectives: Collection[str], reader: FieldReader) -> Claim:
     arithmetic, folder, offered = reader.arithmetic, reader.folder, provided("claims")
-    recipe = None
+    declaration = None
     if kind := next((key for key in node.mapping("a claim") if key in offered), None):
-        recipe = reader.recipe(kind, offered[kind], node, "a claim", ["objective", "name"])
-        recipe.build(arithmetic.nominal)
-    others = recipe.arguments if recipe else [*CLAIM_KINDS, *offered, "waive", "percentile"]
+        declaration = reader.declaration(
+            kind, offered[kind], node, "a claim", ["objective", "name"]
+        )
+        declaration.build(arithmetic.nominal)
+    others = (
+        declaration.arguments if declaration else [*CLAIM_KINDS, *offered, "waive", "percentile"]
+    )
     fields = node.fields("a claim", ["objective"], [*others, "name"])
     name = fields["name"].text("a claim's name") if "name" in fields else ""
     objective = _objective(fields["objective"], objectives)
-    if recipe:
-        return Claim(name, objective, node.where, recipe=recipe)
+    if declaration:
+        return Claim(name, objective, node.where, declaration=declaration)
     kind = one_of(fields, [*CLAIM_KINDS, *offered], "a claim", node)
     if "waive" in fields and kind != "tolerates":
         raise fields["waive"].error("`waive` goes with `tolerates`")

@@ -4,14 +4,14 @@ import os
 from typing import TYPE_CHECKING
 
 from relcore.analysis._availability import Availability
-from relcore.analysis._own_units import HOURS, Unit
+from relcore.analysis._own_units import HOURS, OwnUnit
 from relcore.report._plots import plot_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def draw_availability(axes: "Axes", result: Availability, unit: Unit = HOURS) -> None:
+def draw_availability(axes: "Axes", result: Availability, unit: OwnUnit = HOURS) -> None:
     """As the chance of being down, since an availability near 1 shows nothing."""
     lines, names, ends = [], [], []
     for name, each in result.objectives.items():

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from relcore._errors import RelcoreError
 from relcore.analysis._facts import Facts
-from relcore.analysis._own_units import Unit
+from relcore.analysis._own_units import OwnUnit
 from relcore.analysis.fmeca._criticality import ModeSummary
 from relcore.analysis.fmeca._fmeca import Fmeca, fmeca_along
 from relcore.model._model import Model
@@ -71,7 +71,7 @@ class ReportContext:
         return _digest.by_weight(self.fmeca.modes) if self.fmeca else []
 
     @property
-    def unit(self) -> Unit:
+    def unit(self) -> OwnUnit:
         """That of the longest phase."""
         hours = list(self.solved.hours)
         return self.solved.units[hours.index(max(hours))]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore._activity import counted
-from relcore.analysis._own_units import HOURS, Unit, own_unit
+from relcore.analysis._own_units import HOURS, OwnUnit, own_unit
 from relcore.analysis._predict import Estimate, survival_at
 from relcore.analysis._uncertainty import Sampling
 from relcore.model._model import Model
@@ -47,7 +47,7 @@ class Curve:
 class Curves:
     hours: Sequence[float]
     """Each phase's length."""
-    units: Sequence[Unit]
+    units: Sequence[OwnUnit]
     """That each was written in."""
     edges: Value
     """Where the phases meet on the axis."""

@@ -10,7 +10,7 @@ from relcore.report._outline import (
     MUST_HAPPEN,
     MUST_NOT_HAPPEN,
     STACKED,
-    Node,
+    OutlineNode,
     columns_of,
     stands_apart,
 )
@@ -25,12 +25,12 @@ _NARROW_LETTER = 4.4
 """How far a name is squeezed before it is cut."""
 _COLUMN = 114
 
-Describe = Callable[[Node], tuple[str, str]]
+Describe = Callable[[OutlineNode], tuple[str, str]]
 """A box's second line, and its CSS class."""
 
 
 @dataclass(frozen=True)
-class _Shape:
+class _Symbol:
     """Wires meet it on the left at the height `enters`, and on the right at `leaves`."""
 
     svg: Markup
@@ -73,7 +73,7 @@ def _fit(text: str, letters: int) -> str:
     return text if len(text) <= letters else f"{text[: half - 1]}\u2026{text[half - letters :]}"
 
 
-def _box(name: str, note: str, kind: str, stacked: bool, width: float | None = None) -> _Shape:
+def _box(name: str, note: str, kind: str, stacked: bool, width: float | None = None) -> _Symbol:
     title = _fit(name, int(width / _NARROW_LETTER) if width else 30)
     note = _fit(note, int(width / _SMALL_LETTER) if width else 34)
     width = width or 2 * round(max(len(title) * _LETTER, len(note) * _SMALL_LETTER, 40) / 2 + 7)
@@ -84,22 +84,22 @@ def _box(name: str, note: str, kind: str, stacked: bool, width: float | None = N
         _name(width / 2, 15 if note else 21, title, width - 6),
         _text(width / 2, 27, note, "note"),
     ]
-    return _Shape(Markup().join(pieces), width, _BOX_HEIGHT, _BOX_HEIGHT / 2, _BOX_HEIGHT / 2)
+    return _Symbol(Markup().join(pieces), width, _BOX_HEIGHT, _BOX_HEIGHT / 2, _BOX_HEIGHT / 2)
 
 
-def _leaf(node: Node, describe: Describe, width: float | None = None) -> _Shape:
+def _leaf(node: OutlineNode, describe: Describe, width: float | None = None) -> _Symbol:
     name = f"{node.copies:,} \u00d7 {node.name}" if node.copies > 1 else node.name
     return _box(name, *describe(node), node.copies > 1, width)
 
 
-def _svg(shape: _Shape, label: str) -> Markup:
+def _svg(shape: _Symbol, label: str) -> Markup:
     return Markup(
         '<svg class="diagram" role="img" aria-label="{0}" width="{1:.0f}" '
         'viewBox="-3.5 -4.5 {1:.0f} {2:.0f}">{3}</svg>'
     ).format(label, shape.width + 8, shape.height + 8, shape.svg)
 
 
-def block_diagram(root: Node, describe: Describe) -> Markup:
+def block_diagram(root: OutlineNode, describe: Describe) -> Markup:
     inner = _block(root, describe, PAGE_WIDTH - 2 * _WIRE)
     end = inner.width + 2 * _WIRE
     dot = Markup('<circle cx="{:.0f}" cy="{:.0f}" r="2.5"/>')
@@ -107,10 +107,10 @@ def block_diagram(root: Node, describe: Describe) -> Markup:
         _wire(f"M0 {inner.enters:.0f}h{_WIRE}M{end:.0f} {inner.leaves:.0f}h{-_WIRE}"),
         dot.format(0, inner.enters) + dot.format(end, inner.leaves) + inner.at(_WIRE, 0),
     ]
-    return _svg(_Shape(Markup().join(pieces), end, inner.height), "block diagram")
+    return _svg(_Symbol(Markup().join(pieces), end, inner.height), "block diagram")
 
 
-def _block(node: Node, describe: Describe, room: float) -> _Shape:
+def _block(node: OutlineNode, describe: Describe, room: float) -> _Symbol:
     if not node.children:
         return _leaf(node, describe)
     in_series = node.need == node.total
@@ -125,9 +125,9 @@ def _block(node: Node, describe: Describe, room: float) -> _Shape:
     return _framed(shape, caption) if caption else shape
 
 
-def _series(shapes: Sequence[_Shape], room: float) -> _Shape:
+def _series(shapes: Sequence[_Symbol], room: float) -> _Symbol:
     """Left to right, folded into rows like lines of text."""
-    rows: list[list[_Shape]] = [[]]
+    rows: list[list[_Symbol]] = [[]]
     for shape in shapes:
         if rows[-1] and sum(each.width + _WIRE for each in rows[-1]) + shape.width > room:
             rows.append([])
@@ -147,12 +147,12 @@ def _series(shapes: Sequence[_Shape], room: float) -> _Shape:
             )
         pieces.append(_wire(path if following else f"{path}H{width:.0f}"))
     last = lines[-1]
-    return _Shape(
+    return _Symbol(
         Markup().join(pieces), width, top + last.height, lines[0].enters, top + last.leaves
     )
 
 
-def _row(shapes: Sequence[_Shape]) -> _Shape:
+def _row(shapes: Sequence[_Symbol]) -> _Symbol:
     tops, level = [], 0.0
     for shape in shapes:
         tops.append(level - shape.enters)
@@ -165,10 +165,10 @@ def _row(shapes: Sequence[_Shape]) -> _Shape:
         pieces.append(shape.at(x, lift + top))
         x += shape.width + _WIRE
     height = lift + max(top + shape.height for shape, top in zip(shapes, tops, strict=True))
-    return _Shape(Markup().join(pieces), x - _WIRE, height, lift, lift + level)
+    return _Symbol(Markup().join(pieces), x - _WIRE, height, lift, lift + level)
 
 
-def _parallel(shapes: Sequence[_Shape], in_use: int) -> _Shape:
+def _parallel(shapes: Sequence[_Symbol], in_use: int) -> _Symbol:
     width = max(shape.width for shape in shapes) + 2 * _WIRE * (1 + (in_use < len(shapes)))
     left, right = _WIRE // 3, width - _WIRE // 3
     top, entries, exits, pieces = 0.0, [], [], []
@@ -191,10 +191,10 @@ def _parallel(shapes: Sequence[_Shape], in_use: int) -> _Shape:
             f"M{right:.0f} {exits[0]:.0f}V{exits[-1]:.0f}M{right:.0f} {leaves:.0f}H{width:.0f}"
         )
     )
-    return _Shape(Markup().join(pieces), width, top - _GAP, enters, leaves)
+    return _Symbol(Markup().join(pieces), width, top - _GAP, enters, leaves)
 
 
-def _framed(shape: _Shape, caption: str) -> _Shape:
+def _framed(shape: _Symbol, caption: str) -> _Symbol:
     head = 18
     width = round(max(shape.width, len(caption) * _SMALL_LETTER)) + 2 * _GAP
     x, height = (width - shape.width) // 2, head + shape.height + _GAP - 2
@@ -205,7 +205,7 @@ def _framed(shape: _Shape, caption: str) -> _Shape:
         _wire(f"M0 {enters:.0f}H{x:.0f}M{x + shape.width:.0f} {leaves:.0f}H{width:.0f}"),
         shape.at(x, head),
     ]
-    return _Shape(Markup().join(pieces), width, height, enters, leaves)
+    return _Symbol(Markup().join(pieces), width, height, enters, leaves)
 
 
 _AND = "M-13 22V11a13 11 0 0 1 26 0V22z"
@@ -220,15 +220,15 @@ _AS_FAILURE = {
 }
 
 
-def fault_tree(root: Node, title: str, describe: Describe) -> Markup:
-    def as_failure(box: Node) -> tuple[str, str]:
+def fault_tree(root: OutlineNode, title: str, describe: Describe) -> Markup:
+    def as_failure(box: OutlineNode) -> tuple[str, str]:
         return describe(replace(box, note=_AS_FAILURE.get(box.note, box.note)))
 
-    gate = root if root.children else Node(children=(root,), need=1, total=1)
+    gate = root if root.children else OutlineNode(children=(root,), need=1, total=1)
     return _svg(_tree(gate, title, as_failure), "fault tree")
 
 
-def _tree(node: Node, name: str, describe: Describe) -> _Shape:
+def _tree(node: OutlineNode, name: str, describe: Describe) -> _Symbol:
     """Its stem is at the middle of its top edge."""
     width, fails = columns_of(node) * _COLUMN, node.total - node.need + 1
     middle, bus, drop = width / 2, _BOX_HEIGHT + 38, _GAP + 6 * stands_apart(node)
@@ -249,7 +249,7 @@ def _tree(node: Node, name: str, describe: Describe) -> _Shape:
         x += branch.width
     pieces += [
         _wire(f"M{middle:.0f} 0V{bus}M{min(stems):.0f} {bus}H{max(stems):.0f}"),
-        _Shape(_wire(symbol, "gate"), 0, 0).at(middle, _BOX_HEIGHT + 6) * (node.total > 1),
+        _Symbol(_wire(symbol, "gate"), 0, 0).at(middle, _BOX_HEIGHT + 6) * (node.total > 1),
     ]
     for line, caption in enumerate(captions):
         y = _BOX_HEIGHT + 27 + 10 * line - 5 * len(captions)
@@ -259,10 +259,10 @@ def _tree(node: Node, name: str, describe: Describe) -> _Shape:
         wide = min(width - 14, max(_COLUMN - 14, 2 * round(letters / 2) + 14))
         pieces.append(_box(name, note, "block", False, wide).at(middle - wide / 2, 0))
     height = bus + drop + max(branch.height for branch in branches)
-    return _Shape(Markup().join(pieces), width, height, middle)
+    return _Symbol(Markup().join(pieces), width, height, middle)
 
 
-def _branches(node: Node, describe: Describe) -> list[_Shape]:
+def _branches(node: OutlineNode, describe: Describe) -> list[_Symbol]:
     if stands_apart(node):
         return [
             _tree(child, child.name, describe) if child.children else _stack([child], describe)
@@ -274,12 +274,12 @@ def _branches(node: Node, describe: Describe) -> list[_Shape]:
     return gates + [_stack(events[start::stacks], describe) for start in range(stacks)]
 
 
-def _stack(events: Sequence[Node], describe: Describe) -> _Shape:
+def _stack(events: Sequence[OutlineNode], describe: Describe) -> _Symbol:
     step, pieces = _BOX_HEIGHT + 6, []
     if len(events) == 1:
         box = _leaf(events[0], describe, _COLUMN - 14)
-        return _Shape(box.at(7, 0), _COLUMN, _BOX_HEIGHT, _COLUMN / 2)
+        return _Symbol(box.at(7, 0), _COLUMN, _BOX_HEIGHT, _COLUMN / 2)
     for index, event in enumerate(events):
         pieces.append(_wire(f"M4 {max(0, index * step - step + 17)}V{index * step + 17}h6"))
         pieces.append(_leaf(event, describe, _COLUMN - 14).at(10, index * step))
-    return _Shape(Markup().join(pieces), _COLUMN, len(events) * step - 6, 4)
+    return _Symbol(Markup().join(pieces), _COLUMN, len(events) * step - 6, 4)

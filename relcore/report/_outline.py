@@ -33,12 +33,12 @@ _BOXES_IN_A_FIGURE = 16
 
 
 @dataclass(frozen=True)
-class Node:
+class OutlineNode:
     """A box, or a gate that works while `need` of its `total` arguments do."""
 
     name: str = ""
     note: str = ""
-    children: tuple["Node", ...] = ()
+    children: tuple["OutlineNode", ...] = ()
     need: int = 0
     total: int = 0
     copies: int = 1
@@ -51,7 +51,7 @@ class Node:
     standby: bool = False
     """Of its arguments, all but the first `need` wait as spares."""
 
-    def boxes(self) -> Iterator["Node"]:
+    def boxes(self) -> Iterator["OutlineNode"]:
         if not self.children:
             yield self
         for child in self.children:
@@ -61,7 +61,7 @@ class Node:
 @dataclass
 class Outline:
     title: str
-    root: Node
+    root: OutlineNode
     is_fault_tree: bool
     name: str
     """Of the objective or the block."""
@@ -128,7 +128,7 @@ class Outliner:
         self.left_out = len(queue)
         return found
 
-    def _largest_that_fits(self, logic: Logic, tree: bool) -> Node:
+    def _largest_that_fits(self, logic: Logic, tree: bool) -> OutlineNode:
         root = self._node(logic, True, 0, 0)
         for levels in range(1, _MOST_LEVELS + 1):
             wider = self._node(logic, True, levels, 0)
@@ -139,14 +139,14 @@ class Outliner:
             root = wider
         return root
 
-    def _node(self, logic: Logic, holds: bool, levels: int, depth: int) -> Node:
+    def _node(self, logic: Logic, holds: bool, levels: int, depth: int) -> OutlineNode:
         """`holds` is false under a negation; `levels` of blocks are opened in place. At 0 a block
         is a box that may sum itself up, and at `_CLOSED` only a name."""
         if isinstance(logic, Not):
             return self._node(logic.argument, not holds, levels, depth)
         if isinstance(logic, InMode):
             name = f"{spell(logic.item.path)}.{logic.mode}"
-            return Node(
+            return OutlineNode(
                 name,
                 MUST_HAPPEN if holds else "",
                 part=logic.item.name,
@@ -154,36 +154,38 @@ class Outliner:
                 phase=self._phase,
             )
         if isinstance(logic, Outcome):
-            return Node(f"{logic.group}.{logic.name}", MUST_HAPPEN if holds else MUST_NOT_HAPPEN)
+            return OutlineNode(
+                f"{logic.group}.{logic.name}", MUST_HAPPEN if holds else MUST_NOT_HAPPEN
+            )
         if isinstance(logic, Item):
             return self._item(logic, holds, levels)
         if depth > _DEEPEST:
-            return Node("...", "nested too deep to draw")
+            return OutlineNode("...", "nested too deep to draw")
         if isinstance(logic, AtPhase):
             outer, self._phase = self._phase, logic.phase
             inner = self._node(logic.argument, holds, levels, depth + 1)
             self._phase = outer
             when = f"at the end of {self.model.phases[logic.phase].name}"
-            return Node(note=when, children=(inner,), need=1, total=1)
+            return OutlineNode(note=when, children=(inner,), need=1, total=1)
         assert isinstance(logic, Gate)
         return _by_mode(logic) or self._gate(logic, holds, levels, depth)
 
-    def _item(self, item: Item, holds: bool, levels: int) -> Node:
+    def _item(self, item: Item, holds: bool, levels: int) -> OutlineNode:
         name = spell(item.path)
         if item.name in self.model.parts:
-            return Node(name, "" if holds else MUST_FAIL, part=item.name, phase=self._phase)
+            return OutlineNode(name, "" if holds else MUST_FAIL, part=item.name, phase=self._phase)
         if not holds:
-            return Node(name, MUST_FAIL, further=item.name)
+            return OutlineNode(name, MUST_FAIL, further=item.name)
         logic = self.model.blocks[item.name]
         if levels != _CLOSED and item.name not in self._with_figure:
             inner = self._node(logic, True, levels - 1, 0)
             if not inner.children:
-                return Node(name, _in_brief(inner), further=inner.further)
+                return OutlineNode(name, _in_brief(inner), further=inner.further)
             if levels:
                 return replace(inner, name=name)
-        return Node(name, further=item.name)
+        return OutlineNode(name, further=item.name)
 
-    def _gate(self, gate: Gate, holds: bool, levels: int, depth: int) -> Node:
+    def _gate(self, gate: Gate, holds: bool, levels: int, depth: int) -> OutlineNode:
         arguments, need = gate.children, gate.needed
         numbers = (f"{k} {self.facts.number(v).split()[0]}" for k, v in gate.settings.items())
         note = shortened(", ".join([gate.word, *numbers]))
@@ -191,13 +193,13 @@ class Outliner:
             note = gate.label[:50]
         total = len(arguments)
         if not total:
-            return Node("cannot fail" if (need == 0) == holds else "always fails")
+            return OutlineNode("cannot fail" if (need == 0) == holds else "always fails")
         need = need if holds else total - need + 1
-        children: list[Node] = []
+        children: list[OutlineNode] = []
         shown = 0
         for first, copies in copies_in(arguments):
             if len(children) >= _MOST_ARGUMENTS and total - shown > 1:
-                children.append(Node(f"{total - shown:,} more", "not drawn"))
+                children.append(OutlineNode(f"{total - shown:,} more", "not drawn"))
                 break
             if copies > (1 if need == total else _COPIES_APART):
                 item = first.argument if isinstance(first, Not) else first
@@ -211,20 +213,20 @@ class Outliner:
         # Within another gate, a bare box of copies would read as that gate's own arguments.
         if len(children) == 1 and need == total and not note and (total == 1 or not depth):
             return children[0]
-        return Node(
+        return OutlineNode(
             "", note, tuple(children), need, total, standby=holds and gate.word == "standby"
         )
 
 
-def _in_brief(box: Node) -> str:
+def _in_brief(box: OutlineNode) -> str:
     text = f"{box.copies} \u00d7 {box.name}" if box.copies > 1 else box.name
     return f"not {text}" if box.note in (MUST_FAIL, MUST_HAPPEN) else text
 
 
-def _by_mode(gate: Gate) -> Node | None:
+def _by_mode(gate: Gate) -> OutlineNode | None:
     """A structure such as a quad is one box, or each part would appear once for each mode."""
     if isinstance(gate, AtLeast) and gate.label and any(isinstance(x, InMode) for x in walk(gate)):
-        return Node(gate.label)
+        return OutlineNode(gate.label)
     return None
 
 
@@ -233,12 +235,12 @@ STACKED = 5
 """In a fault tree, the events under a gate hang in stacks of up to this many."""
 
 
-def stands_apart(node: Node) -> bool:
+def stands_apart(node: OutlineNode) -> bool:
     """Whether each argument of a gate has a column, so that its order shows."""
     return node.standby and len(node.children) == node.total <= TREE_COLUMNS
 
 
-def columns_of(node: Node) -> int:
+def columns_of(node: OutlineNode) -> int:
     if stands_apart(node):
         return sum(map(columns_of, node.children))
     events = sum(not child.children for child in node.children)

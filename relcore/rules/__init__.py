@@ -10,7 +10,7 @@ from relcore._lazy import lazy_exports
 if TYPE_CHECKING:
     from relcore.rules._facts import Fact, declared_facts
     from relcore.rules._read import read_profile, read_rule
-    from relcore.rules._requirements import Audit, Tally, Unchecked, Violation, audit
+    from relcore.rules._requirements import Audit, RuleTally, Unchecked, Violation, audit
     from relcore.rules._review import review_rules
     from relcore.rules._rule import COMPARISONS, SELECTORS, CheckedRule, Profile, Rule
     from relcore.rules._scaling import Scaler, states_of
@@ -27,9 +27,9 @@ __all__ = [
     "Fact",
     "Profile",
     "Rule",
+    "RuleTally",
     "Scaler",
     "Subject",
-    "Tally",
     "Unchecked",
     "Violation",
     "audit",

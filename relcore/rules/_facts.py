@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from relcore._plugins import provided
 from relcore.model._fields import quantity_of
 from relcore.model._units import DOSE_RATE, Hours, Probability, Quantity, Temperature, Value
-from relcore.rules._values import Unit
+from relcore.rules._values import FactUnit
 
 if TYPE_CHECKING:
     from relcore.rules._subjects import Subject
@@ -31,8 +31,8 @@ class Fact:
         return quantity_of(self.kind)
 
     @functools.cached_property
-    def unit(self) -> Unit | None:
-        return None if self.quantity is None else Unit.of(self.quantity)
+    def unit(self) -> FactUnit | None:
+        return None if self.quantity is None else FactUnit.of(self.quantity)
 
 
 ENGINE_FACTS = {

@@ -11,7 +11,7 @@ from relcore.model._scope import Scope
 from relcore.model._units import Value
 from relcore.rules._rule import CheckedRule, FactTest, LimitTest, NameTest, SlopedLimit
 from relcore.rules._subjects import Rows, Subjects
-from relcore.rules._values import Names
+from relcore.rules._values import NamePatterns
 
 _ROUNDING = 1e-12
 """So that 3.3 V over 5.5 V is at most 0.6, and 50 C with a rise of 10 K is not above 60 C."""
@@ -23,7 +23,7 @@ class Compared(NamedTuple):
     limits: Value
 
 
-class Selection(NamedTuple):
+class Matches(NamedTuple):
     """The lines that a rule's `when` does not rule out, and its answer for each."""
 
     rows: Rows
@@ -36,7 +36,7 @@ def rules_for(model: Model, part: Part) -> list[CheckedRule]:
         rule
         for rule in model.rules_naming(part.name)
         if rule.allows("tag", *part.tags)
-        and rule.allows("model", *(component.recipe.model for component in part.components))
+        and rule.allows("model", *(component.declaration.model for component in part.components))
     ]
 
 
@@ -51,9 +51,9 @@ def subjects_of(model: Model, scope: Scope, part: Part, lines: Lines) -> Subject
     )
 
 
-def select(rule: CheckedRule, subjects: Subjects, phase: int, rows: Rows) -> Selection:
+def select(rule: CheckedRule, subjects: Subjects, phase: int, rows: Rows) -> Matches:
     if not rule.allows("class", subjects.part.class_name):
-        classes = Names(tuple(sorted(rule.when["class"])))
+        classes = NamePatterns(tuple(sorted(rule.when["class"])))
         rows = (
             rows[subjects.read("class", classes, phase, rows)[:, 0] == 1]
             if subjects.is_bill
@@ -69,7 +69,7 @@ def select(rule: CheckedRule, subjects: Subjects, phase: int, rows: Rows) -> Sel
         answers = np.where((answers == 0) | (found == 0), 0.0, answers * found)
         still = (answers != 0).any(axis=1)
         rows, answers = rows[still], answers[still]
-    return Selection(rows, answers)
+    return Matches(rows, answers)
 
 
 def answer(test: FactTest, subjects: Subjects, phase: int, rows: Rows) -> Value:

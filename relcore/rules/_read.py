@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from relcore._errors import Location, unknown
 from relcore._plugins import provided
-from relcore.model._components import CLOCKS, Recipe
+from relcore.model._components import CLOCKS, Declaration
 from relcore.model._fields import FieldReader
 from relcore.model._formula import Arithmetic, Constant
 from relcore.model._scope import Formula
@@ -22,7 +22,7 @@ from relcore.rules._rule import (
     Profile,
     SlopedLimit,
 )
-from relcore.rules._values import Names, Unit, folded, written_amount
+from relcore.rules._values import FactUnit, NamePatterns, folded, written_amount
 
 _COMMON_KEYS = ("name", "when", "clock", "description")
 _OF_A_HAZARD = ("mode", "clock")
@@ -81,7 +81,7 @@ def read_rule(node: Node, reader: FieldReader, profile: str | None = None) -> Ch
     return rule
 
 
-def _effect(node: Node, reader: FieldReader) -> Recipe | None:
+def _effect(node: Node, reader: FieldReader) -> Declaration | None:
     """A plugin's effect; None for `multiply` or `require`."""
     offered = provided("effects")
     given = [key for key in node.mapping("a rule") if key in ("multiply", "require", *offered)]
@@ -89,9 +89,9 @@ def _effect(node: Node, reader: FieldReader) -> Recipe | None:
         name, factory = given[0], offered[given[0]]
         if hasattr(factory, "factor") == hasattr(factory, "judge"):
             raise node.error(f"the plugin's effect {name!r} needs either `factor` or `judge`")
-        recipe = reader.recipe(name, factory, node, "a rule", _COMMON_KEYS)
-        recipe.build(reader.arithmetic.nominal)
-        return recipe
+        declaration = reader.declaration(name, factory, node, "a rule", _COMMON_KEYS)
+        declaration.build(reader.arithmetic.nominal)
+        return declaration
     if len(given) < 2:
         node.fields("a rule", optional=[*_COMMON_KEYS, "multiply", "require", *offered])
     if len(given) != 1:
@@ -119,7 +119,7 @@ def _tests(entries: Mapping[str, Node], rule: str, arithmetic: Arithmetic) -> li
                 raise entry.error(f"{what} is a number: compare it, with {', '.join(COMPARISONS)}")
             if not (names := entry.texts(what)):
                 raise entry.error(f"{what} needs a name, a list of names or a comparison")
-            named.append(NameTest(fact, Names(names), entry.where, key == "not"))
+            named.append(NameTest(fact, NamePatterns(names), entry.where, key == "not"))
     return named + limited
 
 
@@ -130,7 +130,7 @@ def _quantity(fact: str) -> Quantity | None:
 
 def _limit(
     fact: str, node: Node, what: str, arithmetic: Arithmetic
-) -> tuple[Formula | SlopedLimit, Unit]:
+) -> tuple[Formula | SlopedLimit, FactUnit]:
     if not isinstance(node.value, dict):
         return _amount(fact, node, f"the limit on {what}", arithmetic)
     if len(node.value) != 1:
@@ -157,7 +157,7 @@ def _limit(
     return SlopedLimit(along, along_unit, tuple(points)), unit
 
 
-def _amount(fact: str, node: Node, what: str, arithmetic: Arithmetic) -> tuple[Formula, Unit]:
+def _amount(fact: str, node: Node, what: str, arithmetic: Arithmetic) -> tuple[Formula, FactUnit]:
     """For a fact of no declared kind, the limit's unit says what the fact is read as."""
     text, quantity = node.text(what), _quantity(fact)
     if quantity is None:
@@ -167,4 +167,4 @@ def _amount(fact: str, node: Node, what: str, arithmetic: Arithmetic) -> tuple[F
             return Constant(amount[0]), amount[1]
         _, dimension = arithmetic.compile(text, node.where)
         quantity = TEMPERATURE if dimension in (CELSIUS, KELVIN) else Quantity(dimension)
-    return arithmetic.formula(text, quantity, what, node.where), Unit.of(quantity)
+    return arithmetic.formula(text, quantity, what, node.where), FactUnit.of(quantity)

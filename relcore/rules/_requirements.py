@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore._errors import RelcoreError
-from relcore.model._components import Recipe
+from relcore.model._components import Declaration
 from relcore.model._judgement import Judgement
 from relcore.model._lines import Lines
 from relcore.model._model import Model, Part
@@ -62,7 +62,7 @@ class Unchecked(NamedTuple):
 
 
 @dataclass
-class Tally:
+class RuleTally:
     """What one rule found, counted in designators and parts."""
 
     rule: str
@@ -83,14 +83,14 @@ class Tally:
 
 @dataclass(frozen=True)
 class Audit:
-    tallies: Sequence[Tally]
+    tallies: Sequence[RuleTally]
     warnings: Sequence[str]
 
 
 def audit(model: Model) -> Audit:
     """At the nominal values of the parameters."""
     scope = model.nominal()
-    tallies = {r: Tally(r.name, r.profile, str(r.where)) for r in model.rules if not r.scales}
+    tallies = {r: RuleTally(r.name, r.profile, str(r.where)) for r in model.rules if not r.scales}
     warnings: dict[str, None] = {}
     for part in model.parts.values() if tallies else ():
         rules = [rule for rule in rules_for(model, part) if not rule.scales]
@@ -167,23 +167,23 @@ class _Inspection:
                 self.reasons |= zip(open_.tolist(), reasons, strict=True)
         self.doubted[rows] = True
 
-    def _judge(self, recipe: Recipe, rows: Rows, phase: int) -> None:
-        effect = recipe.build(self.subjects.scope)
+    def _judge(self, declaration: Declaration, rows: Rows, phase: int) -> None:
+        effect = declaration.build(self.subjects.scope)
         for row in rows.tolist():
-            found = recipe.call(effect.judge, Subject(self.subjects, row, phase))
+            found = declaration.call(effect.judge, Subject(self.subjects, row, phase))
             if found is None:
                 self.doubted[row] = True
-                self.reasons.setdefault(row, f"too little is known for `{recipe.model}`")
+                self.reasons.setdefault(row, f"too little is known for `{declaration.model}`")
                 continue
             if not isinstance(found, Judgement):
-                cause = f"the effect {recipe.model!r} must give a Judgement or None"
-                raise RelcoreError(cause, recipe.where)
+                cause = f"the effect {declaration.model!r} must give a Judgement or None"
+                raise RelcoreError(cause, declaration.where)
             self.warnings |= dict.fromkeys(found.warnings)
             if not found.holds and row not in self.judged:
                 self.judged[row] = found
                 self.excess[0, row], self.worst[0, row, 0] = 0, phase
 
-    def report(self, tally: Tally) -> None:
+    def report(self, tally: RuleTally) -> None:
         subjects, name = self.subjects, self.rule.name
         broken = self.excess >= 0
         for row in np.flatnonzero(self.reached & ~self.doubted & ~broken.any(axis=0)).tolist():

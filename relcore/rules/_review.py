@@ -14,7 +14,7 @@ from relcore.rules._matching import answer, in_phase, rules_for, select, wanting
 from relcore.rules._rule import CheckedRule, LimitTest
 from relcore.rules._scaling import Scaler, reaches
 from relcore.rules._subjects import Subjects
-from relcore.rules._values import Unit, folded
+from relcore.rules._values import FactUnit, folded
 
 _STRESSES = {"voltage": "V", "gate_voltage": "V", "current": "A", "power": "W"}
 
@@ -113,12 +113,12 @@ class _RuleReview:
             facts = {folded(name): text for name, text in part.facts.items()}
             for kind, label in _STRESSES.items() if facts else ():
                 applied, rated = (facts.get(f"{x}_{kind}", "") for x in ("applied", "rated"))
-                unit, ratio = Unit(label), facts.get(f"{kind}_stress", "")
+                unit, ratio = FactUnit(label), facts.get(f"{kind}_stress", "")
                 name = f"{kind.replace('_', ' ')} of {part.name!r}"
                 if abs(unit.read(applied)) > abs(unit.read(rated)) * (1 + 1e-12):
                     cause = f"the applied {name}, {applied}, is above the rating of {rated}"
                     yield f"{part.where}: {cause}"
-                elif Unit().read(ratio) > 1:
+                elif FactUnit().read(ratio) > 1:
                     yield f"{part.where}: the {name} is above the rating: its stress is {ratio}"
 
     def idle_rules(self) -> Iterator[str]:

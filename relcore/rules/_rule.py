@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore._errors import Location
-from relcore.model._components import Recipe
+from relcore.model._components import Declaration
 from relcore.model._scope import Formula
-from relcore.rules._values import Names, Unit
+from relcore.rules._values import FactUnit, NamePatterns
 
 SELECTORS = ("part", "class", "tag", "model", "phase", "environment", "mode", "clock")
 """Facts whose names are matched exactly, and for a whole part at once."""
@@ -50,7 +50,7 @@ class NameTest:
     """That a fact is one of some names, or with `negated` none of them."""
 
     fact: str
-    names: Names
+    names: NamePatterns
     where: Location
     negated: bool = False
 
@@ -60,7 +60,7 @@ class SlopedLimit:
     """A limit that follows another fact: straight between the points, level beyond them."""
 
     fact: str
-    unit: Unit
+    unit: FactUnit
     points: tuple[tuple[float, float], ...]
 
 
@@ -71,7 +71,7 @@ class LimitTest:
     fact: str
     comparison: str
     limit: Formula | SlopedLimit
-    unit: Unit
+    unit: FactUnit
     where: Location
 
 
@@ -90,7 +90,7 @@ class CheckedRule:
     """The rest of its `when`."""
     factor: Formula | None = None
     requirements: tuple[FactTest, ...] = ()
-    effect: Recipe | None = None
+    effect: Declaration | None = None
     profile: str | None = None
     description: str = ""
 

@@ -18,9 +18,9 @@ from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
 from relcore.model._units import Value
 from relcore.rules._facts import ENGINE_FACTS, declared_facts
-from relcore.rules._values import Names, Unit, folded, name_and_unit
+from relcore.rules._values import FactUnit, NamePatterns, folded, name_and_unit
 
-Reading = Names | Unit
+Reading = NamePatterns | FactUnit
 Rows = Any
 """An array of the indices of some lines."""
 
@@ -95,7 +95,7 @@ class Subjects:
             self._stated[fact, phase] = found
         return self._stated[fact, phase]
 
-    def why_unknown(self, fact: str, unit: Unit, phase: int, row: int) -> str:
+    def why_unknown(self, fact: str, unit: FactUnit, phase: int, row: int) -> str:
         """For a derived fact, the last thing that its derivation asked for in vain."""
         subject = Subject(self, row, phase)
         subject._number(fact, unit)
@@ -123,7 +123,7 @@ class Subjects:
             return part.duty[phase].evaluate(self.scope) if phase in part.duty else 1.0
         if fact in _OF_THE_PHASE:
             return getattr(self.conditions[phase], fact)
-        models = frozenset(component.recipe.model for component in part.components)
+        models = frozenset(component.declaration.model for component in part.components)
         of_part = {"part": part.name, "class": part.class_name, "tag": frozenset(part.tags)}
         return models if fact == "model" else of_part.get(fact) or None
 
@@ -219,9 +219,9 @@ class Subject:
 
     def number(self, fact: str, unit: str = "") -> Value:
         """A fact as a number of a base `unit` such as "A", "F" or "K"; None if it is none."""
-        return self._number(fact, Unit(unit))
+        return self._number(fact, FactUnit(unit))
 
-    def _number(self, fact: str, unit: Unit) -> Value:
+    def _number(self, fact: str, unit: FactUnit) -> Value:
         value, heading = self._written(fact)
         number = None if value is None else unit.read(value, heading)
         if isinstance(number, float) and math.isnan(number):
@@ -275,7 +275,7 @@ def _stated_on(line: LineItem, fact: str, heading: str | None) -> Any:
 
 
 def _read_all(values: Sequence[Any], reading: Reading, unit: str) -> Value:
-    if isinstance(reading, Unit) and set(map(type, values)) <= {float, np.float64, type(None)}:
+    if isinstance(reading, FactUnit) and set(map(type, values)) <= {float, np.float64, type(None)}:
         return np.array(values, dtype=float).reshape(-1, 1)
     seen: dict[Any, Value] = {None: math.nan}
 

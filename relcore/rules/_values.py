@@ -42,7 +42,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 
 
 @dataclass(frozen=True)
-class Names:
+class NamePatterns:
     """Alternatives, which may have the wildcards * and ?. Case and spacing do not matter."""
 
     written: tuple[str, ...]
@@ -77,14 +77,14 @@ def _fits(text: str, pieces: list[re.Pattern[str]]) -> bool:
 
 
 @dataclass(frozen=True)
-class Unit:
+class FactUnit:
     """What a fact's number is counted in."""
 
     label: str = ""
     from_celsius: float = ZERO_CELSIUS
 
     @classmethod
-    def of(cls, quantity: Quantity) -> "Unit":
+    def of(cls, quantity: Quantity) -> "FactUnit":
         return cls(unit_label(quantity.dimension), quantity.from_celsius or 0.0)
 
     def read(self, fact: Any, unit: str = "") -> Value:
@@ -118,12 +118,12 @@ class Unit:
         return float(f"{value:.12g}"), self.label
 
 
-def written_amount(text: str) -> tuple[float, Unit] | None:
+def written_amount(text: str) -> tuple[float, FactUnit] | None:
     """A number with any unit, such as `4.7 uF`, as a limit for a fact of no declared kind."""
     if (parts := _split(text)) is None or " " in parts[1]:
         return None
     label = "" if parts[1] in _PREFIXES and parts[1] not in "Km" else _unit(parts[1])[1]
-    unit = Unit("K" if label == "C" else label)
+    unit = FactUnit("K" if label == "C" else label)
     return unit.read(text), unit
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from relcore.solve._inventory import Cause, Inventory
     from relcore.solve._life import CERTAIN, UNHARMED, Timeline
     from relcore.solve._lower import Event, Lowered, copy_plan
-    from relcore.solve._order import Ordered, Strike
+    from relcore.solve._order import Ordered, TriggerEffect
     from relcore.solve._solver import Solver, Survival
     from relcore.solve._sources import BranchPoint, Hardware, Source
     from relcore.solve.copies._labels import (
@@ -31,9 +31,9 @@ if TYPE_CHECKING:
     from relcore.solve.dynamic._availability import downtime
     from relcore.solve.dynamic._outages import without_long_outages
     from relcore.solve.dynamic._routes import routes_of
-    from relcore.solve.standby._cases import Restriction
+    from relcore.solve.standby._cases import CountedFailure
     from relcore.solve.standby._groups import RIVALS_NOTE, VOTING_NOTE, StandbyGroup
-    from relcore.solve.standby._members import Contribution, Member, members_in
+    from relcore.solve.standby._members import Member, MemberEffect, members_in
 else:
     __getattr__, __dir__ = lazy_exports(globals())
 
@@ -47,8 +47,8 @@ __all__ = [
     "BranchPoint",
     "Cause",
     "Chain",
-    "Contribution",
     "CopySet",
+    "CountedFailure",
     "Diagram",
     "Event",
     "Expansion",
@@ -56,15 +56,15 @@ __all__ = [
     "Inventory",
     "Lowered",
     "Member",
+    "MemberEffect",
     "Ordered",
     "Representatives",
-    "Restriction",
     "Solver",
     "Source",
     "StandbyGroup",
-    "Strike",
     "Survival",
     "Timeline",
+    "TriggerEffect",
     "Unions",
     "clopper_pearson",
     "copy_plan",

@@ -14,7 +14,7 @@ import numpy as np
 
 from relcore._errors import RelcoreError
 from relcore.model._common_cause import CommonCause
-from relcore.model._components import INSTANT_CLOCKS, Recipe, Term
+from relcore.model._components import INSTANT_CLOCKS, Declaration, Term
 from relcore.model._cycles import SteadyCycles
 from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
@@ -157,7 +157,7 @@ class HazardCurve:
     """One term of a part along the mission."""
 
     term: Term
-    recipe: Recipe
+    declaration: Declaration
     exposures: list[Value]
     weights: list[Hazards]
     """For each phase, what the law's hazard is multiplied by."""
@@ -171,10 +171,9 @@ class HazardCurve:
         for exposure in self.exposures[1:]:
             after = self.hazard(exposure)
             if not everywhere(after >= before * (1 - 1e-9)):
-                cause = (
-                    f"the cumulative hazard of {self.recipe.model!r} is negative, falls or is NaN"
-                )
-                raise RelcoreError(cause, self.recipe.where)
+                law = self.declaration.model
+                cause = f"the cumulative hazard of {law!r} is negative, falls or is NaN"
+                raise RelcoreError(cause, self.declaration.where)
             self.gathered.append(abs(after - before))
             before = after
 
@@ -183,9 +182,9 @@ class HazardCurve:
             return 0.0
         law = self.term.law.cumulative_hazard
         if isinstance(exposure, float):
-            found = self.recipe.call(law, np.float64(exposure))
+            found = self.declaration.call(law, np.float64(exposure))
             return min(found, CERTAIN) if isinstance(found, float) else np.minimum(found, CERTAIN)
-        found = self.recipe.call(law, np.maximum(exposure, 0))
+        found = self.declaration.call(law, np.maximum(exposure, 0))
         return np.where(exposure > 0, np.minimum(found, CERTAIN), 0)
 
     def reading(self, phase: int, fraction: Value) -> Value:
@@ -220,7 +219,7 @@ class Life:
                         weight = count * line.fraction * line.factor
                         weights[phase][line.mode] = weights[phase].get(line.mode, 0.0) + weight
                 exposures = timeline.ages(part, term)
-                self.curves.append(HazardCurve(term, component.recipe, exposures, weights))
+                self.curves.append(HazardCurve(term, component.declaration, exposures, weights))
         if share is not None:
             self._keep(share)
 
@@ -390,7 +389,7 @@ class Life:
                 raise RelcoreError(
                     f"which mode strikes first could not be integrated to {_LEAST_TOLERANCE:g}: "
                     f"the laws are too rough, or their lives too short beside this time",
-                    self.curves[0].recipe.where,
+                    self.curves[0].declaration.where,
                 )
         return dict(zip(hazards, chances, strict=True))
 

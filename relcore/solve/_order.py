@@ -62,7 +62,7 @@ class Ever(Source):
 
 
 @dataclass(frozen=True, eq=False)
-class Strike(Source):
+class TriggerEffect(Source):
     """One trigger's effect on one victim."""
 
     trigger: Trigger
@@ -87,8 +87,8 @@ class Order:
         self.dropped = False
         self._roots: list[int] = []
         self._gates: dict[tuple[object, ...], Ordered] = {}
-        self._strikes: dict[tuple[Trigger, ItemPath], Strike] = {}
-        self._unexpanded: dict[Strike, None] = {}
+        self._strikes: dict[tuple[Trigger, ItemPath], TriggerEffect] = {}
+        self._unexpanded: dict[TriggerEffect, None] = {}
         self._aimed: dict[str, list[tuple[Trigger, ItemPath]]] = {}
         self._names: dict[object, set[str]] = {}
         for trigger in self.model.triggers:
@@ -144,7 +144,7 @@ class Order:
             if path[-len(victim) :] == victim:
                 if (trigger, path) not in self._strikes:
                     outer = self._home(trigger, path[: -len(victim)])
-                    self._strikes[trigger, path] = Strike(spell(path), trigger, outer)
+                    self._strikes[trigger, path] = TriggerEffect(spell(path), trigger, outer)
                 strike = self._strikes[trigger, path]
                 if phase is None and not strike.cause:
                     self._unexpanded[strike] = None
@@ -158,7 +158,7 @@ class Order:
         for index, terms in enumerate(units):
             for term in terms:
                 atom = self.expansion.atoms.get(term >> 1)
-                if atom and isinstance(strike := atom.source, Strike):
+                if atom and isinstance(strike := atom.source, TriggerEffect):
                     found.setdefault((strike.trigger, strike.outer), {})[index] = term
         return [list(terms.values()) for terms in found.values() if len(terms) == len(units)]
 
@@ -223,7 +223,7 @@ class Order:
             found = {}
             for node in expansion.nodes_beneath(*fresh):
                 atom = expansion.atoms.get(node)
-                if atom and isinstance(strike := atom.source, Strike) and node not in causes:
+                if atom and isinstance(strike := atom.source, TriggerEffect) and node not in causes:
                     when = expansion.literal(strike.trigger.when, strike.outer, atom.phase)
                     found[node] = unwind(when)
             causes |= found

@@ -23,7 +23,7 @@ class PartView:
         self.facts = dict(part.facts)
         self.modes = part.modes
         self.count = float(part.count.evaluate(timeline.scope))
-        self.models = tuple(component.recipe.model for component in part.components)
+        self.models = tuple(component.declaration.model for component in part.components)
 
     @functools.cached_property
     def terms(self) -> Sequence[Term]:

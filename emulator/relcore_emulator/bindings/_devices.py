@@ -15,7 +15,7 @@ from relcore.toolkit import command_line, unknown
 from relcore_emulator.device._device import Device
 from relcore_emulator.device._file import ModelSource, load_device
 from relcore_emulator.experiments._falsification import Falsification, counted_faults
-from relcore_emulator.experiments._verdicts import BenchConditions, Comparison, Validation
+from relcore_emulator.experiments._verdicts import BenchConditions, ObjectiveVerdict, Validation
 from relcore_emulator.experiments.bench._attack import Faults, attack
 from relcore_emulator.experiments.bench._bench import NO_EFFECT, Bench, bench_for
 from relcore_emulator.experiments.bench._hazards import beyond_the_grid
@@ -124,7 +124,7 @@ def validate(
         predicted, (observed, failures) = prediction.objectives[name], evidence.observed[name]
         bounds = predicted.interval and (1 - predicted.interval[1], 1 - predicted.interval[0])
         bounds = bounds or predicted.unreliability_bounds
-        found[name] = Comparison(
+        found[name] = ObjectiveVerdict(
             predicted.unreliability, predicted.method, observed, failures, margin, bounds
         )
         warnings += found[name].warnings(name)

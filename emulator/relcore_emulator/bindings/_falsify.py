@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, cast
 
 from relcore import RelcoreError
-from relcore_emulator.bindings._hunt import Case, Hunt
+from relcore_emulator.bindings._hunt import FaultCase, Hunt
 from relcore_emulator.bindings._strategies import conditions, fault_sets
 from relcore_emulator.device._source import is_device
 from relcore_emulator.experiments._falsification import Falsification, counted_faults
@@ -90,16 +90,16 @@ def falsify(
         left = max(seconds / 2, start + seconds - time.monotonic())
         deadline = time.monotonic() + left
 
-        def search(size: int, examples: int, until: float = deadline) -> Case | None:
+        def search(size: int, examples: int, until: float = deadline) -> FaultCase | None:
             faults = fault_sets(design, max_size=size, waive=waive)
             return hunt.search(faults, conditions(design, codes), examples, until)
 
         complete = (own and simulated.tolerated == most) or not most
-        found: Case | None
-        if hunt.defeats(Case(())):
-            found = Case(())
+        found: FaultCase | None
+        if hunt.defeats(FaultCase(())):
+            found = FaultCase(())
         elif simulated.counterexample is not None:
-            found = Case(tuple(simulated.counterexample))
+            found = FaultCase(tuple(simulated.counterexample))
             if not hunt.defeats(found):
                 raise _disagreement(design, objective, found)
             found = hunt.minimal(found)
@@ -156,7 +156,7 @@ def _only(objectives: Iterable[str]) -> str:
     return objective
 
 
-def _about(found: Case, tolerated: int, *, smallest: bool, units: Sequence[str]) -> list[str]:
+def _about(found: FaultCase, tolerated: int, *, smallest: bool, units: Sequence[str]) -> list[str]:
     notes = ["No counterexample is smaller." if smallest else "Every fault in it is needed."]
     if not found.faults:
         notes = ["The device fails the objective without any fault."]
@@ -169,7 +169,7 @@ def _about(found: Case, tolerated: int, *, smallest: bool, units: Sequence[str])
     return notes
 
 
-def _disagreement(design: Design, objective: str, case: Case) -> RelcoreError:
+def _disagreement(design: Design, objective: str, case: FaultCase) -> RelcoreError:
     return RelcoreError(
         f"no verdict can be given: {' '.join(map(str, case.faults)) or 'the sound design'} lost "
         f"the objective {objective!r} in simulation, but kept it over the serial link. "

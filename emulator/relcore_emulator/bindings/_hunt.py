@@ -21,7 +21,7 @@ _SHRINKING_RUNS = 60
 """Past these, Hypothesis only trades a site for one that is listed earlier."""
 
 
-class Case(NamedTuple):
+class FaultCase(NamedTuple):
     faults: tuple[Fault, ...]
     conditions: GroundActions = GroundActions()
 
@@ -29,16 +29,16 @@ class Case(NamedTuple):
     def size(self) -> tuple[int, int]:
         return len(self.faults), sum(map(len, self.conditions))
 
-    def smaller(self) -> Iterator["Case"]:
+    def smaller(self) -> Iterator["FaultCase"]:
         """With the design's own patterns, or with one fault, input or step left out."""
         if any(self.conditions):
-            yield Case(self.faults)
+            yield FaultCase(self.faults)
         for n in range(len(self.faults)):
             yield self._replace(faults=self.faults[:n] + self.faults[n + 1 :])
         for name, items in self.conditions._asdict().items():
             for n in range(len(items)):
                 fewer = self.conditions._replace(**{name: items[:n] + items[n + 1 :]})
-                yield Case(self.faults, fewer)
+                yield FaultCase(self.faults, fewer)
 
 
 class _Enough(BaseException):
@@ -49,9 +49,9 @@ class Hunt:
     def __init__(self, link: Link, objective: str, units: Sequence[str], seed: int) -> None:
         self._link, self._objective, self._units = link, objective, units
         self._random = random.Random(seed)
-        self.tried: dict[Case, bool] = {}
+        self.tried: dict[FaultCase, bool] = {}
 
-    def defeats(self, case: Case) -> bool:
+    def defeats(self, case: FaultCase) -> bool:
         """Whether no unit delivers the objective. The device is asked once for each case."""
         case = case._replace(faults=tuple(sorted(case.faults)))
         if case not in self.tried:
@@ -67,10 +67,10 @@ class Hunt:
         conditions: st.SearchStrategy[GroundActions],
         examples: int,
         deadline: float,
-    ) -> Case | None:
-        found: list[tuple[Case, int]] = []
+    ) -> FaultCase | None:
+        found: list[tuple[FaultCase, int]] = []
 
-        def refutes(case: Case) -> bool:
+        def refutes(case: FaultCase) -> bool:
             shrinking = len(self.tried) - found[0][1] if found else 0
             if time.monotonic() > deadline or shrinking > _SHRINKING_RUNS:
                 raise _Enough
@@ -91,7 +91,7 @@ class Hunt:
             suppress_health_check=list(hypothesis.HealthCheck),
             verbosity=hypothesis.Verbosity.quiet,
         )
-        cases = st.builds(Case, faults.map(tuple), conditions)
+        cases = st.builds(FaultCase, faults.map(tuple), conditions)
         try:
             with _leaving_no_files(), suppress(NoSuchExample):
                 hypothesis.find(cases, refutes, settings=settings, random=self._random)
@@ -101,20 +101,22 @@ class Hunt:
         cases_found = [case for case, _ in reversed(found)]
         return self.minimal(min(cases_found, key=lambda case: case.size)) if found else None
 
-    def minimal(self, case: Case) -> Case:
+    def minimal(self, case: FaultCase) -> FaultCase:
         """A case from which nothing can be left out. It takes few runs, and has no deadline."""
         while smaller := next(filter(self.defeats, case.smaller()), None):
             case = smaller
         return case
 
-    def sweep(self, sites: Sequence[str], most: int, deadline: float) -> tuple[Case | None, bool]:
+    def sweep(
+        self, sites: Sequence[str], most: int, deadline: float
+    ) -> tuple[FaultCase | None, bool]:
         """Try every set in turn. Returns any counterexample, and whether none was left untried."""
         for size in range(1, min(most, len(sites)) + 1):
             for chosen in combinations(self._random.sample(sites, len(sites)), size):
                 for modes in product(MODES, repeat=size):
                     if time.monotonic() > deadline:
                         return None, False
-                    if self.defeats(case := Case(tuple(map(Fault, chosen, modes)))):
+                    if self.defeats(case := FaultCase(tuple(map(Fault, chosen, modes)))):
                         return case, False
         return None, True
 

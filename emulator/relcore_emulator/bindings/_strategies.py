@@ -33,7 +33,7 @@ _WAYS = 2**3 * 3**2 * 5 * 7
 """Divisible by most counts of ways, so that the remainder is as good as uniform."""
 
 
-class _Blow(NamedTuple):
+class _SwitchFault(NamedTuple):
     """A switch, chosen by its relation to the one before, and what happens to it."""
 
     relation: str
@@ -80,7 +80,7 @@ def fault_sets(
     design = load_design(cast(DesignSource, design))
     structure = Structure(design, chosen_switches(design, match, waive))
     blow = st.builds(
-        _Blow,
+        _SwitchFault,
         st.sampled_from([*RELATIONS, "twin", "twin"]),
         st.integers(0, len(structure.switches) - 1),
         st.sampled_from([False, False, False, True]),
@@ -89,7 +89,7 @@ def fault_sets(
     return st.lists(blow, max_size=max_size).map(partial(_struck, structure, max_size))
 
 
-def _struck(structure: Structure, most: int, blows: Sequence[_Blow]) -> list[Fault]:
+def _struck(structure: Structure, most: int, blows: Sequence[_SwitchFault]) -> list[Fault]:
     modes: dict[str, str] = {}
     switch = None
     for blow in blows:

@@ -10,7 +10,7 @@ import relcore
 from relcore import RelcoreError, Table
 from relcore.toolkit import unknown
 from relcore_emulator.experiments._falsification import Falsification
-from relcore_emulator.experiments._verdicts import Comparison, UpsetConditions, Validation
+from relcore_emulator.experiments._verdicts import ObjectiveVerdict, UpsetConditions, Validation
 from relcore_emulator.netlist.campaign._accumulation import accumulate, parse_upsets
 from relcore_emulator.netlist.campaign._outcomes import DETECTED, EFFECTS, SILENT
 from relcore_emulator.netlist.campaign._single_faults import rate_of_a_bit
@@ -142,7 +142,7 @@ def validate_upsets(
             sum(effects[n] for n in losing[objective]),
         )
         observed = counted(lost, missions, (1 - confidence) / len(shared))
-        found[objective] = Comparison(
+        found[objective] = ObjectiveVerdict(
             predicted.unreliability, predicted.method, observed, lost, margin
         )
         warnings += found[objective].warnings(objective)

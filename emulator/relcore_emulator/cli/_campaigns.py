@@ -29,7 +29,7 @@ _upset_rate_option = click.option(
 )
 
 
-class _Count(click.ParamType):  # type: ignore[type-arg]
+class _WholeNumber(click.ParamType):  # type: ignore[type-arg]
     """A whole number, also as 1e7 or 10,000,000."""
 
     name = "integer"
@@ -69,7 +69,9 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
     margin = "The error allowed to a prediction, as a share of the smaller of survival and failure."
     for option in reversed(
         [
-            click.option("--missions", type=_Count(), help="To fly.  [default: at least 100,000]"),
+            click.option(
+                "--missions", type=_WholeNumber(), help="To fly.  [default: at least 100,000]"
+            ),
             click.option("--seed", type=int, default=0, show_default=True, help="Of the missions."),
             set_option,
             mission_faults_option,
@@ -92,7 +94,7 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.argument("design", required=False)
 @more_files
 @click.option("--model", metavar="MODEL", help="The model to test.  [default: the design's own]")
-@click.option("--trials", type=_Count(), help="The most resets of a device.  [default: 1000]")
+@click.option("--trials", type=_WholeNumber(), help="The most resets of a device.  [default: 1000]")
 @budget_option("for a device, no limit")
 @mission_options
 @port_options
@@ -135,7 +137,7 @@ def validate(
 )
 @click.option("--objective", metavar="NAME", help="Count only errors that defeat this objective.")
 @click.option("--unit", default="A", show_default=True, help="The unit to power.")
-@click.option("--sample", type=_Count(), help="Try only so many faults, drawn at random.")
+@click.option("--sample", type=_WholeNumber(), help="Try only so many faults, drawn at random.")
 @click.option("--seed", type=int, help="Of the sample, and of random patterns.  [default: 0]")
 @click.option("--confidence", type=float, help="Of a sample's intervals.  [default: 0.999]")
 @click.option("--window", metavar="FIRST:LAST", help="The cycles in which upsets strike.")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from relcore import RelcoreError
 from relcore_emulator.device._requirements import Requirement, breach
-from relcore_emulator.ports._ground_port import TICK, Port
+from relcore_emulator.ports._ground_port import TICK, GroundPort
 from relcore_emulator.ports._ports import wait
 from relcore_emulator.target._faults import Fault, PhaseStart
 from relcore_emulator.target._target import Observation
@@ -41,7 +41,7 @@ class Dialect:
 
 
 class Console:
-    def __init__(self, dialect: Dialect, control: Port, telemetry: Port) -> None:
+    def __init__(self, dialect: Dialect, control: GroundPort, telemetry: GroundPort) -> None:
         self._dialect, self._control, self._telemetry = dialect, control, telemetry
         self._reader = dialect.reader()
         wanted = [r for rs in (*dialect.objectives.values(), *dialect.powered.values()) for r in rs]

@@ -12,7 +12,7 @@ from relcore import Location, RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.device._console import Console, Dialect
 from relcore_emulator.device._driver import Driver
-from relcore_emulator.ports._ground_port import Port
+from relcore_emulator.ports._ground_port import GroundPort
 from relcore_emulator.ports._serial import split_baud
 from relcore_emulator.target._faults import FAILS, Fault, PhaseStart, Steps, parse_steps
 from relcore_emulator.target._target import Observation, Target
@@ -90,7 +90,7 @@ class Device:
                         "its telemetry comes on another"
                     )
                 ports = [
-                    stack.enter_context(closing(Port(name, self.baud)))
+                    stack.enter_context(closing(GroundPort(name, self.baud)))
                     for name in dict.fromkeys([control, telemetry or control])
                 ]
                 yield _OnPorts(self, Console(self.driver, ports[0], ports[-1]), ports[-1].name)

@@ -1,7 +1,7 @@
 """Compares a prediction with missions that a target flew many at once."""
 
 import relcore
-from relcore_emulator.experiments._verdicts import Comparison
+from relcore_emulator.experiments._verdicts import ObjectiveVerdict
 from relcore_emulator.target._chunks import Tally
 from relcore_emulator.target._missions import MissionJob
 
@@ -16,13 +16,13 @@ def compare(
     missions: int,
     margin: float,
     confidence: float,
-) -> tuple[dict[str, Comparison], list[str]]:
+) -> tuple[dict[str, ObjectiveVerdict], list[str]]:
     """By objective, and then the warnings."""
     predictions, warnings = prediction.objectives, []
     risk, found = (1 - confidence) / len(predictions), {}
     for (objective, predicted), lost in zip(predictions.items(), tally["lost"], strict=True):
         estimate, failures = job.estimate(lost, missions, risk), sum(lost.values())
-        found[objective] = Comparison(
+        found[objective] = ObjectiveVerdict(
             predicted.unreliability, predicted.method, estimate, failures, margin
         )
         warnings += found[objective].warnings(objective)

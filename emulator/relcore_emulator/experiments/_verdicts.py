@@ -8,18 +8,18 @@ from relcore import Table
 from relcore.toolkit import Cell, assumption_notes, cell_text
 from relcore_emulator.target._conditions import FlightConditions
 from relcore_emulator.target._faults import Steps, spelt
-from relcore_emulator.target._intervals import Estimate, verdict
+from relcore_emulator.target._intervals import ObservedEstimate, verdict
 
 _NEARLY_ALL = 0.95
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ObjectiveVerdict:
     """One objective. Every probability here is of failure."""
 
     predicted: float
     method: str
-    observed: Estimate
+    observed: ObservedEstimate
     failures: int
     margin: float
     bounds: tuple[float, float] | None = None
@@ -114,7 +114,7 @@ class Validation:
     importance_sampling: bool
     confidence: float
     confirmed_over_serial: int
-    objectives: Mapping[str, Comparison]
+    objectives: Mapping[str, ObjectiveVerdict]
     assumptions: Sequence[str]
     warnings: Sequence[str]
     observed_on: str = "simulation"
@@ -216,7 +216,7 @@ class Validation:
         return [Table(title, columns, rows, ["To reproduce them:", *commands])]
 
 
-def _resolution(found: Comparison) -> str:
+def _resolution(found: ObjectiveVerdict) -> str:
     low, high = found.would_pass
     if low > 0.5:
         return f"any predicted survival from {1 - high:.3g} to {1 - low:.3g} would pass."

@@ -13,7 +13,7 @@ from relcore_emulator.netlist.design._design import Design, Trial
 from relcore_emulator.netlist.design._load import DesignSource, load_design
 from relcore_emulator.ports import _ground_port
 from relcore_emulator.ports._ground_port import TICK
-from relcore_emulator.ports._ground_port import Port as Port
+from relcore_emulator.ports._ground_port import GroundPort as GroundPort
 from relcore_emulator.ports._ports import Ports, wait
 from relcore_emulator.telemetry._codes import CODES, code_name, unpacked
 from relcore_emulator.telemetry._synchroniser import Synchroniser
@@ -31,7 +31,7 @@ _CHECK = "SYST:ERR?"
 class Link:
     """Drives a telemeter, emulated or real, in STEP mode. `connect` makes one."""
 
-    def __init__(self, design: Design, telemetry: Port, control: Port) -> None:
+    def __init__(self, design: Design, telemetry: GroundPort, control: GroundPort) -> None:
         self.design = design
         self.identity = ""
         self._telemetry, self._control = telemetry, control
@@ -276,7 +276,8 @@ def opened(design: Design, telemetry: str | None, control: str | None) -> Iterat
         else:
             ports = Ports(telemetry, control)
         ends = [
-            stack.enter_context(closing(Port(name, restarts=control is not None))) for name in ports
+            stack.enter_context(closing(GroundPort(name, restarts=control is not None)))
+            for name in ports
         ]
         for end in ends:
             end.await_boot()

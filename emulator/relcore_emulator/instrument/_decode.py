@@ -16,7 +16,7 @@ from relcore import Location, RelcoreError, Table
 from relcore.toolkit import Cell, refuse_to_replace, replacing
 from relcore_emulator.netlist.design._load import load_layout
 from relcore_emulator.ports import _ground_port
-from relcore_emulator.ports._ground_port import Port, is_port
+from relcore_emulator.ports._ground_port import GroundPort, is_port
 from relcore_emulator.ports._recording import PIECE, File, read_pieces
 from relcore_emulator.telemetry._codes import CODES, code_name, unpacked
 from relcore_emulator.telemetry._layout import Layout
@@ -194,7 +194,7 @@ def _nothing_found(sample: bytes, layout: Layout) -> str:
 
 def _listen(name: str, bits: int, bit_rate: float, stride: int) -> Generator[bytes, None, None]:
     """For as long as so many bits should take, at the frame's rate or the port's."""
-    with closing(Port(name)) as port:
+    with closing(GroundPort(name)) as port:
         allowed = port.patience + max(bits / bit_rate, port.seconds_for(bits * stride // 8))
         deadline, quiet = time.monotonic() + allowed, time.monotonic() + port.patience
         while (now := time.monotonic()) < deadline:

@@ -24,14 +24,14 @@ class LinkedTarget(SimulatedTarget):
         link, units = self._link, self.design.units
         if not flown_in_order(self.design, self._dormant):
             return any(link.delivers(objective, [f for _, f in failures], unit) for unit in units)
-        mission = _Timeline(link, failures, self._dormant)
+        mission = _FaultSchedule(link, failures, self._dormant)
         return any(
             all(link.delivers(objective, faults, unit) for faults in mission.watching(unit))
             for unit in units
         )
 
 
-class _Timeline:
+class _FaultSchedule:
     def __init__(self, link: Link, failures: TimedFaults, dormant: float) -> None:
         self._design, self._dormant = link.design, dormant
         self._lives = {fault: life for life, fault in failures}

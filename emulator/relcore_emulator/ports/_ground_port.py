@@ -31,7 +31,7 @@ _WRITE_SECONDS = 5.0
 _READ_SIZE = 2**16
 
 
-class Port:
+class GroundPort:
     """A serial port whose failures are errors that name it.
 
     `baud` applies unless the port is named as `NAME@BAUD`. With `restarts=False`, whatever is

@@ -83,7 +83,7 @@ def open_endpoint(name: str | None) -> Endpoint:
         except (ImportError, AttributeError, OSError):
             name = LOOPBACK
     name, baud = split_baud(name)
-    return _Listener(name) if name.startswith("socket://") else _Device(name, baud)
+    return _Listener(name) if name.startswith("socket://") else _SerialDevice(name, baud)
 
 
 class _Terminal:
@@ -187,7 +187,7 @@ class _Listener:
         self._client = None
 
 
-class _Device:
+class _SerialDevice:
     deserted = False
 
     def __init__(self, name: str, baud: int) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 from relcore import Location, RelcoreError, Table
 from relcore.toolkit import replacing
 from relcore_emulator.ports import _ground_port
-from relcore_emulator.ports._ground_port import TICK, Port
+from relcore_emulator.ports._ground_port import TICK, GroundPort
 from relcore_emulator.ports._ports import Endpoint, open_endpoint, send, wait
 
 File = str | os.PathLike[str]
@@ -106,7 +106,7 @@ class Recorder:
 
 def listen(name: str, recorder: Recorder) -> None:
     """A recording of no set size waits through any silence, once it has begun."""
-    with closing(Port(name)) as port:
+    with closing(GroundPort(name)) as port:
         deadline = time.monotonic() + port.patience
         while recorder.wanted:
             if piece := port.read():

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from relcore_emulator.target._chunks import Job
 from relcore_emulator.target._faults import TimedFaults
-from relcore_emulator.target._intervals import Estimate
+from relcore_emulator.target._intervals import ObservedEstimate
 
 
 class MissionJob(Job, Protocol):
@@ -21,5 +21,5 @@ class MissionJob(Job, Protocol):
 
     def failures(self, mission: int) -> TimedFaults: ...
 
-    def estimate(self, lost: Mapping[str, int], missions: int, risk: float) -> Estimate:
+    def estimate(self, lost: Mapping[str, int], missions: int, risk: float) -> ObservedEstimate:
         """From one objective's counts."""

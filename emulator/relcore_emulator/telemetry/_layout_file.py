@@ -27,7 +27,7 @@ _RESERVED = re.compile(r"sync|bit|time|status|spare_\d+")
 
 
 def read_layout(path: str | os.PathLike[str]) -> Layout:
-    return _Reader().layout(parse_yaml(read_text(path, 2**22), os.fspath(path)))
+    return _LayoutReader().layout(parse_yaml(read_text(path, 2**22), os.fspath(path)))
 
 
 def write_layout(layout: Layout, path: str | os.PathLike[str]) -> None:
@@ -42,7 +42,7 @@ def write_layout(layout: Layout, path: str | os.PathLike[str]) -> None:
         raise RelcoreError("the name must end in .yaml or .xml", Location(os.fspath(path)))
 
 
-class _Reader:
+class _LayoutReader:
     def __init__(self) -> None:
         self._names: dict[str, Node] = {}
         self._used: dict[int, str] = {}

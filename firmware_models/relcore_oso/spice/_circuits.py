@@ -6,7 +6,7 @@ from typing import NamedTuple
 from relcore_emulator import Form
 
 
-class Part(NamedTuple):
+class SpicePart(NamedTuple):
     """Something that can fail. A transistor's nodes are collector, base and emitter."""
 
     name: str
@@ -16,9 +16,9 @@ class Part(NamedTuple):
     value: str
 
 
-class Circuit(NamedTuple):
+class SpiceCircuit(NamedTuple):
     title: str
-    parts: Sequence[Part]
+    parts: Sequence[SpicePart]
     bench: str
     """Supplies, loads and probes."""
     measurements: str
@@ -33,20 +33,22 @@ def _places(form: Form, top: str, bottom: str, middle: str) -> list[tuple[int, s
     return [(1, top, left), (2, left, bottom), (3, top, right), (4, right, bottom)]
 
 
-def _switch(form: Form, name: str, model: str, output: str, rail: str, drive: str) -> list[Part]:
+def _switch(
+    form: Form, name: str, model: str, output: str, rail: str, drive: str
+) -> list[SpicePart]:
     """A transistor or a quad, with a resistor in each base so that no base can short another."""
     parts, node = [], name.replace(".", "_")
     for n, collector, emitter in _places(form, output, rail, f"{node}mid"):
-        parts.append(Part(f"{name}q{n}", "q", (collector, f"{node}base{n}", emitter), model))
-        parts.append(Part(f"{name}r{n}", "r", (drive, f"{node}base{n}"), "270k"))
+        parts.append(SpicePart(f"{name}q{n}", "q", (collector, f"{node}base{n}", emitter), model))
+        parts.append(SpicePart(f"{name}r{n}", "r", (drive, f"{node}base{n}"), "270k"))
     return parts
 
 
-def quad(form: Form) -> Circuit:
+def quad(form: Form) -> SpiceCircuit:
     middles = sorted({ends[2] for ends in _places(form, "out", "0", "mid")} - {"0"})
     probes = "".join(f"rprobe_{node} {node} half 10meg\n" for node in middles)
     readings = "".join(f"let {node}_off = v({node})\nprint {node}_off\n" for node in middles)
-    return Circuit(
+    return SpiceCircuit(
         "A switch with a load of 250 uA on 3 V",
         _switch(form, "", "npn", "out", "0", "drive"),
         f"vsupply supply 0 3\nrload supply out 12k\nvdrive drive 0 3\nvhalf half 0 1.5\n{probes}",
@@ -55,7 +57,7 @@ def quad(form: Form) -> Circuit:
     )
 
 
-def flipflop(form: Form) -> Circuit:
+def flipflop(form: Form) -> SpiceCircuit:
     parts = []
     for side, other in (("true", "false"), ("false", "true")):
         parts += _switch(form, f"{side}_up.", "pnp", side, "supply", other)
@@ -80,10 +82,12 @@ sreset_false false supply reset 0 trigger
         for side in ("true", "false")
     )
     measurements += "meas tran supply_amperes find i(vsupply) at=100u\n"
-    return Circuit("The complementary flip-flop, with 250 uA across it", parts, bench, measurements)
+    return SpiceCircuit(
+        "The complementary flip-flop, with 250 uA across it", parts, bench, measurements
+    )
 
 
-def buffer(form: Form) -> Circuit:
+def buffer(form: Form) -> SpiceCircuit:
     """Two whole amplifiers on one input and one output. A `p` stands for the paper's prime.
 
     The followers are PNP, so that a half whose amplifier has opened lets go of the output.
@@ -93,20 +97,20 @@ def buffer(form: Form) -> Circuit:
         total, collector = f"sum{prime}", f"collector{prime}"
         tied = "" if form is Form.TIED else prime
         parts += [
-            Part(f"r1{prime}", "r", ("in", total), "200k"),
-            Part(f"r2{prime}", "r", ("out", total), "204.9k"),
-            Part(f"r3{prime}", "r", ("plus", collector), "523k"),
-            Part(f"r4{prime}", "r", ("plus", "out"), "65.8k"),
-            Part(f"r5a{prime}", "r", (total, "minus"), "1210k"),
-            Part(f"r5b{prime}", "r", (total, "minus"), "1210k"),
-            Part(f"r6{prime}", "r", (total, f"base3{prime}"), "192k"),
-            Part(f"r7{prime}", "r", (collector, f"base5{prime}"), "213k"),
-            Part(f"cr1{prime}", "d", (total, f"base1{prime}"), "diode"),
-            Part(f"cr2{prime}", "d", (f"base7{prime}", collector), "diode"),
-            Part(f"q{1 + side}", "q", (collector, f"base1{prime}", f"low{tied}"), "npn"),
-            Part(f"q{3 + side}", "q", (f"low{tied}", f"base3{prime}", "0"), "npn"),
-            Part(f"q{5 + side}", "q", (f"high{tied}", f"base5{prime}", "out"), "pnp"),
-            Part(f"q{7 + side}", "q", ("0", f"base7{prime}", f"high{tied}"), "pnp"),
+            SpicePart(f"r1{prime}", "r", ("in", total), "200k"),
+            SpicePart(f"r2{prime}", "r", ("out", total), "204.9k"),
+            SpicePart(f"r3{prime}", "r", ("plus", collector), "523k"),
+            SpicePart(f"r4{prime}", "r", ("plus", "out"), "65.8k"),
+            SpicePart(f"r5a{prime}", "r", (total, "minus"), "1210k"),
+            SpicePart(f"r5b{prime}", "r", (total, "minus"), "1210k"),
+            SpicePart(f"r6{prime}", "r", (total, f"base3{prime}"), "192k"),
+            SpicePart(f"r7{prime}", "r", (collector, f"base5{prime}"), "213k"),
+            SpicePart(f"cr1{prime}", "d", (total, f"base1{prime}"), "diode"),
+            SpicePart(f"cr2{prime}", "d", (f"base7{prime}", collector), "diode"),
+            SpicePart(f"q{1 + side}", "q", (collector, f"base1{prime}", f"low{tied}"), "npn"),
+            SpicePart(f"q{3 + side}", "q", (f"low{tied}", f"base3{prime}", "0"), "npn"),
+            SpicePart(f"q{5 + side}", "q", (f"high{tied}", f"base5{prime}", "out"), "pnp"),
+            SpicePart(f"q{7 + side}", "q", ("0", f"base7{prime}", f"high{tied}"), "pnp"),
         ]
     measurements = """\
 dc vin 0 5 5
@@ -118,37 +122,38 @@ let output_ohms = (v(out)[0] - v(out)[1]) / 10u
 print output_ohms
 """
     bench = "vplus plus 0 18\nvminus minus 0 -18\nvin in 0 2.5\niload out 0 0\n"
-    return Circuit("The inverting buffer amplifier, over 0 to 5 V", parts, bench, measurements)
+    return SpiceCircuit("The inverting buffer amplifier, over 0 to 5 V", parts, bench, measurements)
 
 
-def diodes(form: Form) -> Circuit:
+def diodes(form: Form) -> SpiceCircuit:
     parts = [
-        Part(f"d{n}", "d", tuple(ends), "diode") for n, *ends in _places(form, "in", "out", "mid")
+        SpicePart(f"d{n}", "d", tuple(ends), "diode")
+        for n, *ends in _places(form, "in", "out", "mid")
     ]
     measurements = (
         "dc vin -3 3 6\nlet out_forward = v(out)[1]\nlet out_reverse = v(out)[0]\n"
         "print out_forward out_reverse\n"
     )
-    return Circuit("A rectifier on 3 V", parts, "vin in 0 3\nrload out 0 12k\n", measurements)
+    return SpiceCircuit("A rectifier on 3 V", parts, "vin in 0 3\nrload out 0 12k\n", measurements)
 
 
-def capacitors(form: Form) -> Circuit:
-    parts = [Part(f"c{n}", "c", (a, b), "10n") for n, a, b in _places(form, "in", "0", "mid")]
+def capacitors(form: Form) -> SpiceCircuit:
+    parts = [SpicePart(f"c{n}", "c", (a, b), "10n") for n, a, b in _places(form, "in", "0", "mid")]
     measurements = (
         "op\nlet leakage_amperes = -i(vin)\nprint leakage_amperes\n"
         "ac lin 1 1k 1k\nlet farads = -imag(i(vin)) / (2 * pi * 1k)\nprint farads\n"
     )
-    return Circuit("A capacitor of 10 nF on 3 V", parts, "vin in 0 dc 3 ac 1\n", measurements)
+    return SpiceCircuit("A capacitor of 10 nF on 3 V", parts, "vin in 0 dc 3 ac 1\n", measurements)
 
 
-def resistors(form: Form) -> Circuit:
+def resistors(form: Form) -> SpiceCircuit:
     """The paper takes it that a resistor cannot short, and only parallels it."""
     count = 1 if form is Form.SINGLE else 2
-    parts = [Part(f"r{n + 1}", "r", ("in", "0"), f"{12 * count}k") for n in range(count)]
+    parts = [SpicePart(f"r{n + 1}", "r", ("in", "0"), f"{12 * count}k") for n in range(count)]
     measurements = "op\nlet ohms = -3 / i(vin)\nprint ohms\n"
-    return Circuit("A resistor of 12 kOhm", parts, "vin in 0 3\n", measurements)
+    return SpiceCircuit("A resistor of 12 kOhm", parts, "vin in 0 3\n", measurements)
 
 
-CIRCUITS: dict[str, Callable[[Form], Circuit]] = {
+CIRCUITS: dict[str, Callable[[Form], SpiceCircuit]] = {
     circuit.__name__: circuit for circuit in (quad, flipflop, buffer, diodes, capacitors, resistors)
 }

@@ -6,7 +6,7 @@ from functools import partial
 from relcore import RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator import Fault, Form
-from relcore_oso.spice._circuits import CIRCUITS, Part
+from relcore_oso.spice._circuits import CIRCUITS, SpicePart
 
 OPEN_OHMS, SHORT_OHMS = "1e12", "1"
 
@@ -61,11 +61,11 @@ def _deck(circuit: str, faults: Iterable[Fault | str], form: Form) -> str:
     return "\n".join([*lines, f"{built.bench}{_MODELS}{control}.end\n"])
 
 
-def _modes(part: Part) -> dict[str, tuple[int, ...]]:
+def _modes(part: SpicePart) -> dict[str, tuple[int, ...]]:
     return _TRANSISTOR if part.letter == "q" else _TWO_TERMINALS
 
 
-def _elements(part: Part, modes: Iterable[str]) -> Iterator[str]:
+def _elements(part: SpicePart, modes: Iterable[str]) -> Iterator[str]:
     name, nodes = part.name.replace(".", "_"), list(part.nodes)
     for mode in modes:
         terminals = _modes(part)[mode]

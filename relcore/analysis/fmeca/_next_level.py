@@ -16,7 +16,7 @@ _MOST_WORK = 500_000
 _Failure = tuple[ItemPath, str | None]
 
 
-class _Reading(NamedTuple):
+class _BlockState(NamedTuple):
     holds: bool
     turned_by: Set[_Failure]
     """The single failures after which it reads the other way."""
@@ -30,7 +30,7 @@ class NextLevel:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._work = 0
-        self._blocks: dict[str, _Reading] = {}
+        self._blocks: dict[str, _BlockState] = {}
         self._named: dict[str, list[tuple[str, Item]]] = {}
         for block, logic in model.blocks.items():
             for item in walk(logic):
@@ -83,7 +83,7 @@ class NextLevel:
         roots = (logic for each in self.model.objectives.values() for logic in each.needs.values())
         return {item.name for item in walk(*roots) if isinstance(item, Item) and item.is_bare}
 
-    def _block(self, name: str) -> Nested[_Reading]:
+    def _block(self, name: str) -> Nested[_BlockState]:
         if name not in self._blocks:
             if self._work > _MOST_WORK:
                 raise _TooMuchError
@@ -94,24 +94,24 @@ class NextLevel:
     def _placed(self, outer: ItemPath, path: ItemPath) -> ItemPath:
         return path[-1:] if self.model.parts[path[-1].name].shared else outer + path
 
-    def _read(self, logic: Logic) -> Nested[_Reading]:
+    def _read(self, logic: Logic) -> Nested[_BlockState]:
         model = self.model
         if isinstance(logic, InMode):
-            return _Reading(False, {(self._placed((), logic.item.path), logic.mode)})
+            return _BlockState(False, {(self._placed((), logic.item.path), logic.mode)})
         if isinstance(logic, Outcome):
             chances = model.outcomes[logic.group].probabilities(model.nominal())
-            return _Reading(logic.name == max(chances, key=chances.__getitem__), set())
+            return _BlockState(logic.name == max(chances, key=chances.__getitem__), set())
         if isinstance(logic, Item) and logic.name in model.parts:
             modes = model.parts[logic.name].modes or (None,)
-            return _Reading(True, {(self._placed((), logic.path), mode) for mode in modes})
+            return _BlockState(True, {(self._placed((), logic.path), mode) for mode in modes})
         if isinstance(logic, Item):
             holds, turned_by = yield self._block(logic.name)
             outer = logic.path[:-1] if logic.path[-1].copy is None else logic.path
             self._work += len(turned_by)
             if self._work > _MOST_WORK:
                 raise _TooMuchError
-            return _Reading(holds, {(self._placed(outer, path), m) for path, m in turned_by})
-        inner: list[_Reading] = []
+            return _BlockState(holds, {(self._placed(outer, path), m) for path, m in turned_by})
+        inner: list[_BlockState] = []
         for child in logic.children:
             inner.append((yield self._read(child)))
         if not isinstance(logic, Gate):
@@ -122,4 +122,4 @@ class NextLevel:
             changes.update(dict.fromkeys(each.turned_by, -1 if each.holds else 1))
         holds = count >= logic.needed
         turned = {way for way, by in changes.items() if (count + by >= logic.needed) != holds}
-        return _Reading(holds, turned)
+        return _BlockState(holds, turned)

@@ -27,7 +27,7 @@ from relcore.analysis.fmeca._notes import (
     notes_in,
 )
 from relcore.formats._sheet import MAX_ROWS
-from relcore.formats._tables import Layout, write_table, write_workbook
+from relcore.formats._tables import SheetFormat, write_table, write_workbook
 
 _WORKSHEET, _ITEMS, _ABOUT = "Worksheet", "Item criticality", "About"
 _OURS = (_WORKSHEET, _ITEMS, _ABOUT, UNMATCHED, AS_WRITTEN, "Critical items", "Criticality matrix")
@@ -80,17 +80,17 @@ def write_fmeca(result: Fmeca, path: str | os.PathLike[str]) -> Fmeca:
             [f"{VERSION_KEY}: {VERSION}"],
         ),
     ]
-    layouts: Mapping[str, Layout] = {
-        _WORKSHEET: Layout(
+    layouts: Mapping[str, SheetFormat] = {
+        _WORKSHEET: SheetFormat(
             form=True,
             editable=(*WRITTEN.values(), *remarks),
             heading=", ".join(
                 filter(None, [f"FMECA of {result.name}", result.model.document.reference])
             ),
         ),
-        "Critical items": Layout(form=True),
-        UNMATCHED: Layout(form=True),
-        AS_WRITTEN: Layout(hidden=True),
+        "Critical items": SheetFormat(form=True),
+        UNMATCHED: SheetFormat(form=True),
+        AS_WRITTEN: SheetFormat(hidden=True),
     }
     write_workbook(path, tables, layouts)
     return result

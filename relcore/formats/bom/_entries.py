@@ -9,7 +9,7 @@ from relcore.formats._classify import is_known, named_by
 from relcore.formats._sheet import TOTAL, Row, Sheet
 from relcore.formats.bom import _marks
 from relcore.formats.bom._designators import abridge, expand, is_usual, prefix
-from relcore.formats.bom._layout import Layout, layout_of, score
+from relcore.formats.bom._layout import BillLayout, layout_of, score
 from relcore.formats.bom._levels import tree_of
 from relcore.formats.bom._own_rates import stated_column
 
@@ -35,7 +35,7 @@ class Entry:
     """One row of parts."""
 
     row: Row
-    layout: Layout
+    layout: BillLayout
     names: list[str]
     stated: int | None
     absent: dict[str, str] = field(default_factory=dict)

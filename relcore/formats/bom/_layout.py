@@ -55,7 +55,7 @@ _SAMPLE = 200
 
 
 @dataclass(frozen=True)
-class Layout:
+class BillLayout:
     header: Row
     keys: list[str]
     columns: dict[str, int]
@@ -91,7 +91,7 @@ def score(cells: Sequence[str]) -> int:
     return points if listed and points > 1 else 0
 
 
-def layout_of(header: Row, rows: Sequence[Row]) -> Layout:
+def layout_of(header: Row, rows: Sequence[Row]) -> BillLayout:
     keys = [heading_key(cell) for cell in header.cells]
     columns = _find(header.cells)
     doubts = [*_settle_designators(header, keys, columns, rows[:_SAMPLE])]
@@ -114,7 +114,7 @@ def layout_of(header: Row, rows: Sequence[Row]) -> Layout:
         if index not in roles and not _SAYS_NOTHING.search(key):
             roles[index] = "note" if _NOTES.search(key) else "other"
     evidence = [(role, i) for i, role in roles.items() if role not in ("designators", "quantity")]
-    return Layout(header, keys, columns, describing, naming + others, evidence, doubts)
+    return BillLayout(header, keys, columns, describing, naming + others, evidence, doubts)
 
 
 def _settle_designators(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from relcore.formats._classify import is_known
 from relcore.formats._sheet import Row
 from relcore.formats.bom._designators import expand, prefix
-from relcore.formats.bom._layout import Layout
+from relcore.formats.bom._layout import BillLayout
 
 _LEVELS = ("level", "bomlevel", "lvl", "indent", "indentlevel", "indenture", "ebene", "stufe")
 _ITEMS = ("item", "itemno", "itemnumber", "pos", "no", "findno", "findnumber")
@@ -18,7 +18,7 @@ _ASSEMBLY_LETTERS = ("PCB", "MOD")
 
 
 @dataclass(frozen=True)
-class Tree:
+class AssemblyTree:
     parents: dict[int, Row]
     """By line, the assembly that a row is directly part of."""
     assemblies: frozenset[int]
@@ -26,7 +26,7 @@ class Tree:
     doubt: tuple[Row, str] | None = None
 
 
-def tree_of(layout: Layout, rows: Sequence[Row]) -> Tree:
+def tree_of(layout: BillLayout, rows: Sequence[Row]) -> AssemblyTree:
     parents: dict[int, Row] = {}
     above: list[tuple[int, Row]] = []
     for row, depth in _depths(layout, rows):
@@ -39,17 +39,17 @@ def tree_of(layout: Layout, rows: Sequence[Row]) -> Tree:
         names = expand(parent(layout.columns.get("designators")))
         if names and is_known(letters := prefix(names[0])) and letters not in _ASSEMBLY_LETTERS:
             doubt = f"{names[0]} is a part, so the levels are not taken for sub-assemblies"
-            return Tree({}, frozenset(), (parent, doubt))
+            return AssemblyTree({}, frozenset(), (parent, doubt))
     if not parents and (key := next((key for key in _PARENTS if key in layout.keys), None)):
         doubt = (
             f"the column {layout.header(layout.keys.index(key))!r} is not read, so no quantity "
             f"is multiplied through; for that, give the rows a `Level`"
         )
-        return Tree({}, frozenset(), (layout.header, doubt))
-    return Tree(parents, frozenset(row.line for row in parents.values()))
+        return AssemblyTree({}, frozenset(), (layout.header, doubt))
+    return AssemblyTree(parents, frozenset(row.line for row in parents.values()))
 
 
-def _depths(layout: Layout, rows: Sequence[Row]) -> list[tuple[Row, int]]:
+def _depths(layout: BillLayout, rows: Sequence[Row]) -> list[tuple[Row, int]]:
     """From a column of levels (`1`, `2`, `..3`), or of outline numbers (`1`, `1.1`, `1.1.1`)."""
     for key in (*_LEVELS, *_ITEMS):
         if key not in layout.keys:

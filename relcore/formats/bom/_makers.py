@@ -52,7 +52,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     return (match[1], match[2] or match[3] or "") if match else (heading, "")
 
 
-class Figure(NamedTuple):
+class MakerRate(NamedTuple):
     fit: MakerFit
     basis: str
 
@@ -89,7 +89,7 @@ def _temperature(part: ListedPart, conditions: Conditions) -> Value:
     return conditions.temperature + (part.temperature_rise or 0)
 
 
-class _Cells:
+class _RateColumns:
     """The columns that qualify a rate, or describe a life test."""
 
     def __init__(
@@ -128,13 +128,13 @@ class _Cells:
 
 def own_figures(
     sheet: Sheet, header: Row, rows: Sequence[Row], rates: dict[int, float]
-) -> dict[int, Figure]:
+) -> dict[int, MakerRate]:
     """By line, the rates that a bill states with a reference temperature beside them."""
-    cells = _Cells(sheet, header, rows, _QUOTED)
+    cells = _RateColumns(sheet, header, rows, _QUOTED)
     if "reference_temperature" not in cells.columns:
         return {}
     return {
-        row.line: Figure(
+        row.line: MakerRate(
             cells.fit(row, rate=rates[row.line], **fields), "the maker's, as the bill states it"
         )
         for row in rows
@@ -156,7 +156,7 @@ class Makers:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         needs = "a column 'Part number', and either 'FIT' or a life test's 'Units' and 'Hours'"
         self._sheet = sheet = read_sheet(path, _score, needs)
-        self._exact: dict[str, tuple[Row, Figure]] = {}
+        self._exact: dict[str, tuple[Row, MakerRate]] = {}
         self._used: set[int] = set()
         self._match = find_columns(sheet.header.cells, {"match": _MATCH}).get("match")
         for row, figure in self._figures():
@@ -169,13 +169,13 @@ class Makers:
         if len(wild) > MAX_WILDCARDS:
             raise sheet.error(sheet.header, f"the limit is {MAX_WILDCARDS:,} rows with a wildcard")
         self._wildcards = {key: re.compile(fnmatch.translate(key)).match for key in wild}
-        self._found: dict[tuple[str, ...], tuple[Row, Figure] | None] = {}
+        self._found: dict[tuple[str, ...], tuple[Row, MakerRate] | None] = {}
 
-    def _figures(self) -> Iterator[tuple[Row, Figure]]:
+    def _figures(self) -> Iterator[tuple[Row, MakerRate]]:
         sheet, column = self._sheet, rate_column(self._sheet.header.cells)
         if not (rows := entries(sheet)):
             raise sheet.error(sheet.header, "there are no figures below this header")
-        cells = _Cells(sheet, sheet.header, rows, _QUOTED | _TESTED)
+        cells = _RateColumns(sheet, sheet.header, rows, _QUOTED | _TESTED)
         rated = [row for row in rows if column and row(column.index)]
         rates = dict(
             zip(
@@ -192,9 +192,9 @@ class Makers:
                 if column and column.condition and "reference_temperature" not in fields:
                     fields["reference_temperature"] = _heading_temperature(sheet, column.condition)
             basis = f"the maker's, {Path(sheet.file).name}:{row.line}"
-            yield row, Figure(cells.fit(row, **fields), basis)
+            yield row, MakerRate(cells.fit(row, **fields), basis)
 
-    def find(self, part: ListedPart) -> Figure | None:
+    def find(self, part: ListedPart) -> MakerRate | None:
         names = tuple(name.casefold() for name in part.names)
         if names not in self._found:
             self._found[names] = self._search(names)
@@ -203,7 +203,7 @@ class Makers:
         self._used.add(found[0].line)
         return found[1]
 
-    def _search(self, names: Sequence[str]) -> tuple[Row, Figure] | None:
+    def _search(self, names: Sequence[str]) -> tuple[Row, MakerRate] | None:
         if exact := next((name for name in names if name in self._exact), None):
             return self._exact[exact]
         fitting = [key for key, fits in self._wildcards.items() if any(map(fits, names))]

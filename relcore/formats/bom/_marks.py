@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from relcore.formats._rate_table import NO, YES
 from relcore.formats._sheet import Row, heading_key
 from relcore.formats.bom._designators import expand, mentioned
-from relcore.formats.bom._layout import Layout
+from relcore.formats.bom._layout import BillLayout
 
 _VERB = r"(?:populate|pop|place|fit|install|insert|stuff|mount|load|assemble)"
 _DONE = r"(?:populated|placed|fitted|installed|inserted|stuffed|mounted|loaded|assembled)"
@@ -90,7 +90,7 @@ def beside_marks(cell: str) -> tuple[str, list[str]]:
 class Marks:
     """Finds the marks in the rows under one header."""
 
-    def __init__(self, layout: Layout, rates: int | None = None) -> None:
+    def __init__(self, layout: BillLayout, rates: int | None = None) -> None:
         """`rates` is a column of failure rates, where 0 under `FIT` does not mean no."""
         self.layout = layout
         keys = [(index, key) for index, key in enumerate(layout.keys) if index != rates]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from relcore._errors import RelcoreError, unknown
-from relcore.formats._classify import Verdict, classify, hinted_at, named_by
+from relcore.formats._classify import Classification, classify, hinted_at, named_by
 from relcore.formats._part_classes import MECHANICAL, UNKNOWN, class_named, traits
 from relcore.formats._sheet import Row
 from relcore.formats.bom._bill import BillLine
@@ -25,15 +25,15 @@ _LONGEST_CELL = 300
 _HARDWARE = Rating(None, 0.0, basis="holes, test points and hardware have no rate")
 
 
-class _Kind(NamedTuple):
+class _LineKey(NamedTuple):
     """What parts of one row must share to stay on one line."""
 
-    verdict: Verdict
+    verdict: Classification
     mark: str
     overrides: tuple[int, ...]
 
 
-class _Cells(Mapping[str, str]):
+class _RowByHeading(Mapping[str, str]):
     """A row by heading, without a copy of it."""
 
     __slots__ = ("_headings", "_row")
@@ -106,12 +106,14 @@ class Rater:
         exact = row.texts(layout.naming)
         changes = self.matcher.overrides
         of_row = self.matcher.matching(*exact, *cells[:1]) if changes else set()
-        verdicts: dict[str, Verdict] = {}
-        kinds: dict[_Kind, list[str]] = {}
+        verdicts: dict[str, Classification] = {}
+        kinds: dict[_LineKey, list[str]] = {}
         for name in entry.names or [""]:
             if (letters := prefix(name)) not in verdicts:
-                verdicts[letters] = Verdict(stated) if stated else classify(letters, evidence)
-            kind = _Kind(
+                verdicts[letters] = (
+                    Classification(stated) if stated else classify(letters, evidence)
+                )
+            kind = _LineKey(
                 verdicts[letters],
                 entry.absent.get(name) or entry.absent.get("", ""),
                 tuple(sorted(of_row | self.matcher.matching(name))) if changes else (),
@@ -146,7 +148,7 @@ class Rater:
     def _line(
         self,
         row: Row,
-        kind: _Kind,
+        kind: _LineKey,
         names: tuple[str, ...],
         count: int,
         cells: Sequence[str],
@@ -237,7 +239,7 @@ class Rater:
             found.pop(name, None)
         for name, index in self._named:
             found[name] = row(index) or None
-        columns = _Cells(self._headings, row)
+        columns = _RowByHeading(self._headings, row)
         return ListedPart(
             part_class, text, exact, traits(text), part_type, columns=columns, **found
         )

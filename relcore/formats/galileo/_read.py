@@ -19,7 +19,7 @@ from relcore.formats.galileo._elements import (
     element,
 )
 from relcore.formats.galileo._syntax import MAX_BYTES, Word, statements
-from relcore.model._components import Component, Recipe
+from relcore.model._components import Component, Declaration
 from relcore.model._conditions import Phase
 from relcore.model._erlang import Erlang
 from relcore.model._formula import Constant
@@ -40,7 +40,7 @@ def read_galileo(paths: Sequence[Path], overrides: Overrides) -> Model:
     if len(paths) > 1:
         raise RelcoreError("a Galileo tree is one file", Location(str(paths[1])))
     data = read_bytes(paths[0], MAX_BYTES)
-    tree = _Tree(statements(decode(data, file), file), file)
+    tree = _GalileoTree(statements(decode(data, file), file), file)
     return tree.model(hashlib.sha256(data).hexdigest(), overrides)
 
 
@@ -52,7 +52,7 @@ def _fails(word: Word) -> Logic:
     return no(_works(word))
 
 
-class _Tree:
+class _GalileoTree:
     def __init__(self, found: Sequence[list[Word]], file: str) -> None:
         self.file = file
         self.gates: dict[str, TreeGate] = {}
@@ -278,6 +278,6 @@ def _part(event: BasicEvent, waiting: float | None) -> Part:
     factory = lookup("component_models", model)
     if event.stages > 1:
         model, factory, arguments["stages"] = "erlang", Erlang, event.stages
-    recipe = Recipe(model, factory, {k: Constant(v) for k, v in arguments.items()}, where)
+    declaration = Declaration(model, factory, {k: Constant(v) for k, v in arguments.items()}, where)
     factor = None if waiting is None else Constant(waiting)
-    return Part(event.name.text, (Component(recipe),), where, waiting=factor)
+    return Part(event.name.text, (Component(declaration),), where, waiting=factor)

@@ -16,8 +16,8 @@ from relcore.solve import (
     Ordered,
     Source,
     StandbyGroup,
-    Strike,
     Timeline,
+    TriggerEffect,
     negate,
     routes_of,
 )
@@ -43,7 +43,7 @@ class GalileoWriter:
         self._events: list[str] = []
         self._names: dict[object, str] = {}
         self._taken: set[str] = set()
-        self._victims: dict[tuple[object, ...], tuple[Strike, list[str]]] = {}
+        self._victims: dict[tuple[object, ...], tuple[TriggerEffect, list[str]]] = {}
 
     def _refuse(self, what: str) -> RelcoreError:
         return RelcoreError(f"a Galileo tree cannot hold {what}", self.objective.where)
@@ -125,7 +125,7 @@ class GalileoWriter:
         count = graph.thresholds[literal >> 1]
         count = len(inputs) - count + 1 if literal & 1 else count
         own, *rest = (atoms[each >> 1].source if each >> 1 in atoms else None for each in inputs)
-        strikes = [source for source in rest if isinstance(source, Strike)]
+        strikes = [source for source in rest if isinstance(source, TriggerEffect)]
         if (
             count == 1
             and isinstance(own, Hardware)
@@ -140,14 +140,14 @@ class GalileoWriter:
         names = [self._gate(n, "or", [n]) if n in names[:i] else n for i, n in enumerate(names)]
         return self._gate(title, kind, names)
 
-    def _strike(self, strike: Strike, victim: str) -> str:
+    def _strike(self, strike: TriggerEffect, victim: str) -> str:
         self._victims.setdefault((strike.trigger, strike.outer), (strike, []))[1].append(victim)
         return victim
 
     def _source(self, source: Source, title: str) -> Nested[str]:
         if isinstance(source, Hardware):
             return self._hardware(source)
-        if isinstance(source, Strike):
+        if isinstance(source, TriggerEffect):
             return self._strike(source, self._event(f"{source.label}_struck", "lambda=0 dorm=0"))
         if isinstance(source, Ordered):
             events: list[str] = yield self._each(source.events)

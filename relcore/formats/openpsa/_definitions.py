@@ -7,7 +7,7 @@ from pathlib import Path
 
 from relcore._errors import RelcoreError, unknown
 from relcore._files import read_bytes
-from relcore.formats.openpsa._xml import Element, parse_xml
+from relcore.formats.openpsa._xml import XmlElement, parse_xml
 
 EVENT_KINDS = ("gate", "basic-event", "house-event")
 MAX_FILES = 1000
@@ -32,7 +32,7 @@ _UNSUPPORTED = {
 }
 
 
-def unexpected(element: Element, kind: str, known: Sequence[str]) -> RelcoreError:
+def unexpected(element: XmlElement, kind: str, known: Sequence[str]) -> RelcoreError:
     if element.tag in _UNSUPPORTED:
         return element.error(f"<{element.tag}>: {_UNSUPPORTED[element.tag]} are not supported")
     return element.error(unknown(kind, element.tag, known))
@@ -45,20 +45,20 @@ class Definition:
     """Its own name if it is public, and its full path if it is private."""
     scope: str
     """The path of its fault tree and components, with a dot after each."""
-    element: Element
+    element: XmlElement
 
     def __str__(self) -> str:
         return f"the {self.kind.replace('-', ' ')} {self.name!r}"
 
 
-class Names:
+class Namespace:
     """One kind of name. Events share one; parameters and common-cause groups have their own."""
 
     def __init__(self) -> None:
         self.all: dict[str, Definition] = {}
         self._by_path: dict[str, Definition] = {}
 
-    def add(self, kind: str, element: Element, scope: str, private: bool) -> Definition:
+    def add(self, kind: str, element: XmlElement, scope: str, private: bool) -> Definition:
         own = element.get("name")
         found = Definition(kind, scope + own if private else own, scope, element)
         for table, key in ((self.all, found.name), (self._by_path, scope + own)):
@@ -66,7 +66,7 @@ class Names:
                 raise element.error(f"{found} is already defined, at {earlier.element.where}")
         return found
 
-    def find(self, reference: Element, kind: str, scope: str) -> Definition:
+    def find(self, reference: XmlElement, kind: str, scope: str) -> Definition:
         """The nearest enclosing container that has the name, or else the public one."""
         name = reference.get("name")
         while scope + name not in self._by_path and scope:
@@ -83,14 +83,14 @@ class Names:
 
 class Definitions:
     def __init__(self, paths: Sequence[Path]) -> None:
-        self.events, self.parameters, self.groups = Names(), Names(), Names()
+        self.events, self.parameters, self.groups = Namespace(), Namespace(), Namespace()
         self.members: dict[Definition, list[Definition]] = {}
         """By common-cause group. A group defines its members."""
         self.name = self.label = ""
         self.sources: list[str] = []
         self._digest = hashlib.sha256()
         self._read: set[Path] = set()
-        self._containers: dict[str, Element] = {}
+        self._containers: dict[str, XmlElement] = {}
         for path in paths:
             self._gather(path)
         self.digest = self._digest.hexdigest()
@@ -110,7 +110,7 @@ class Definitions:
                 continue
             pending += [(child, scope, private) for child in reversed(inner)]
 
-    def _open(self, path: Path) -> list[Element]:
+    def _open(self, path: Path) -> list[XmlElement]:
         """A file's definitions; none if it has been read already."""
         data = read_bytes(path)
         if path.resolve() in self._read:
@@ -125,14 +125,14 @@ class Definitions:
         self.label = self.label or root.label
         return root.children
 
-    def _enter(self, element: Element, scope: str) -> str:
+    def _enter(self, element: XmlElement, scope: str) -> str:
         element.allow("name", "role")
         path = scope + element.get("name")
         if (earlier := self._containers.setdefault(path, element)) is not element:
             raise element.error(f"the container {path!r} is already defined, at {earlier.where}")
         return f"{path}."
 
-    def _define(self, element: Element, scope: str, private: bool) -> None:
+    def _define(self, element: XmlElement, scope: str, private: bool) -> None:
         kind = _DEFINED.get(element.tag)
         if kind is None:
             raise unexpected(element, "definition", [*_CONTAINERS, *_DEFINED])
@@ -153,14 +153,14 @@ class Definitions:
             self.events.add(kind, element, scope, private)
 
 
-def _is_private(element: Element, inherited: bool) -> bool:
+def _is_private(element: XmlElement, inherited: bool) -> bool:
     role = element.attributes.get("role", "private" if inherited else "public")
     if role not in ("private", "public"):
         raise element.error(unknown("role", role, ("private", "public")))
     return role == "private"
 
 
-def _included(element: Element, model: Path) -> Path:
+def _included(element: XmlElement, model: Path) -> Path:
     element.allow("file", "href", "xpointer")
     if element.attributes.get("xpointer", "xpointer(/opsa-mef/*)") != "xpointer(/opsa-mef/*)":
         raise element.error("only a whole file can be included, as xpointer(/opsa-mef/*)")

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from relcore._errors import Location, RelcoreError
-from relcore.formats.openpsa._definitions import Definition, Names, unexpected
+from relcore.formats.openpsa._definitions import Definition, Namespace, unexpected
 from relcore.formats.openpsa._functions import DEVIATES, FUNCTIONS
-from relcore.formats.openpsa._xml import Element
+from relcore.formats.openpsa._xml import XmlElement
 from relcore.model._scope import Scope
 from relcore.model._units import HOURS_PER_YEAR, Value
 
@@ -52,7 +52,7 @@ def fold(
 
 
 @dataclass(frozen=True)
-class Program:
+class Postfix:
     steps: tuple[Step, ...]
 
     def evaluate(self, scope: Scope) -> Value:
@@ -62,7 +62,7 @@ class Program:
         """Whether it uses a law under which what fails is put right, or one of these parameters."""
         for index, step in enumerate(self.steps):
             if isinstance(step, Call) and step.tag == "GLM":
-                *_, repair, _ = Program(self.steps[:index])._stack(scope)
+                *_, repair, _ = Postfix(self.steps[:index])._stack(scope)
                 if repair > 0:
                     return True
             elif step.tag == "periodic-test" if isinstance(step, Call) else step in parameters:
@@ -100,15 +100,15 @@ def _not_negative(arguments: Sequence[Value], scope: Scope, step: Call) -> tuple
 
 
 class ExpressionReader:
-    def __init__(self, parameters: Names) -> None:
+    def __init__(self, parameters: Namespace) -> None:
         self.parameters = parameters
         self.used: set[str] = set()
-        self.histograms: list[Element] = []
+        self.histograms: list[XmlElement] = []
         self._draws: dict[str, int] = {}
 
-    def read(self, root: Element, owner: Definition) -> Program:
+    def read(self, root: XmlElement, owner: Definition) -> Postfix:
         steps: list[Step] = []
-        pending: list[Element | Call] = [root]
+        pending: list[XmlElement | Call] = [root]
         while pending:
             item = pending.pop()
             if isinstance(item, Call):
@@ -123,13 +123,13 @@ class ExpressionReader:
                 pending += [Call(item.tag, len(arguments), item.where, draw), *reversed(arguments)]
             else:
                 raise unexpected(item, "expression", [*_LEAVES, *_OPERATORS])
-        return Program(tuple(steps))
+        return Postfix(tuple(steps))
 
     def _draw_name(self, owner: Definition) -> str:
         count = self._draws[owner.name] = self._draws.get(owner.name, 0) + 1
         return owner.name if count == 1 else f"{owner.name} #{count}"
 
-    def _leaf(self, element: Element, owner: Definition) -> Step:
+    def _leaf(self, element: XmlElement, owner: Definition) -> Step:
         element.expect(0, 0)
         if element.tag == MISSION_TIME:
             element.allow("unit")
@@ -147,12 +147,12 @@ class ExpressionReader:
         return float(element.whole("value")) if element.tag == "int" else element.number("value")
 
 
-def _require_unit(reference: Element, unit: str | None, what: str) -> None:
+def _require_unit(reference: XmlElement, unit: str | None, what: str) -> None:
     if unit and (wanted := reference.attributes.get("unit", unit)) != unit:
         raise reference.error(f"{what} is in {unit}, not {wanted}")
 
 
-def _arguments(element: Element) -> list[Element]:
+def _arguments(element: XmlElement) -> list[XmlElement]:
     if element.tag not in PAIRS:
         return element.expect(*_OPERATORS[element.tag][1:])
     is_switch, holder = element.tag == "switch", PAIRS[element.tag]

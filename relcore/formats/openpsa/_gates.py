@@ -3,8 +3,8 @@
 import math
 
 from relcore._nesting import Nested, unwind
-from relcore.formats.openpsa._definitions import EVENT_KINDS, Definition, Names, unexpected
-from relcore.formats.openpsa._xml import Element
+from relcore.formats.openpsa._definitions import EVENT_KINDS, Definition, Namespace, unexpected
+from relcore.formats.openpsa._xml import XmlElement
 from relcore.model._logic import AtLeast, Item, Logic, Step, all_of, any_of, no
 
 _REFERENCES = ("event", *EVENT_KINDS)
@@ -27,7 +27,7 @@ def occurs(name: str) -> Logic:
 
 
 class GateReader:
-    def __init__(self, events: Names) -> None:
+    def __init__(self, events: Namespace) -> None:
         self.events = events
         self.blocks: dict[str, Logic] = {}
         self.uses: dict[str, list[str]] = {}
@@ -38,7 +38,7 @@ class GateReader:
         self.uses[gate.name] = []
         self.blocks[gate.name] = no(unwind(self._formula(gate.element.expect(1, 1)[0], gate)))
 
-    def _formula(self, element: Element, gate: Definition) -> Nested[Logic]:
+    def _formula(self, element: XmlElement, gate: Definition) -> Nested[Logic]:
         tag = element.tag
         if tag in _REFERENCES:
             return occurs(self._reference(element, gate))
@@ -62,7 +62,7 @@ class GateReader:
             arguments.append(argument)
         return self._connect(element, arguments, gate)
 
-    def _reference(self, element: Element, gate: Definition) -> str:
+    def _reference(self, element: XmlElement, gate: Definition) -> str:
         element.allow("name", *["type"] * (element.tag == "event"))
         element.expect(0, 0)
         kind = element.attributes.get("type", element.tag)
@@ -72,13 +72,13 @@ class GateReader:
         self.uses[gate.name].append(found.name)
         return found.name
 
-    def _repeated(self, name: str, element: Element, tag: str, gate: Definition) -> None:
+    def _repeated(self, name: str, element: XmlElement, tag: str, gate: Definition) -> None:
         cause = f"{name!r} appears twice in the <{tag}> of {gate}"
         if tag not in _IDEMPOTENT:
             raise element.error(f"{cause}, where it could count once or twice")
         self.warnings.append(f"{element.where}: {cause}, and counts once")
 
-    def _connect(self, element: Element, arguments: list[Logic], gate: Definition) -> Logic:
+    def _connect(self, element: XmlElement, arguments: list[Logic], gate: Definition) -> Logic:
         tag = element.tag
         if tag in _IDEMPOTENT:
             joined = all_of(*arguments) if tag.endswith("and") else any_of(*arguments)

@@ -9,12 +9,12 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._plugins import lookup
 from relcore.formats.openpsa._definitions import Definition, Definitions
-from relcore.formats.openpsa._expressions import DEFAULT_HOURS, ExpressionReader, Program
+from relcore.formats.openpsa._expressions import DEFAULT_HOURS, ExpressionReader, Postfix
 from relcore.formats.openpsa._gates import GateReader, constant
 from relcore.formats.openpsa._symbols import listed
-from relcore.formats.openpsa._xml import Element, truth_of
+from relcore.formats.openpsa._xml import XmlElement, truth_of
 from relcore.model._common_cause import MAX_MEMBERS, CommonCause
-from relcore.model._components import Component, Recipe, require_whole
+from relcore.model._components import Component, Declaration, require_whole
 from relcore.model._conditions import Phase
 from relcore.model._formula import Arithmetic, Checked, Constant, require_dimension
 from relcore.model._logic import Item, Logic, Step, no
@@ -45,7 +45,7 @@ def read_openpsa(paths: Sequence[Path], overrides: Overrides) -> Model:
 
 
 def _model(definitions: Definitions, overrides: Overrides) -> Model:
-    return _Reader(definitions, overrides).model()
+    return _OpenPsaReader(definitions, overrides).model()
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,10 @@ class _Missing:
 
 
 def _chance_of(part: Part) -> Formula:
-    return part.components[0].recipe.arguments["probability"]
+    return part.components[0].declaration.arguments["probability"]
 
 
-class _Reader:
+class _OpenPsaReader:
     def __init__(self, definitions: Definitions, overrides: Overrides) -> None:
         self.definitions = definitions
         self.overrides = overrides
@@ -128,7 +128,7 @@ class _Reader:
 
     def _is_repaired(self, formula: Formula) -> bool:
         program = formula.formula if isinstance(formula, Checked) else formula
-        return isinstance(program, Program) and program.is_repaired(self.nominal, self.repairing)
+        return isinstance(program, Postfix) and program.is_repaired(self.nominal, self.repairing)
 
     def _repaired(self, parts: Mapping[str, Part]) -> dict[str, str]:
         """For each event or gate that rests on repair, a basic event that is repaired."""
@@ -167,16 +167,16 @@ class _Reader:
         value = self.overrides[name]
         return tidy(str(value)).strip(), Location(f"--set {name}={value}")
 
-    def _override(self, name: str, unit: str) -> tuple[Program, Location]:
+    def _override(self, name: str, unit: str) -> tuple[Postfix, Location]:
         """A bare number is as it would be in the file; one with a unit is turned into hours."""
         text, where = self._setting(name)
         if unit == "bool" or text.lower() in ("true", "false"):
-            return Program((float(truth_of(text, name, where)),)), where
+            return Postfix((float(truth_of(text, name, where)),)), where
         arithmetic = Arithmetic()
         formula, dimension = arithmetic.compile(text, where)
         if dimension != PLAIN and unit != "float":
             require_dimension(dimension, _DIMENSIONS.get(unit, PLAIN), name, where)
-        return Program((float(formula.evaluate(arithmetic.nominal)),)), where
+        return Postfix((float(formula.evaluate(arithmetic.nominal)),)), where
 
     def _blocks(self) -> dict[str, Logic]:
         blocks = {name: no(constant(self._house(self.events[name]))) for name in self.houses}
@@ -232,7 +232,7 @@ class _Reader:
             for name, element in elements.items()
         }
 
-    def _formula(self, element: Element, owner: Definition, what: str) -> Formula:
+    def _formula(self, element: XmlElement, owner: Definition, what: str) -> Formula:
         program = self.expressions.read(element, owner)
         first = program.steps[0]
         plain = Constant(first) if len(program.steps) == 1 and isinstance(first, float) else program
@@ -250,8 +250,8 @@ class _Reader:
     def _with_chance(event: Definition, chance: Formula) -> Part:
         element = event.element
         law = lookup("component_models", "on_demand")
-        recipe = Recipe("on_demand", law, {"probability": chance}, element.where)
-        return Part(event.name, (Component(recipe),), element.where, description=element.label)
+        declaration = Declaration("on_demand", law, {"probability": chance}, element.where)
+        return Part(event.name, (Component(declaration),), element.where, description=element.label)
 
     def _common_cause(
         self, group: Definition, members: list[Definition]
@@ -277,7 +277,7 @@ class _Reader:
         return CommonCause(group.name, paths, _METHODS[model], factors, element.where), chance
 
     def _factors(
-        self, group: Definition, model: str, section: Element, size: int
+        self, group: Definition, model: str, section: XmlElement, size: int
     ) -> tuple[Formula, ...]:
         lowest = {"beta-factor": size, "MGL": 2}.get(model, 1)
         found: dict[int, Formula] = {}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from relcore.formats.openpsa._expressions import Call, Program, Step
+from relcore.formats.openpsa._expressions import Call, Postfix, Step
 from relcore.model._distributions import Z95
 from relcore.model._formula import Checked, Constant, Expression, Random
 from relcore.model._scope import Formula
@@ -32,7 +32,7 @@ class UntranslatableError(Exception):
 def steps_of(formula: Formula) -> list[Step]:
     if isinstance(formula, Checked):
         return steps_of(formula.formula)
-    if isinstance(formula, Program):
+    if isinstance(formula, Postfix):
         return list(formula.steps)
     if isinstance(formula, Constant):
         return [formula.value]

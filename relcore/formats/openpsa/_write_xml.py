@@ -47,7 +47,7 @@ class XmlWriter:
             for name, objective in model.objectives.items()
         }
         for name, objective in model.objectives.items():
-            _Tree(self, objective).write(tops[name])
+            _FailureTree(self, objective).write(tops[name])
         self._write_parameters()
 
     @property
@@ -133,7 +133,7 @@ class XmlWriter:
         self.lines["parameter"].reverse()
 
 
-class _Tree:
+class _FailureTree:
     """One objective's gates, turned so that each is true when something has failed."""
 
     def __init__(self, writer: XmlWriter, objective: Objective) -> None:
@@ -222,20 +222,22 @@ class _Tree:
         source, scope = chain.source, self.writer.timeline.scope
         if not isinstance(source, Hardware) or source.cause or chain.by_mode or chain.cuts[1:]:
             return None
-        recipe = source.part.components[0].recipe
-        if source.part.components[1:] or len(recipe.arguments) != 1:
+        declaration = source.part.components[0].declaration
+        if source.part.components[1:] or len(declaration.arguments) != 1:
             return None
-        ((key, formula),) = recipe.arguments.items()
+        ((key, formula),) = declaration.arguments.items()
         value = (
-            float(formula.evaluate(scope)) if recipe.model in ("on_demand", "exponential") else 0
+            float(formula.evaluate(scope))
+            if declaration.model in ("on_demand", "exponential")
+            else 0
         )
         try:
             steps = steps_of(formula)
         except UntranslatableError:
             return None
-        if (recipe.model, key) == ("on_demand", "probability"):
+        if (declaration.model, key) == ("on_demand", "probability"):
             return steps if math.isclose(value, chance, rel_tol=1e-14) else None
-        if recipe.model != "exponential" or not (value > 0 and chance < 0.999):
+        if declaration.model != "exponential" or not (value > 0 and chance < 0.999):
             return None
         if key == "mtbf":
             steps, value = [1, *steps, Call("div", 2)], 1 / value

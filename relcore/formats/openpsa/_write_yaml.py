@@ -153,7 +153,7 @@ class YamlWriter:
         return f"not({text})" if negated else text
 
     def _part(self, part: Part, grouped: bool) -> dict[str, str]:
-        formula = part.components[0].recipe.arguments["probability"]
+        formula = part.components[0].declaration.arguments["probability"]
         formula.evaluate(self.nominal)  # refuses an event with no probability
         *inner, last = steps_of(formula)
         # A group shares out a probability, and a part with a rate would have its rate shared out.
@@ -184,8 +184,8 @@ class YamlWriter:
 
     def _spell_out(self, cause: CommonCause, parts: dict[str, Any], blocks: dict[str, Any]) -> None:
         members = [path[0].name for path in cause.members]
-        recipe = self.model.parts[members[0]].components[0].recipe
-        whole = self._formula(recipe.arguments["probability"], cause.name)
+        declaration = self.model.parts[members[0]].components[0].declaration
+        whole = self._formula(declaration.arguments["probability"], cause.name)
         events: dict[str, list[str]] = {member: [] for member in members}
         for level, factor in enumerate(cause.factors, 1):
             for struck in combinations(members, level):
@@ -267,5 +267,5 @@ class _Dumper(yaml.SafeDumper):
     """Writes the text of a number without quotes, as a person would."""
 
     def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
-        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call, unused-ignore]
         return self.DEFAULT_SCALAR_TAG if tag.endswith((":int", ":float")) else tag

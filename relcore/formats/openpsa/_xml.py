@@ -19,11 +19,11 @@ _ANNOTATIONS = ("label", "attributes")
 
 
 @dataclass(slots=True, eq=False)
-class Element:
+class XmlElement:
     tag: str
     attributes: dict[str, str]
     where: Location
-    children: list["Element"] = field(default_factory=list)
+    children: list["XmlElement"] = field(default_factory=list)
     """Without labels and lists of attributes, which carry no meaning for an analysis."""
     label: str = ""
 
@@ -57,7 +57,7 @@ class Element:
     def truth(self) -> bool:
         return truth_of(self.get("value"), f"the value of <{self.tag}>", self.where)
 
-    def expect(self, least: int, most: float) -> list["Element"]:
+    def expect(self, least: int, most: float) -> list["XmlElement"]:
         """The children, of which there must be so many."""
         if not least <= len(self.children) <= most:
             wanted = f"{least} or more" if most == math.inf else f"{least} to {most}"
@@ -74,15 +74,15 @@ def truth_of(text: str, what: str, where: Location) -> bool:
     return _TRUTH[text.lower()]
 
 
-def parse_xml(data: bytes, file: str) -> Element:
+def parse_xml(data: bytes, file: str) -> XmlElement:
     parser = expat.ParserCreate()
-    path = [Element("", {}, Location(file))]
+    path = [XmlElement("", {}, Location(file))]
 
     def here() -> Location:
         return Location(file, parser.CurrentLineNumber)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, {key: value.strip() for key, value in attributes.items()}, here())
+        element = XmlElement(tag, {key: value.strip() for key, value in attributes.items()}, here())
         if len(path) == 1 and tag != "opsa-mef":
             raise element.error(f"not an Open-PSA model: it opens with <{tag}>, not <opsa-mef>")
         if tag not in _ANNOTATIONS:

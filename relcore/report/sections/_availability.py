@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from relcore._errors import RelcoreError
 from relcore._results import Table, cell_text
 from relcore.analysis._horizon import phases_asked
-from relcore.analysis._own_units import Unit
+from relcore.analysis._own_units import OwnUnit
 from relcore.report._context import ReportContext
 from relcore.report._section import Headline, Section
 
@@ -53,7 +53,7 @@ def availability(report: ReportContext) -> Section | None:
     return Section("Availability", body, 25, [Headline(cell_text(first.mean), caption)])
 
 
-def _chart(result: "Availability", unit: Unit) -> str:
+def _chart(result: "Availability", unit: OwnUnit) -> str:
     from markupsafe import Markup
     from matplotlib.figure import Figure
 

@@ -6,7 +6,7 @@ from relcore.analysis.fmeca._rows import without_copies
 from relcore.report import _drawing
 from relcore.report._context import ReportContext
 from relcore.report._html import fill, small
-from relcore.report._outline import Node, Outliner, is_fault_tree
+from relcore.report._outline import OutlineNode, Outliner, is_fault_tree
 from relcore.report._section import Section
 
 
@@ -43,7 +43,7 @@ def _figures(report: ReportContext, as_trees: bool) -> str:
     outlines = outliner.outlines()
     numbers = {outline.title: f"{'T' * as_trees}{n}" for n, outline in enumerate(outlines, 1)}
 
-    def describe(box: Node) -> tuple[str, str]:
+    def describe(box: OutlineNode) -> tuple[str, str]:
         if box.part:
             chance = report.chance(box.part, box.phase, box.mode)
             note = box.note or f"q = {small(chance, 3)}{' each' * (box.copies > 1)}"

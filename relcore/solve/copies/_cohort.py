@@ -60,11 +60,11 @@ class Cohort:
 
     def owns(self, source: Source) -> bool:
         """Whether this lies in the first member, so that each of the others has its own."""
-        return isinstance(source, Tally) or f"{source.label}.".startswith(f"{self.label}.")
+        return isinstance(source, PendingCount) or f"{source.label}.".startswith(f"{self.label}.")
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Tally(Source):
+class PendingCount(Source):
     """Stands for "so many of the cohort have failed" until all that is asked of it is known."""
 
     cohort: Cohort

@@ -12,7 +12,7 @@ from relcore.model._units import Value
 from relcore.solve._graph import FALSE, TRUE, negate
 from relcore.solve._life import Timeline
 from relcore.solve._sources import Atom
-from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, Tally
+from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, PendingCount
 from relcore.solve.copies._counts import MAX_CLASSES, CountClasses, History
 from relcore.solve.copies._labels import Representatives
 from relcore.solve.copies._residual import Residuals
@@ -63,7 +63,7 @@ class Settlement:
     def _asked(self) -> dict[Cohort, Asked]:
         found: list[tuple[int, int, int, Cohort]] = []
         for node in self.expansion.nodes_beneath(*self.roots):
-            if (atom := self.expansion.atoms.get(node)) and isinstance(atom.source, Tally):
+            if (atom := self.expansion.atoms.get(node)) and isinstance(atom.source, PendingCount):
                 found.append((atom.phase or 0, atom.source.failures, node, atom.source.cohort))
         asked: dict[Cohort, Asked] = defaultdict(lambda: defaultdict(dict))
         for phase, failures, node, cohort in sorted(found):
@@ -82,16 +82,16 @@ class Settlement:
             inner = [literal for source in sources for literal in source.inner]
             for node in expansion.nodes_beneath(*inner):
                 atom = expansion.atoms.get(node)
-                if atom and isinstance(atom.source, Tally) and atom.phase is None:
+                if atom and isinstance(atom.source, PendingCount) and atom.phase is None:
                     votes.plan.counts_in_units, votes.outdated = False, True
-                elif atom and isinstance(atom.source, Tally):
+                elif atom and isinstance(atom.source, PendingCount):
                     votes.write_out(atom.source.cohort, "a gate joins them to what recovers")
                 elif atom and holder and votes.is_shared(atom.source, holder):
                     votes.write_out(holder, f"a group within each shares {atom.source.label}")
             for source in sources:
                 if holder and source.recovers and holder not in in_series:
                     votes.write_out(holder, "they recover")
-                if isinstance(source, Tally) and (cohort := source.cohort) not in seen:
+                if isinstance(source, PendingCount) and (cohort := source.cohort) not in seen:
                     seen.add(cohort)
                     if holder in in_series:  # whose own solver will decide
                         in_series.add(cohort)
@@ -104,7 +104,7 @@ class Settlement:
             return
         for term in self.expansion.conjuncts(negate(self.roots[0])):
             atom = self.expansion.atoms.get(term >> 1)
-            if term & 1 and atom and isinstance(atom.source, Tally):
+            if term & 1 and atom and isinstance(atom.source, PendingCount):
                 cohort = atom.source.cohort
                 asked = [list(nodes) for nodes in self.cohorts[cohort].values()]
                 looks = cohort.looks.values()

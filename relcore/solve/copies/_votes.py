@@ -19,7 +19,7 @@ from relcore.model._logic import (
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.solve._graph import FALSE, TRUE, negate
 from relcore.solve._sources import Atom, Source
-from relcore.solve.copies._cohort import Cohort, Family, Look, Tally
+from relcore.solve.copies._cohort import Cohort, Family, Look, PendingCount
 from relcore.solve.copies._settle import Settlement
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Votes:
         self.cohorts: dict[Family, Cohort | None] = {}
         self.outdated = False
         """The plan has changed in a way that this expansion did not follow."""
-        self._tallies: dict[tuple[Cohort, int], Tally] = {}
+        self._tallies: dict[tuple[Cohort, int], PendingCount] = {}
         self._singles: dict[tuple[Family, int], list[int]] = {}
 
     def forget_phases(self) -> None:
@@ -152,7 +152,7 @@ class Votes:
         atoms = {atom: node for node in nodes if (atom := expansion.atoms.get(node))}
         shared = {atom: None for atom in atoms if self.is_shared(atom.source, cohort)}
         for atom in atoms:
-            if isinstance(atom.source, Tally):
+            if isinstance(atom.source, PendingCount):
                 inner = atom.source.cohort.looks[phase].conditions
                 shared |= {each: None for each in inner if not cohort.owns(each.source)}
 
@@ -195,7 +195,9 @@ class Votes:
         if not number:
             return TRUE
         failures = number if failed else len(cohort.members) - number + 1
-        tally = self._tallies.setdefault((cohort, failures), Tally(cohort.label, cohort, failures))
+        tally = self._tallies.setdefault(
+            (cohort, failures), PendingCount(cohort.label, cohort, failures)
+        )
         atoms = [Atom(tally, None, phase), *(() if phase is None else cohort.looks[phase].fatal)]
         literal = self.graph.any(self.expansion.atom(*atom) for atom in atoms)
         return literal if failed else negate(literal)

@@ -10,7 +10,7 @@ from relcore.solve.diagram._jit import Ints, in_threads
 from relcore.solve.diagram._modules import Shape
 from relcore.solve.diagram._orders import Places, plain_order, rival_orders
 from relcore.solve.diagram._program import conjunctions
-from relcore.solve.diagram._table import Table
+from relcore.solve.diagram._table import NodeTable
 
 _THREADED_WORK = 25_000
 _LEADERS = 2
@@ -33,14 +33,14 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltModule:
     piece: Piece
     negated: int
     order: list[int]
     """For each level, which of the shape's inputs it tests. Those that never matter have none."""
 
 
-def build_easy(shape: Shape, places: Places, budget: int) -> Built | None:
+def build_easy(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
     """None unless the diagram is not much larger than the shape."""
     attempt = _Attempt(shape, plain_order(shape, places))
     steps = len(attempt.edges)
@@ -50,7 +50,7 @@ def build_easy(shape: Shape, places: Places, budget: int) -> Built | None:
 
 
 @doing("building a decision diagram")
-def build_hard(shape: Shape, places: Places, budget: int) -> Built | None:
+def build_hard(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
     """None if no order fits in `budget` nodes, which all that are running share.
 
     The winner is decided by work done and never by the clock, so that results repeat exactly.
@@ -101,7 +101,7 @@ class _Attempt:
         self.program = np.array(program, np.int32)
         self.edges = np.zeros(len(program) // 2, np.int32)
         self.step = 1
-        self.table = Table(len(order), len(self.edges))
+        self.table = NodeTable(len(order), len(self.edges))
 
     def advance(self, work: int, room: int) -> bool:
         self.step = self.table.fill(
@@ -109,7 +109,7 @@ class _Attempt:
         )
         return self.step == len(self.edges)
 
-    def result(self) -> Built:
+    def result(self) -> BuiltModule:
         rows, (root,) = self.table.extract([int(self.edges[self.root >> 1]) ^ (self.root & 1)])
         tested = np.zeros(len(self.order), np.bool_)
         tested[rows[1:, 0]] = True
@@ -117,7 +117,7 @@ class _Attempt:
             rows[1:, 0] = (np.cumsum(tested) - 1)[rows[1:, 0]]
         position = {node: index for index, node in enumerate(sorted(self.order))}
         order = [position[node] for node, kept in zip(self.order, tested, strict=True) if kept]
-        return Built(Piece(rows, _is_monotone(self.shape)), root & 1, order)
+        return BuiltModule(Piece(rows, _is_monotone(self.shape)), root & 1, order)
 
 
 def _is_monotone(shape: Shape) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from relcore._nesting import Nested, unwind
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._evaluate import all_chances
-from relcore.solve.diagram._forest import Circuit, Forest
+from relcore.solve.diagram._forest import FlatForest, Forest
 from relcore.solve.diagram._jit import Floats, run
 
 _FAINT = 1e-6
@@ -24,7 +24,7 @@ class Conditionals(NamedTuple):
     """`if_true - if_false`, with the digits that subtracting them would lose."""
 
 
-def conditionals(forest: Forest, circuit: Circuit, p: Floats, q: Floats) -> Conditionals:
+def conditionals(forest: Forest, circuit: FlatForest, p: Floats, q: Floats) -> Conditionals:
     chances = all_chances(circuit, p, q)
     sizes = [len(module.inputs) for module in forest.modules]
     ends = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
@@ -53,7 +53,7 @@ def conditionals(forest: Forest, circuit: Circuit, p: Floats, q: Floats) -> Cond
     return Conditionals(*np.array(rows).reshape(-1, 3).T)
 
 
-def _refine(circuit: Circuit, chances: Floats, reach: Floats, sums: Floats) -> None:
+def _refine(circuit: FlatForest, chances: Floats, reach: Floats, sums: Floats) -> None:
     """Work the faint differences out again, from the paths on which the two branches differ."""
     faint = abs(sums[:, 4]) < _FAINT * sums[:, 5]
     rows = np.flatnonzero(faint[circuit.rows[:, 0]])

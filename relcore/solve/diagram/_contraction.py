@@ -27,7 +27,7 @@ _AND = np.array([[[1.0, 1.0], [1.0, 0.0]], [[0.0, 0.0], [0.0, 1.0]]])
 """By the whole tally, and then by those of its two parts."""
 
 
-class _Table(NamedTuple):
+class _Intermediate(NamedTuple):
     values: Floats
     axes: list[int]
     demands: Axes = frozenset()
@@ -49,7 +49,7 @@ class Contraction:
     def chances(self, given: Sequence[tuple[float, float]]) -> tuple[float, float]:
         """Of true and of false, from those of the inputs."""
         sides = zip(self._inputs, given, strict=True)
-        inputs = [_Table(np.array([false, true]), [node]) for node, (true, false) in sides]
+        inputs = [_Intermediate(np.array([false, true]), [node]) for node, (true, false) in sides]
         tables = dict(enumerate([*inputs, *self._gates]))
         varying = {t for t, table in tables.items() if not {*table.axes}.isdisjoint(self._sliced)}
         repeated = []
@@ -75,24 +75,26 @@ class Contraction:
         return float(true), float(false)
 
 
-def _slice(table: _Table, fixed: dict[int, int]) -> _Table:
+def _slice(table: _Intermediate, fixed: dict[int, int]) -> _Intermediate:
     index = tuple(fixed.get(axis, slice(None)) for axis in table.axes)
     values = np.ravel(table.values.reshape((2,) * len(index))[index])
-    return _Table(values, [axis for axis in table.axes if axis not in fixed], table.demands)
+    return _Intermediate(values, [axis for axis in table.axes if axis not in fixed], table.demands)
 
 
-def _tables(node: int, gate: tuple[int, ...]) -> list[_Table]:
+def _tables(node: int, gate: tuple[int, ...]) -> list[_Intermediate]:
     count, *literals = gate
     if count == len(literals) > 2:
-        supplies = [_Table(np.eye(2)[[a & 1, ~a & 1]].ravel(), [a >> 1, ~node]) for a in literals]
-        return [*supplies, _Table(np.eye(2).ravel(), [node, ~node], frozenset([~node]))]
+        supplies = [
+            _Intermediate(np.eye(2)[[a & 1, ~a & 1]].ravel(), [a >> 1, ~node]) for a in literals
+        ]
+        return [*supplies, _Intermediate(np.eye(2).ravel(), [node, ~node], frozenset([~node]))]
     axes = [node, *dict.fromkeys(literal >> 1 for literal in literals)]
     states = dict(zip(axes, np.indices((2,) * len(axes)), strict=True))
     votes = sum(states[literal >> 1] ^ (literal & 1) for literal in literals)
-    return [_Table(1.0 * ((votes >= count) == states[node]).ravel(), axes)]
+    return [_Intermediate(1.0 * ((votes >= count) == states[node]).ravel(), axes)]
 
 
-def _product(factors: list[_Table], kept: Axes) -> _Table:
+def _product(factors: list[_Intermediate], kept: Axes) -> _Intermediate:
     """Empties `factors`, so that their memory is freed as soon as may be."""
     factors.sort(key=lambda table: len(table.axes))
     large, small = factors.pop(), factors.pop()
@@ -119,10 +121,12 @@ def _product(factors: list[_Table], kept: Axes) -> _Table:
         small = _reordered(small, [*shared, *columns, *summed])
         first = small.values.reshape(1 << len(shared), 1 << len(columns), -1)
         values = (first @ large.values.reshape(1 << len(shared), -1, 1 << len(rows))).ravel()
-    return _Table(values, [a - _RENAMED if a - _RENAMED in tallies else a for a in axes], demands)
+    return _Intermediate(
+        values, [a - _RENAMED if a - _RENAMED in tallies else a for a in axes], demands
+    )
 
 
-def _with_tally(table: _Table, axis: int, other_demands: bool) -> _Table:
+def _with_tally(table: _Intermediate, axis: int, other_demands: bool) -> _Intermediate:
     """Turn the table's own tally into two axes: the other factor's tally, and the product's."""
     if axis in table.demands:
         link = _AND
@@ -134,22 +138,22 @@ def _with_tally(table: _Table, axis: int, other_demands: bool) -> _Table:
     for tally, other, result in np.argwhere(link):
         values[other, result] += own[:, tally]
     axes = [axis, axis + _RENAMED, *table.axes[:at], *table.axes[at + 1 :]]
-    return _Table(values.ravel(), axes, table.demands)
+    return _Intermediate(values.ravel(), axes, table.demands)
 
 
-def _reordered(table: _Table, axes: list[int]) -> _Table:
+def _reordered(table: _Intermediate, axes: list[int]) -> _Intermediate:
     if axes == table.axes:
         return table
     values = np.empty_like(table.values)
     run(_tensors.gather, len(values) // 4, table.values, *_split(table, axes), values)
-    return _Table(values, axes, table.demands)
+    return _Intermediate(values, axes, table.demands)
 
 
-def _split(table: _Table, axes: list[int]) -> tuple[Ints, Ints]:
+def _split(table: _Intermediate, axes: list[int]) -> tuple[Ints, Ints]:
     return _offsets(table, axes[:-_FINE_AXES]), _offsets(table, axes[-_FINE_AXES:])
 
 
-def _offsets(table: _Table, axes: list[int]) -> Ints:
+def _offsets(table: _Intermediate, axes: list[int]) -> Ints:
     """Where each state of these axes lies in the table. An axis that it lacks moves nothing."""
     strides = {axis: 1 << place for place, axis in enumerate(reversed(table.axes))}
     offsets = np.zeros(1 << len(axes), np.int32)

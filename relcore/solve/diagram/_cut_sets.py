@@ -15,9 +15,9 @@ import numpy as np
 from relcore._errors import RelcoreError
 from relcore.solve.diagram import _kernel, _sums
 from relcore.solve.diagram._build import Piece
-from relcore.solve.diagram._forest import Circuit, Forest
+from relcore.solve.diagram._forest import FlatForest, Forest
 from relcore.solve.diagram._jit import Floats, run
-from relcore.solve.diagram._table import WORK_PER_NODE, Table
+from relcore.solve.diagram._table import WORK_PER_NODE, NodeTable
 
 _IMPOSSIBLE = -1e4
 """The logarithm that stands for a chance of 0: below any other, and yet a set that exists."""
@@ -31,7 +31,7 @@ class MinimalSets:
     def __init__(self, forest: Forest) -> None:
         pieces = {module.piece: len(module.inputs) for module in forest.modules}
         self.families = {p: _minimise(p, levels, forest.budget) for p, levels in pieces.items()}
-        self._circuit = Circuit(forest, self.families)
+        self._circuit = FlatForest(forest, self.families)
         self._root = 1 if forest.root & 1 else self._circuit.edge_of[forest.root >> 1]
 
     def count_by_order(self) -> dict[int, int]:
@@ -120,7 +120,7 @@ def _minimise(piece: Piece, levels: int, budget: int) -> Piece:
     families = np.zeros(len(piece.rows), np.int32)
     families[-1] = 1
     run(_kernel.mark, len(families) // 3, rows, 3, families, False)
-    table = Table(levels, len(families))
+    table = NodeTable(levels, len(families))
     table.state[_kernel.MONOTONE] = piece.monotone
     step = table.fill(_kernel.minimise, rows, families, 1, WORK_PER_NODE * budget, budget)
     if step < len(families):

@@ -11,7 +11,7 @@ from relcore.solve.diagram import _unions
 from relcore.solve.diagram._conditional import Conditionals, conditionals
 from relcore.solve.diagram._cut_sets import MinimalSets
 from relcore.solve.diagram._evaluate import Evaluation, chances_of
-from relcore.solve.diagram._forest import Circuit, Forest
+from relcore.solve.diagram._forest import FlatForest, Forest
 from relcore.solve.diagram._jit import Floats
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Diagram:
 
     def __init__(self, graph: Graph, root: int, *, budget: int = NODE_BUDGET) -> None:
         self._forest = Forest(graph, root, budget)
-        self._circuit = Circuit(self._forest)
+        self._circuit = FlatForest(self._forest)
 
     @property
     def exact(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore.solve.diagram import _sums
-from relcore.solve.diagram._forest import Circuit
+from relcore.solve.diagram._forest import FlatForest
 from relcore.solve.diagram._jit import Floats, in_threads, run, thread_count
 
 _FEW = 8
@@ -27,7 +27,7 @@ class Evaluation:
     note: str = ""
 
 
-def all_chances(circuit: Circuit, p: Floats, q: Floats) -> Floats:
+def all_chances(circuit: FlatForest, p: Floats, q: Floats) -> Floats:
     """By edge, for one sample."""
     chances = np.empty(2 * circuit.size)
     chances[:2] = 0, 1
@@ -37,7 +37,7 @@ def all_chances(circuit: Circuit, p: Floats, q: Floats) -> Floats:
     return chances
 
 
-def chances_of(circuit: Circuit, edges: Sequence[int], p: Floats, q: Floats) -> Floats:
+def chances_of(circuit: FlatForest, edges: Sequence[int], p: Floats, q: Floats) -> Floats:
     """An array of (edges, samples), from arrays of (variables, samples)."""
     samples, first, wanted = p.shape[1], circuit.first, np.array(edges)
     found = np.empty((len(edges), samples))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.solve._graph import Graph
-from relcore.solve.diagram._build import Built, Piece, build_easy, build_hard
+from relcore.solve.diagram._build import BuiltModule, Piece, build_easy, build_hard
 from relcore.solve.diagram._jit import Ints
 from relcore.solve.diagram._modules import Shape, cut_out, module_roots
 from relcore.solve.diagram._polish import MAX_NODES, polish
@@ -47,7 +47,7 @@ class Forest:
         """By signal, where it stands in the order in which the model names things."""
         self.budget = budget
         self._room = budget
-        self._built: dict[Shape, Built | None] = {}
+        self._built: dict[Shape, BuiltModule | None] = {}
         self.root = self._add(graph, root, range(1, self.variables + 1), math.inf)
         """`2 * signal + negated`."""
 
@@ -91,7 +91,7 @@ class Forest:
         return 2 * (self.variables + len(self.modules)) + built.negated
 
 
-class Circuit:
+class FlatForest:
     """All the modules' diagrams as one array, in which each node comes after those that it uses.
 
     Node 0 is the constant, then come the variables, and then the `rows`.

@@ -42,11 +42,11 @@ def plan(leaves: Sequence[Axes], root: int, rank: int, most: float) -> Plan | No
     trees = []
     for seed in range(_STARTS):
         if found := _eliminate(leaves, root, rank + _SLACK, random.Random(seed)):
-            trees.append(_Tree(*found))
+            trees.append(_ProductTree(*found))
         if not trees or trees[-1].price() < _OVERHEAD * len(leaves):
             break
         trees[-1].anneal(_TRIAL_SWEEPS)
-    tree = min(trees, key=_Tree.price, default=None)
+    tree = min(trees, key=_ProductTree.price, default=None)
     if tree is None or tree.price() > 16 * most:
         return None
     sweeps = int(min(tree.price(), most) * _MOVES_PER_PRICE / len(tree.tables))
@@ -106,7 +106,7 @@ def _eliminate(
     return axes, pairs
 
 
-class _Tree:
+class _ProductTree:
     """The products of large tables, in the arrays that the annealing kernel rearranges."""
 
     def __init__(self, axes: list[Axes], pairs: Pairs) -> None:

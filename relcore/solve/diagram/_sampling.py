@@ -22,14 +22,14 @@ _DRAWS_AT_ONCE = 2**23
 Bits = NDArray[np.uint8]
 
 
-class Tally(NamedTuple):
+class SampleTally(NamedTuple):
     hits: int
     trials: int
 
 
 def tally(
     modules: Sequence[Unsolved], root: int, p: Floats, q: Floats, effort: float, seed: int
-) -> Tally:
+) -> SampleTally:
     """Count the trials in which the literal `root` is true. `p` and `q` are those of the solved
     inputs in turn, and `effort` is about the nanoseconds to spend."""
     generator = np.random.default_rng(seed)
@@ -48,7 +48,7 @@ def tally(
         bits[p > q] ^= 255
         hits += int(np.bitwise_count(_outputs(modules, bits)[~(root >> 1)]).sum())
     trials = batches * 8 * width
-    return Tally(trials - hits if root & 1 else hits, trials)
+    return SampleTally(trials - hits if root & 1 else hits, trials)
 
 
 def _outputs(modules: Sequence[Unsolved], bits: Bits) -> list[Bits]:

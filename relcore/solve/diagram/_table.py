@@ -12,7 +12,7 @@ WORK_PER_NODE = 8
 """A table that takes more operations than this for each node it may hold has outgrown its cache."""
 
 
-class Table:
+class NodeTable:
     """Nodes, the hash table that keeps them unique, and a cache of operations on them."""
 
     def __init__(self, levels: int, capacity: int) -> None:

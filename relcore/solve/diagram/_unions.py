@@ -15,7 +15,7 @@ from relcore.solve.diagram import _kernel, _sums
 from relcore.solve.diagram._build import Piece
 from relcore.solve.diagram._forest import Forest
 from relcore.solve.diagram._jit import Floats, Ints, run
-from relcore.solve.diagram._table import Table
+from relcore.solve.diagram._table import NodeTable
 
 WORK = 2**23
 """The operations that one module's diagrams may take."""
@@ -39,7 +39,7 @@ def unions(
     true = np.concatenate([[0], p[: first - 1], np.zeros(len(forest.modules))])
     false = np.concatenate([[1], q[: first - 1], np.zeros(len(forest.modules))])
     sure = np.ones(len(true), np.bool_)
-    plans: dict[tuple[Piece, Earlier], _Plan] = {}
+    plans: dict[tuple[Piece, Earlier], _FamilyDiagrams] = {}
     starts = forest.chain_of
     factors = []
     for signal, (piece, inputs) in enumerate(forest.modules, first):
@@ -49,7 +49,7 @@ def unions(
             for tested in inputs
         )
         if (piece, earlier) not in plans:
-            plans[piece, earlier] = _Plan(families[piece], earlier, true[inputs], work)
+            plans[piece, earlier] = _FamilyDiagrams(families[piece], earlier, true[inputs], work)
         plan = plans[piece, earlier]
         chance, exact = plan.chances(true[inputs], false[inputs])
         exact[:-1] &= sure[inputs].all() | plan.alone
@@ -66,7 +66,7 @@ def unions(
     return Unions((rest * true)[1:first], exact[1:first])
 
 
-class _Plan:
+class _FamilyDiagrams:
     """The diagrams for one family: for each level, of the rest of the sets that hold it; and last,
     of all the sets. No minimal set has two events of one chain, so the rest is independent."""
 
@@ -110,7 +110,7 @@ class _Plan:
         steps = np.concatenate([np.array(program, np.int32), whole.ravel(), whole.ravel()])
         shift, again = 4 * len(low), steps[len(program) + whole.size :].reshape(-1, 4)
         edges = np.zeros(len(steps) // 2, np.int32)
-        table, middle = Table(levels, len(edges)), start + 2 * len(low)
+        table, middle = NodeTable(levels, len(edges)), start + 2 * len(low)
         if table.fill(_kernel.execute, steps, edges[:middle], 1, work, work) < middle:
             return
         roots = []

@@ -21,7 +21,7 @@ from relcore.solve._graph import negate
 from relcore.solve._intractable import Intractable, Outdated
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve.diagram import Diagram
-from relcore.solve.dynamic._modules import Module, SampledOutput, Tabled
+from relcore.solve.dynamic._modules import DynamicModule, SampledOutput, Tabled
 from relcore.solve.dynamic._quadrature import MOST_POINTS, Quadrature
 from relcore.solve.dynamic._scrubs import exactly
 from relcore.solve.dynamic._service import Downtime, Service
@@ -48,7 +48,7 @@ def downtime(objective: Objective, timeline: Timeline, with_curve: bool = True) 
 class _Twice(Tabled):
     """A module's outputs now, and then the same an instant later."""
 
-    module: Module
+    module: DynamicModule
 
     @property
     def kind(self) -> Hashable:
@@ -62,7 +62,7 @@ class _Exact:
         if find_entangled(expansion, lost):
             raise Intractable("its standby groups share what wears out, or have too many states")
         nodes = expansion.nodes_beneath(*lost, given)
-        self.twice: dict[Module, _Twice] = {}
+        self.twice: dict[DynamicModule, _Twice] = {}
         now, later = (
             expansion.substituted(
                 nodes, {n: self._atom(n, when) for n in nodes if n in expansion.atoms}
@@ -100,7 +100,7 @@ class _Exact:
         source, mode, _ = expansion.atoms[node]
         if isinstance(source, SampledOutput):
             raise Intractable(source.module.reason)
-        if not isinstance(source, Module):
+        if not isinstance(source, DynamicModule):
             return expansion.atom(source, mode, when * source.is_failure)
         if source.chain.has_choices:
             raise Intractable(

@@ -24,7 +24,7 @@ def code(state: int) -> int:
     return state // 2 * 4 + state % 2
 
 
-class Batch:
+class StateBatch:
     """States, each with the column that it came from and the coins tossed on the way."""
 
     def __init__(self, states: Value, origins: Value, chances: Value, tosser: "Tosser") -> None:
@@ -40,19 +40,19 @@ class Batch:
     def write(self, row: int, value: Value) -> None:
         np.copyto(self.states[row], value, casting="unsafe", where=self.states[row] < FIXED)
 
-    def select(self, columns: Value) -> "Batch":
+    def select(self, columns: Value) -> "StateBatch":
         states = self.states.take(columns, axis=1)
-        return Batch(states, self.origins[columns], self.chances[columns], self.tosser)
+        return StateBatch(states, self.origins[columns], self.chances[columns], self.tosser)
 
 
 class Tosser:
-    def toss(self, batch: Batch, columns: Value, coin: int) -> tuple[Value, Value]:
+    def toss(self, batch: StateBatch, columns: Value, coin: int) -> tuple[Value, Value]:
         """The columns in which the coin came up, and those in which it did not. The batch may
         grow, to hold both."""
         raise NotImplementedError
 
 
-class Cell:
+class MachineCell:
     start = UP
     order_matters = False
     """Whether two failures at one instant can leave it otherwise than in the other order."""
@@ -65,7 +65,7 @@ class Cell:
         """The rows that its future depends on. Those with equal labels may change places."""
         return iter(())
 
-    def update(self, batch: Batch, row: int) -> None:
+    def update(self, batch: StateBatch, row: int) -> None:
         pass
 
 
@@ -78,7 +78,7 @@ def _status(true: Value, fixed: Value) -> Value:
 
 
 @dataclass
-class Fixed(Cell):
+class ConstantCell(MachineCell):
     start = SAFE
 
 
@@ -97,7 +97,7 @@ Path = tuple[tuple[int, int], ...]
 
 
 @dataclass
-class Element(Cell):
+class Element(MachineCell):
     """Hardware that changes state by itself. With only one way to fail, it is its own status."""
 
     moves: tuple[Move, ...]
@@ -122,7 +122,7 @@ class Element(Cell):
 
 
 @dataclass
-class Branching(Cell):
+class Branching(MachineCell):
     """A set of outcomes. Each coin, in turn, is the chance of one given none of those before."""
 
     coins: tuple[int, ...]
@@ -130,7 +130,7 @@ class Branching(Cell):
     def signature(self) -> Hashable:
         return Branching, self.coins
 
-    def draw(self, batch: Batch, row: int) -> None:
+    def draw(self, batch: StateBatch, row: int) -> None:
         columns = np.arange(len(batch.origins))
         for index, coin in enumerate(self.coins):
             drawn, columns = batch.tosser.toss(batch, columns, coin)
@@ -138,12 +138,12 @@ class Branching(Cell):
 
 
 @dataclass
-class PhaseClock(Cell):
+class PhaseClock(MachineCell):
     """Counts the ends of those phases that something in the module looks at."""
 
 
 @dataclass
-class View(Cell):
+class View(MachineCell):
     """A statement about a cell with several states of its own, such as "in this mode"."""
 
     of: int
@@ -160,12 +160,12 @@ class View(Cell):
     def links(self) -> Iterator[tuple[Hashable, int]]:
         yield "of", self.of
 
-    def update(self, batch: Batch, row: int) -> None:
+    def update(self, batch: StateBatch, row: int) -> None:
         batch.write(row, self._table[batch.states[self.of]])
 
 
 @dataclass
-class Vote(Cell):
+class VoteCell(MachineCell):
     count: int
     inputs: tuple[int, ...]
 
@@ -175,12 +175,12 @@ class Vote(Cell):
         self._signs = signs.astype(np.uint8) if signs.any() else None
 
     def signature(self) -> Hashable:
-        return Vote, self.count
+        return VoteCell, self.count
 
     def links(self) -> Iterator[tuple[Hashable, int]]:
         return _inputs("input", *self.inputs)
 
-    def update(self, batch: Batch, row: int) -> None:
+    def update(self, batch: StateBatch, row: int) -> None:
         values = batch.states[self._rows]
         if self._signs is not None:
             values ^= self._signs
@@ -192,7 +192,7 @@ class Vote(Cell):
 
 
 @dataclass
-class Early(Cell):
+class Early(MachineCell):
     """True while `second` is, if it became so when `first` was not."""
 
     first: int
@@ -203,7 +203,7 @@ class Early(Cell):
         yield from _inputs("first", self.first)
         yield from _inputs("second", self.second)
 
-    def update(self, batch: Batch, row: int) -> None:
+    def update(self, batch: StateBatch, row: int) -> None:
         first, second = batch.read(self.first), batch.read(self.second)
         true = (second & (batch.states[row] | first ^ 1) & 1) == 1
         fixed = np.where(true, second == DEAD, (first == DEAD) | (second == SAFE))
@@ -211,7 +211,7 @@ class Early(Cell):
 
 
 @dataclass
-class Latch(Cell):
+class Latch(MachineCell):
     """True once its input has ever been."""
 
     input: int
@@ -219,13 +219,13 @@ class Latch(Cell):
     def links(self) -> Iterator[tuple[Hashable, int]]:
         return _inputs("input", self.input)
 
-    def update(self, batch: Batch, row: int) -> None:
+    def update(self, batch: StateBatch, row: int) -> None:
         value = batch.read(self.input)
         batch.write(row, value | (value & 1) << 1)
 
 
 @dataclass
-class Hold(Cell):
+class Hold(MachineCell):
     """Follows its input while `window` is true, and then keeps its value."""
 
     input: int
@@ -235,13 +235,13 @@ class Hold(Cell):
         yield from _inputs("input", self.input)
         yield from _inputs("window", self.window)
 
-    def update(self, batch: Batch, row: int) -> None:
+    def update(self, batch: StateBatch, row: int) -> None:
         held = batch.states[row] | FIXED
         batch.write(row, np.where(batch.read(self.window) & 1, batch.read(self.input), held))
 
 
 @dataclass
-class Blow(Cell):
+class TriggerCell(MachineCell):
     """A trigger's effect on one victim. It follows the trigger a step later; see `Machine`."""
 
     trigger: int = 0
@@ -251,7 +251,7 @@ class Blow(Cell):
 
 
 @dataclass
-class Slot(Cell):
+class Slot(MachineCell):
     """A unit's place in a standby group, which updates it."""
 
     unit: int
@@ -275,7 +275,7 @@ class Slot(Cell):
 
 
 @dataclass
-class Power(Cell):
+class Power(MachineCell):
     """True while a unit ages in full: from when its group takes it, until it recovers."""
 
     slot: int
@@ -289,7 +289,7 @@ class Power(Cell):
 
 
 @dataclass
-class Spares(Cell):
+class Spares(MachineCell):
     """A standby group: true while it has fewer units in service than it needs."""
 
     need: int
@@ -305,7 +305,7 @@ class Spares(Cell):
     def links(self) -> Iterator[tuple[Hashable, int]]:
         return (("slot", row) for row, _ in self.slots)
 
-    def update(self, batch: Batch, row: int) -> None:
+    def update(self, batch: StateBatch, row: int) -> None:
         for place, slot in self.slots:
             self._release(batch, place, slot)
         places = [place for place, _ in self.slots]
@@ -333,7 +333,7 @@ class Spares(Cell):
                 batch.write(slot.power, _status(running, fixed))
 
     @staticmethod
-    def _release(batch: Batch, place: int, slot: Slot) -> None:
+    def _release(batch: StateBatch, place: int, slot: Slot) -> None:
         unit, value = batch.read(slot.unit), batch.states[place]
         np.putmask(value, unit == DEAD, OUT)
         if slot.recovers:
@@ -341,7 +341,7 @@ class Spares(Cell):
             np.putmask(value, down & (value == IN_SERVICE), BROKEN)
             np.putmask(value, ~down & (value == BROKEN), WAITING)
 
-    def _claim(self, batch: Batch, row: int, place: int, slot: Slot, short: Value) -> Value:
+    def _claim(self, batch: StateBatch, row: int, place: int, slot: Slot, short: Value) -> Value:
         states = batch.states
         free = short & (states[row] < FIXED) & (states[place] == WAITING)
         if slot.recovers:

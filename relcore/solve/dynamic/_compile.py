@@ -10,11 +10,11 @@ from relcore.model._scope import Formula
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._graph import FALSE, TRUE, negate
-from relcore.solve._order import Ever, Ordered, Restricted, Strike
+from relcore.solve._order import Ever, Ordered, Restricted, TriggerEffect
 from relcore.solve._sources import BranchPoint, Hardware, Source
 from relcore.solve.dynamic import _cells as cells
 from relcore.solve.dynamic import _quantities as quantity
-from relcore.solve.dynamic._cells import DEAD, DOWN, SAFE, UP, Cell, Element, Move, code
+from relcore.solve.dynamic._cells import DEAD, DOWN, SAFE, UP, Element, MachineCell, Move, code
 from relcore.solve.dynamic._machine import Machine
 from relcore.solve.dynamic._quantities import NONE, Quantities
 from relcore.solve.dynamic._routes import ALWAYS, Place, Route
@@ -38,7 +38,7 @@ class Compiler:
         self.sources = sources
         self.spared = spared
         self.waits = waits
-        self.cells: list[Cell] = [cells.Fixed()]
+        self.cells: list[MachineCell] = [cells.ConstantCell()]
         self._literals: dict[int, int] = {FALSE: FALSE}
         self._made: dict[Hashable, int] = {}
         self._states: dict[Source, list[tuple[str | None, int]]] = {}
@@ -46,7 +46,7 @@ class Compiler:
         self._routes: list[tuple[Element, frozenset[Route]]] = []
         self._powers: dict[Place, int] = {}
         self._spares: dict[int, list[int]] = {}
-        self._blows: list[tuple[cells.Blow, Strike]] = []
+        self._blows: list[tuple[cells.TriggerCell, TriggerEffect]] = []
         self._cuts: list[int] = []
         self._also_at: set[int] = set()
         """Phases at whose end the machine is looked at, beside those of its outputs."""
@@ -96,7 +96,7 @@ class Compiler:
             phases[node] = frozenset(own).union(*inner)
         return phases
 
-    def _add(self, cell: Cell, key: Hashable = None) -> int:
+    def _add(self, cell: MachineCell, key: Hashable = None) -> int:
         if key is None or key not in self._made:
             self.cells.append(cell)
             self._made[key] = 2 * (len(self.cells) - 1)
@@ -109,7 +109,7 @@ class Compiler:
             return TRUE if count <= 0 else FALSE
         if len(inputs) == 1:
             return inputs[0]
-        return self._add(cells.Vote(count, tuple(inputs)), (count, *sorted(inputs)))
+        return self._add(cells.VoteCell(count, tuple(inputs)), (count, *sorted(inputs)))
 
     def _window(self, phases: Collection[int]) -> int:
         """True during these phases."""
@@ -193,8 +193,8 @@ class Compiler:
                 self._made[source] = self._hardware(source)
             elif isinstance(source, BranchPoint):
                 self._made[source] = self._branch_point(source)
-            elif isinstance(source, Strike):
-                self._blows.append((cells.Blow(), source))
+            elif isinstance(source, TriggerEffect):
+                self._blows.append((cells.TriggerCell(), source))
                 self._made[source] = self._add(self._blows[-1][0])
             else:
                 self._made[source] = yield self._rules[type(source)](source)
@@ -220,7 +220,7 @@ class Compiler:
         """Drawn with the outcomes, and then a victim of its own draw."""
         coin = self.quantities.index(quantity.at_start, source.kind)
         row = self._add(cells.Branching((coin,))) >> 1
-        return self._add(cells.Blow(trigger=self._add(cells.View(row, (SAFE, DEAD)))))
+        return self._add(cells.TriggerCell(trigger=self._add(cells.View(row, (SAFE, DEAD)))))
 
     def _rates(
         self, members: Sequence[Hardware], modes: Sequence[str | None] | None, covered: bool
@@ -364,7 +364,7 @@ class Compiler:
         while stack:
             if (source := stack.pop()) not in found and source not in self.spared:
                 found.add(source)
-                if not isinstance(source, Strike):
+                if not isinstance(source, TriggerEffect):
                     stack += self.expansion.sources_beneath(*source.inner)
         return found
 

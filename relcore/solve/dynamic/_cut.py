@@ -22,7 +22,7 @@ from relcore.solve.dynamic._chain import MarkovChain
 from relcore.solve.dynamic._compile import Compiler
 from relcore.solve.dynamic._explore import MAX_STATES, StateSpace
 from relcore.solve.dynamic._machine import Machine
-from relcore.solve.dynamic._modules import Module, SampledModule, SampledOutput, spelt
+from relcore.solve.dynamic._modules import DynamicModule, SampledModule, SampledOutput, spelt
 from relcore.solve.dynamic._quantities import Quantities
 from relcore.solve.dynamic._routes import routes_of
 from relcore.solve.standby._groups import StandbyGroup
@@ -72,7 +72,7 @@ class Cutter:
         """Their failure loses the objective by itself, so all else may take them not to fail."""
         self._chains: dict[Hashable, MarkovChain | str] = dict(unfit)
         self._joined: list[list[Source]] = []
-        self.origins: dict[Module | SampledModule, tuple[list[Source], list[int]]] = {}
+        self.origins: dict[DynamicModule | SampledModule, tuple[list[Source], list[int]]] = {}
         """Each module's sources, and the literals of its outputs."""
 
     def never_lost(self, needs: Mapping[int, int], throughout: bool, given: int) -> int:
@@ -225,7 +225,7 @@ class Cutter:
             return {}
         atom = self.expansion.atom
         if isinstance(chain, MarkovChain):
-            module = Module(cluster.label, tuple(map(spelt, chain.outcomes)), chain)
+            module = DynamicModule(cluster.label, tuple(map(spelt, chain.outcomes)), chain)
             self.origins[module] = cluster.sources, outputs
             atoms = [atom(module, str(i), 0) for i in range(len(outputs))]
         elif self._is_new(cluster.sources) or self._joined:

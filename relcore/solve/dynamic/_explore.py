@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.model._units import Value
 from relcore.solve._intractable import Intractable
-from relcore.solve.dynamic._cells import Batch, Move, Tosser
+from relcore.solve.dynamic._cells import Move, StateBatch, Tosser
 from relcore.solve.dynamic._machine import Dormancies, Machine
 from relcore.solve.dynamic._quantities import NONE
 from relcore.solve.dynamic._symmetry import Symmetry
@@ -40,7 +40,7 @@ class _Splitter(Tosser):
     def __init__(self) -> None:
         self.known: dict[Tosses, int] = {(): 0}
 
-    def toss(self, batch: Batch, columns: Value, coin: int) -> tuple[Value, Value]:
+    def toss(self, batch: StateBatch, columns: Value, coin: int) -> tuple[Value, Value]:
         if coin == NONE:
             return columns[:0], columns
         before, size = batch.chances[columns], len(batch.origins)
@@ -125,7 +125,9 @@ class StateSpace:
             machine.strike(after[:, start:], blows)
         kinds = [*(np.full(len(step[1]), step[0]) for step in steps), self.beginning + 1 + blows]
         dormancies = [*(step[2] for step in steps), np.zeros_like(blows)]
-        batch = Batch(after, np.arange(len(columns)), np.zeros(len(columns), int), self._splitter)
+        batch = StateBatch(
+            after, np.arange(len(columns)), np.zeros(len(columns), int), self._splitter
+        )
         self._admit(batch, first + columns, np.concatenate(kinds), np.concatenate(dormancies))
 
     def _steps(self, states: Value, settled: Value) -> Iterator[tuple[int, Value, Value, int]]:
@@ -150,7 +152,7 @@ class StateSpace:
         for kind in range(self.first_scrub, self.beginning):
             yield kind, columns, np.zeros_like(columns), -1
 
-    def _admit(self, batch: Batch, starts: Value, kinds: Value, dormancies: Value) -> None:
+    def _admit(self, batch: StateBatch, starts: Value, kinds: Value, dormancies: Value) -> None:
         self._work += batch.states.size
         batch = self.machine.settle(batch)
         states, which = batch.states, np.arange(len(batch.origins))

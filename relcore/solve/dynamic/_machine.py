@@ -16,14 +16,14 @@ from relcore.solve.dynamic._cells import (
     FORGOTTEN,
     SAFE,
     UP,
-    Batch,
-    Blow,
     Branching,
-    Cell,
     Element,
+    MachineCell,
     PhaseClock,
     Spares,
+    StateBatch,
     Tosser,
+    TriggerCell,
     View,
     code,
 )
@@ -36,7 +36,7 @@ RUNNING: Dormancy = frozenset()
 
 @dataclass
 class Machine:
-    cells: Sequence[Cell]
+    cells: Sequence[MachineCell]
     """Each comes after its inputs, except for the triggers of blows."""
     outputs: tuple[int, ...]
     forbidden: tuple[int, ...]
@@ -54,21 +54,27 @@ class Machine:
         self.elements = [(row, cell) for row, cell in rows if isinstance(cell, Element)]
         self.periods = sorted({period for _, cell in self.elements for _, period in cell.scrubs})
         self.clock = next((row for row, cell in rows if isinstance(cell, PhaseClock)), None)
-        self._gates = [(row, cell) for row, cell in rows if type(cell).update is not Cell.update]
-        self.blows = np.array([row for row, cell in rows if isinstance(cell, Blow)], dtype=int)
-        self._triggers = np.array([c.trigger for c in self.cells if isinstance(c, Blow)], dtype=int)
+        self._gates = [
+            (row, cell) for row, cell in rows if type(cell).update is not MachineCell.update
+        ]
+        self.blows = np.array(
+            [row for row, cell in rows if isinstance(cell, TriggerCell)], dtype=int
+        )
+        self._triggers = np.array(
+            [c.trigger for c in self.cells if isinstance(c, TriggerCell)], dtype=int
+        )
 
     @property
     def signature(self) -> Hashable:
         cells = (cell.signature() for cell in self.cells)
         return *cells, *map(tuple, self.links), self.outputs, self.forbidden, self.cuts, self.last
 
-    def begin(self, size: int, tosser: Tosser) -> Batch:
+    def begin(self, size: int, tosser: Tosser) -> StateBatch:
         """The states as the mission begins, with the outcomes drawn."""
         most = max((len(c.statuses) for c in self.cells if isinstance(c, View)), default=0)
         column = np.array([c.start for c in self.cells], np.uint8 if most < 120 else np.uint16)
         states = np.repeat(column[:, None], size, axis=1)
-        batch = Batch(states, np.arange(size), np.zeros(size, dtype=int), tosser)
+        batch = StateBatch(states, np.arange(size), np.zeros(size, dtype=int), tosser)
         for row, cell in enumerate(self.cells):
             if isinstance(cell, Branching):
                 cell.draw(batch, row)
@@ -84,10 +90,10 @@ class Machine:
         if self.clock is not None:
             np.putmask(states[self.clock], states[self.clock] == code(cut), code(cut + 1))
 
-    def settle(self, batch: Batch) -> Batch:
+    def settle(self, batch: StateBatch) -> StateBatch:
         """Follow a change through the gates, and then through the triggers, until nothing moves
         or only a choice of victim is left. States that are forbidden are dropped."""
-        done: list[Batch] = []
+        done: list[StateBatch] = []
         while True:
             for row, cell in self._gates:
                 cell.update(batch, row)
@@ -232,10 +238,10 @@ def _reach(start: int, edges: Sequence[Sequence[int]]) -> Value:
     return found
 
 
-def _joined(batches: Sequence[Batch]) -> Batch:
+def _joined(batches: Sequence[StateBatch]) -> StateBatch:
     if len(batches) == 1:
         return batches[0]
-    return Batch(
+    return StateBatch(
         np.concatenate([batch.states for batch in batches], axis=1),
         np.concatenate([batch.origins for batch in batches]),
         np.concatenate([batch.chances for batch in batches]),

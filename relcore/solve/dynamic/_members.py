@@ -25,11 +25,11 @@ from relcore.solve.dynamic._compile import Compiler
 from relcore.solve.dynamic._cut import Cutter
 from relcore.solve.dynamic._explore import StateSpace
 from relcore.solve.dynamic._machine import Machine
-from relcore.solve.dynamic._modules import Module, SampledOutput, spelt
+from relcore.solve.dynamic._modules import DynamicModule, SampledOutput, spelt
 from relcore.solve.dynamic._routes import routes_of
-from relcore.solve.standby._cases import NEVER, Restriction
+from relcore.solve.standby._cases import NEVER, CountedFailure
 from relcore.solve.standby._groups import StandbyGroup, StandbySwitch
-from relcore.solve.standby._members import Contribution, Way, ways_to_count, when_running
+from relcore.solve.standby._members import MemberEffect, Way, ways_to_count, when_running
 from relcore.solve.standby._unit import Inexact
 
 MAX_VARIANTS = 2_000
@@ -39,10 +39,10 @@ MAX_VARIANT_STATES = 300_000
 _Known = dict[Hashable, dict[str, float]]
 
 
-class _Variant(Compiler):
+class _MemberVariant(Compiler):
     """A restriction on a switch makes it perfect, or with `at_once` makes it always fail."""
 
-    def __init__(self, restricted: Mapping[Source, Restriction], *arguments: Any) -> None:
+    def __init__(self, restricted: Mapping[Source, CountedFailure], *arguments: Any) -> None:
         super().__init__(*arguments)
         self._restricted = {s: r for s, r in restricted.items() if r.phases}
         self.spared = {*self.spared, *restricted.keys() - self._restricted.keys()}
@@ -100,7 +100,9 @@ class _Variant(Compiler):
 class ModuleMembers:
     """Raises Inexact where the module cannot be taken apart."""
 
-    def __init__(self, module: Module, cutter: Cutter, timeline: Timeline, known: _Known) -> None:
+    def __init__(
+        self, module: DynamicModule, cutter: Cutter, timeline: Timeline, known: _Known
+    ) -> None:
         """`known` lets the copies of one module share their variants."""
         self.module, self.cutter, self.timeline, self._known = module, cutter, timeline, known
         self.sources, self.outputs = cutter.origins[module]
@@ -128,13 +130,13 @@ class ModuleMembers:
         if variants * module.chain.space.size > 10 * MAX_VARIANT_STATES:
             raise Inexact
         self.down = self._down({})
-        self._found: dict[Source, Contribution] = {s: self._of_switch(s) for s in switches}
+        self._found: dict[Source, MemberEffect] = {s: self._of_switch(s) for s in switches}
         self._found |= {part: self._of_part(part, running[part]) for part in parts}
 
-    def __getitem__(self, place: Source) -> Contribution:
+    def __getitem__(self, place: Source) -> MemberEffect:
         return self._found[place]
 
-    def alone(self, events: Mapping[Source, Restriction]) -> float | None:
+    def alone(self, events: Mapping[Source, CountedFailure]) -> float | None:
         """The chance that these failures come about and harm the module, when nothing else in it
         can fail. None where that cannot be solved."""
         restricted = {s: events.get(s, NEVER) for s in self.places}
@@ -154,10 +156,10 @@ class ModuleMembers:
     def _value(self, formula: Formula) -> float:
         return float(formula.evaluate(self.timeline.scope))
 
-    def _variant(self, restricted: Mapping[Source, Restriction]) -> _Variant:
+    def _variant(self, restricted: Mapping[Source, CountedFailure]) -> _MemberVariant:
         cutter = self.cutter
         shared = cutter.expansion, cutter.quantities, self.sources, cutter.spared, self._waits
-        return _Variant(restricted, *shared)
+        return _MemberVariant(restricted, *shared)
 
     def _solve(self, machine: Machine) -> dict[str, float]:
         """The chance of each way in which its outputs can stand."""
@@ -172,7 +174,7 @@ class ModuleMembers:
             self._known[key] = dict(zip(map(spelt, chain.outcomes), chances, strict=True))
         return self._known[key]
 
-    def _down(self, restricted: Mapping[Source, Restriction]) -> Value:
+    def _down(self, restricted: Mapping[Source, CountedFailure]) -> Value:
         found, modes = (
             self._solve(self._variant(restricted).machine(self.outputs)),
             self.module.modes,
@@ -181,15 +183,15 @@ class ModuleMembers:
             raise Inexact
         return np.cumsum([found.get(mode, 0.0) for mode in modes])
 
-    def _of_switch(self, switch: StandbySwitch) -> Contribution:
+    def _of_switch(self, switch: StandbySwitch) -> MemberEffect:
         group, way = switch.group, (0, None)
         once, perfect = 1 - self._value(group.switch), self._down({switch: NEVER})
-        forced = self._down({switch: Restriction(range(self.stretches[-1].stop), at_once=True)})
+        forced = self._down({switch: CountedFailure(range(self.stretches[-1].stop), at_once=True)})
         ever = min(1, once * (len(group.units) - group.need))
         added: dict[Way, Value] = {way: self.down - perfect}
-        return Contribution({way: once}, perfect, added, {way: forced}, ever, False)
+        return MemberEffect({way: once}, perfect, added, {way: forced}, ever, False)
 
-    def _of_part(self, part: Hardware, running: Value) -> Contribution:
+    def _of_part(self, part: Hardware, running: Value) -> MemberEffect:
         ways = [(k, mode) for k in range(len(running)) for mode in part.modes or (None,)]
         own, most = dict(zip(ways, running.ravel().tolist(), strict=True)), None
         if any(own.values()) and () not in self._waits(part):
@@ -214,7 +216,7 @@ class ModuleMembers:
             for way, r in forcing.items()
             if forced[way][-1:] > 1 - 1e-9
         }
-        return Contribution(own, perfect, added, forced, most, False, alone)
+        return MemberEffect(own, perfect, added, forced, most, False, alone)
 
     def _chances(self, part: Hardware, ways: Collection[Way]) -> list[float]:
         """That a part which may wait fails in each phase and mode."""
@@ -234,7 +236,7 @@ def take_apart(
     for source in sources:
         if isinstance(source, SampledOutput):
             left += cutter.origins[source.module][0]
-        elif isinstance(source, Module):
+        elif isinstance(source, DynamicModule):
             if source.kind not in failed:
                 with suppress(Inexact):
                     found[source] = ModuleMembers(source, cutter, timeline, known)

@@ -38,7 +38,7 @@ class Tabled(Source):
 
 
 @dataclass(frozen=True, eq=False)
-class Module(Tabled):
+class DynamicModule(Tabled):
     chain: MarkovChain
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from relcore._nesting import Nested, unwind
 from relcore.solve._atoms import Expansion
-from relcore.solve._order import Ever, Restricted, Strike
+from relcore.solve._order import Ever, Restricted, TriggerEffect
 from relcore.solve._sources import Source
 from relcore.solve.standby._groups import StandbyGroup
 
@@ -22,7 +22,7 @@ def routes_of(
     beneath = {
         source: [expansion.sources_beneath(literal) for literal in source.inner]
         for source in sources
-        if source.inner and not isinstance(source, Strike | Restricted)
+        if source.inner and not isinstance(source, TriggerEffect | Restricted)
     }
     holders: dict[Source, list[tuple[Source, int]]] = {}
     for holder, units in beneath.items():

@@ -8,7 +8,7 @@ import numpy as np
 from relcore._errors import Location, RelcoreError
 from relcore.model._units import Value
 from relcore.solve._life import Timeline
-from relcore.solve.dynamic._cells import UP, Batch, Element, Tosser
+from relcore.solve.dynamic._cells import UP, Element, StateBatch, Tosser
 from relcore.solve.dynamic._machine import Dormancies, Machine
 from relcore.solve.dynamic._quantities import Quantities
 from relcore.solve.dynamic._scrubs import ROUNDING
@@ -46,7 +46,7 @@ def fly(
     """As many missions as the budget allows, which so many `samples` and `modules` share."""
     flown, work, size = 0, 0.0, FEWEST_MISSIONS
     while size >= FEWEST_MISSIONS // 2:
-        flight = _Flight(machine, quantities, timeline, random, size, watch)
+        flight = _MachineFlight(machine, quantities, timeline, random, size, watch)
         flight.fly()
         flown, work = flown + size, work + flight.work
         affordable = (WORK / samples / modules - work) * flown / work
@@ -54,7 +54,7 @@ def fly(
         size = int(min(affordable, MOST_MISSIONS / samples - flown, at_once))
 
 
-class _Flight(Tosser):
+class _MachineFlight(Tosser):
     """Time is the fraction of the present segment that has passed."""
 
     def __init__(
@@ -71,7 +71,9 @@ class _Flight(Tosser):
         self.work = 0.0
         self.hours = [float(np.ravel(hours)[0]) for hours in timeline.hours]
         self.moves = [(row, cell, move) for row, cell in machine.elements for move in cell.moves]
-        self.wearing = [_Wear(self, row, c, missions) for row, c in machine.elements if c.wear]
+        self.wearing = [
+            _ElementWear(self, row, c, missions) for row, c in machine.elements if c.wear
+        ]
         self.dormancies, self.factors = Dormancies(), [1.0]
         self.states = machine.begin(missions, self).states
         self._settle(self.states.copy(), np.arange(missions))
@@ -80,7 +82,7 @@ class _Flight(Tosser):
         table = self.quantities.value(index, self.timeline)
         return float(table[min(row, len(table) - 1), 0])
 
-    def toss(self, batch: Batch, columns: Value, coin: int) -> tuple[Value, Value]:
+    def toss(self, batch: StateBatch, columns: Value, coin: int) -> tuple[Value, Value]:
         up = self.random.random(len(columns)) < self.number(coin)
         return columns[up], columns[~up]
 
@@ -95,7 +97,7 @@ class _Flight(Tosser):
         """Victims fall in the order of their rows. A forbidden change does not happen."""
         machine = self.machine
         while len(missions):
-            batch = machine.settle(Batch(states, missions, np.zeros_like(missions), self))
+            batch = machine.settle(StateBatch(states, missions, np.zeros_like(missions), self))
             self.states[:, batch.origins] = batch.states
             pending = machine.pending(batch.states)
             (undecided,) = pending.any(axis=0).nonzero()
@@ -182,11 +184,11 @@ class _Flight(Tosser):
                 yield period, np.where(wanted, times, np.inf)
 
 
-class _Wear:
+class _ElementWear:
     """A part fails when the hazard that it has gathered reaches a random allowance. One that
     recovers is then as old as it would have been."""
 
-    def __init__(self, flight: _Flight, row: int, cell: Element, missions: int) -> None:
+    def __init__(self, flight: _MachineFlight, row: int, cell: Element, missions: int) -> None:
         assert isinstance(cell.wear, tuple)
         self.flight, self.row, self.cell = flight, row, cell
         self.name: str = cell.wear[0].name

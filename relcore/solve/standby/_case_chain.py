@@ -12,10 +12,10 @@ import numpy as np
 
 from relcore.model._units import Value
 from relcore.solve._life import Life, Timeline
-from relcore.solve.standby._cases import Case, Restriction
+from relcore.solve.standby._cases import Case, CountedFailure
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._markov import MAX_STATES, SUDDEN, transitions
-from relcore.solve.standby._unit import Inexact, Unit
+from relcore.solve.standby._unit import Inexact, StandbyUnit
 
 _MOST_STATES = 5000
 _MOST_SUMMED = 3000
@@ -27,7 +27,7 @@ _EXHAUSTED, _UNSWITCHED = "exhausted", "unswitched"
 _Moves = Iterator[tuple[Hashable, Value]]
 
 
-class _Kind(NamedTuple):
+class _CaseHazards(NamedTuple):
     """Hazards as (running or waiting, steps, cases)."""
 
     fails: Value
@@ -37,13 +37,17 @@ class _Kind(NamedTuple):
 
 class CaseChains:
     def __init__(
-        self, group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
+        self,
+        group: StandbyGroup,
+        units: Sequence[StandbyUnit],
+        cuts: Sequence[int],
+        timeline: Timeline,
     ) -> None:
         self.need, self.units, self.cuts, self.timeline = group.need, units, list(cuts), timeline
         self.dormant = group.dormant.evaluate(timeline.scope)
         self.switch = float(group.switch.evaluate(timeline.scope))
         self.phases = len(timeline.hours)
-        self._split: dict[tuple[Life, Restriction | None], Value] = {}
+        self._split: dict[tuple[Life, CountedFailure | None], Value] = {}
 
     def down(self, cases: Sequence[Case]) -> Value:
         """The chance that the group is down at each cut, as (cuts, cases)."""
@@ -59,7 +63,7 @@ class CaseChains:
         first, kinds = self._kinds(self.units[:position], [Case({}, self.switch)] * len(modes))
         everywhere = range(self.phases)
         counted, other = np.stack(
-            [self._hazards(life, Restriction(everywhere, mode)) for mode in modes], axis=-1
+            [self._hazards(life, CountedFailure(everywhere, mode)) for mode in modes], axis=-1
         )
 
         def moves(state: Hashable) -> _Moves:
@@ -76,7 +80,7 @@ class CaseChains:
 
         return np.maximum(np.diff(_propagate(first, moves, ["counted"])[0], axis=0, prepend=0), 0)
 
-    def _hazards(self, life: Life, restriction: Restriction | None) -> Value:
+    def _hazards(self, life: Life, restriction: CountedFailure | None) -> Value:
         """What counts and what does not, as (2, running or waiting, steps)."""
         if (life, restriction) not in self._split:
             found = self._split[life, restriction] = np.zeros((2, 2, self.phases, 3))
@@ -93,9 +97,11 @@ class CaseChains:
                 found[1, :, restriction.phases.stop :] = 0  # nothing is left to rule out
         return self._split[life, restriction].reshape(2, 2, -1)
 
-    def _kinds(self, units: Sequence[Unit], cases: Sequence[Case]) -> tuple[Hashable, list[_Kind]]:
+    def _kinds(
+        self, units: Sequence[StandbyUnit], cases: Sequence[Case]
+    ) -> tuple[Hashable, list[_CaseHazards]]:
         """The first state. A case restricts at most one part of a unit to some of its failures."""
-        kinds: list[_Kind] = []
+        kinds: list[_CaseHazards] = []
         numbers: dict[bytes, int] = {}
         order = []
         touched = {place.unit for case in cases for place in case.restricted}
@@ -107,7 +113,7 @@ class CaseChains:
             plain, counted, other = known[key]
             if (signature := known[key].tobytes()) not in numbers:
                 numbers[signature] = len(kinds)
-                kinds += [_Kind(plain + counted, other), _Kind(plain, 0 * other)]
+                kinds += [_CaseHazards(plain + counted, other), _CaseHazards(plain, 0 * other)]
             order.append(numbers[signature])
         return (tuple(sorted(order[: self.need])), tuple(order[self.need :])), kinds
 
@@ -122,7 +128,7 @@ class CaseChains:
         return found
 
 
-def _moves(state: Any, kinds: Sequence[_Kind], switch: Value) -> _Moves:
+def _moves(state: Any, kinds: Sequence[_CaseHazards], switch: Value) -> _Moves:
     if isinstance(state, str):
         return
     running, spares = state

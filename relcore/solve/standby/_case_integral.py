@@ -8,10 +8,10 @@ import numpy as np
 from relcore.model._scope import Scope
 from relcore.model._units import Value
 from relcore.solve._life import Incidence, Life, Timeline
-from relcore.solve.standby._cases import Case, Restriction
+from relcore.solve.standby._cases import Case, CountedFailure
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._quadrature import over_turns, solve_by_quadrature
-from relcore.solve.standby._unit import Unit
+from relcore.solve.standby._unit import StandbyUnit
 
 _NUMBER = "the number of the case"
 
@@ -26,14 +26,18 @@ class _Switches:
 
 class CaseIntegrals:
     def __init__(
-        self, group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
+        self,
+        group: StandbyGroup,
+        units: Sequence[StandbyUnit],
+        cuts: Sequence[int],
+        timeline: Timeline,
     ) -> None:
         self.group, self.units, self.cuts, self.timeline = group, units, cuts, timeline
 
     def down(self, cases: Sequence[Case]) -> Value:
         """The chance that the group is down at each cut, as (cuts, cases)."""
         touched = {place.unit for case in cases for place in case.restricted}
-        varied: dict[object, Unit] = {}
+        varied: dict[object, StandbyUnit] = {}
         units = [
             varied.setdefault(n if n in touched else unit, _Varied(unit, n, cases, self.timeline))
             for n, unit in enumerate(self.units)
@@ -62,10 +66,12 @@ class CaseIntegrals:
         return over_turns(self.group, self.units[: position + 1], self.timeline, failing)
 
 
-class _Varied(Unit):
+class _Varied(StandbyUnit):
     """One unit under each of the cases. Its parts' own lives are the same in all of them."""
 
-    def __init__(self, unit: Unit, position: int, cases: Sequence[Case], nominal: Timeline) -> None:
+    def __init__(
+        self, unit: StandbyUnit, position: int, cases: Sequence[Case], nominal: Timeline
+    ) -> None:
         vars(self).update(vars(unit))
         self._unit, self._nominal = unit, nominal
         self._restrictions = [
@@ -104,7 +110,7 @@ class _Varied(Unit):
 
 
 def _restricted(
-    steps: Sequence[tuple[int, Incidence]], restriction: Restriction | None, moment: Value
+    steps: Sequence[tuple[int, Incidence]], restriction: CountedFailure | None, moment: Value
 ) -> Incidence:
     if restriction and restriction.at_once:
         struck = 1.0 * (moment > 2 * restriction.phases.start)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 
-class Restriction(NamedTuple):
+class CountedFailure(NamedTuple):
     """A part's first failure counts only in these phases and this mode. After any other, it works
     for good. A group's chance of failure is therefore a sum over such restrictions."""
 
@@ -18,7 +18,7 @@ class Restriction(NamedTuple):
         return not self.at_once and phase in self.phases and self.mode in (None, mode)
 
 
-NEVER = Restriction(range(0))
+NEVER = CountedFailure(range(0))
 
 
 class Place(NamedTuple):
@@ -29,10 +29,10 @@ class Place(NamedTuple):
 
 
 class Case(NamedTuple):
-    restricted: Mapping[Place, Restriction]
+    restricted: Mapping[Place, CountedFailure]
     switch: float
     alone: bool = False
     """The parts that are not named never fail."""
 
-    def of(self, unit: int, chain: int) -> Restriction | None:
+    def of(self, unit: int, chain: int) -> CountedFailure | None:
         return self.restricted.get(Place(unit, chain), NEVER if self.alone else None)

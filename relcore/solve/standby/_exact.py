@@ -13,7 +13,7 @@ from relcore.solve._life import Incidence, Timeline
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._markov import solve_markov
 from relcore.solve.standby._quadrature import solve_by_quadrature
-from relcore.solve.standby._unit import Inexact, Unit
+from relcore.solve.standby._unit import Inexact, StandbyUnit
 
 _solved: WeakKeyDictionary[object, dict[Hashable, Sequence[tuple[Value, Value]]]]
 _solved = WeakKeyDictionary()
@@ -30,10 +30,10 @@ class ExactGroup:
         self.group = group
 
     @functools.cached_property
-    def units(self) -> list[Unit]:
+    def units(self) -> list[StandbyUnit]:
         """Copies of one unit are one object, so that the methods can lump them."""
-        distinct: dict[object, Unit] = {}
-        units = (Unit(self.expansion, works) for works in self.group.units)
+        distinct: dict[object, StandbyUnit] = {}
+        units = (StandbyUnit(self.expansion, works) for works in self.group.units)
         return [distinct.setdefault(unit.signature, unit) for unit in units]
 
     def incidences(self, cuts: Sequence[int], timeline: Timeline) -> list[Incidence]:

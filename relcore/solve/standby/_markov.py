@@ -9,7 +9,7 @@ import numpy as np
 from relcore.model._units import Value
 from relcore.solve._life import Timeline
 from relcore.solve.standby._groups import StandbyGroup
-from relcore.solve.standby._unit import Inexact, Unit
+from relcore.solve.standby._unit import Inexact, StandbyUnit
 
 MAX_STATES = 400
 _CELLS_AT_ONCE = 2**21
@@ -21,7 +21,7 @@ _State = tuple[tuple[int, ...], tuple[int, ...]]
 """The kinds of the running units, sorted, and of the live spares, in order."""
 
 
-class _Move(NamedTuple):
+class _Transition(NamedTuple):
     start: int
     end: int
     kind: int
@@ -29,7 +29,7 @@ class _Move(NamedTuple):
     how: str
 
 
-def has_constant_hazards(units: Sequence[Unit], timeline: Timeline) -> bool:
+def has_constant_hazards(units: Sequence[StandbyUnit], timeline: Timeline) -> bool:
     return all(unit.is_series for unit in units) and all(
         curve.is_linear()
         for life in {life for unit in set(units) for life in unit.lives(timeline)}
@@ -38,7 +38,7 @@ def has_constant_hazards(units: Sequence[Unit], timeline: Timeline) -> bool:
 
 
 def solve_markov(
-    group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
+    group: StandbyGroup, units: Sequence[StandbyUnit], cuts: Sequence[int], timeline: Timeline
 ) -> list[tuple[Value, Value]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
     if not has_constant_hazards(units, timeline):
@@ -77,7 +77,7 @@ def solve_markov(
     return found
 
 
-def _moves(first: _State) -> tuple[list[_Move], int]:
+def _moves(first: _State) -> tuple[list[_Transition], int]:
     numbers: dict[_State | None, int] = {None: _FAILED, first: 1}
     queue, moves = [first], []
     for state in queue:
@@ -85,7 +85,7 @@ def _moves(first: _State) -> tuple[list[_Move], int]:
             if end is not None and end not in numbers:
                 numbers[end] = len(numbers)
                 queue.append(end)
-            moves.append(_Move(numbers[state], numbers[end], kind, count, how))
+            moves.append(_Transition(numbers[state], numbers[end], kind, count, how))
         if len(numbers) > MAX_STATES:
             raise Inexact
     return moves, len(numbers)

@@ -18,7 +18,7 @@ from relcore.solve._life import Life, Timeline
 from relcore.solve._sources import Source
 from relcore.solve.standby._case_chain import CaseChains
 from relcore.solve.standby._case_integral import CaseIntegrals
-from relcore.solve.standby._cases import NEVER, Case, Place, Restriction
+from relcore.solve.standby._cases import NEVER, Case, CountedFailure, Place
 from relcore.solve.standby._groups import StandbyGroup, StandbySwitch
 from relcore.solve.standby._markov import has_constant_hazards
 from relcore.solve.standby._unit import Inexact
@@ -35,7 +35,7 @@ Way = tuple[int, str | None]
 
 
 @dataclass(frozen=True)
-class Contribution:
+class MemberEffect:
     chances: Mapping[Way, float]
     """That the part fails so, by phase and mode; for a switch, that one switch-over does."""
     perfect: Value
@@ -71,18 +71,18 @@ class GroupMembers:
         self.down, perfect, forced = self._down([Case({}, s) for s in (self.switch, 1.0, 0.0)])
         once, way = 1 - self.switch, (0, None)
         ever = min(1, once * (len(group.units) - group.need))
-        self.of_switch = Contribution(
+        self.of_switch = MemberEffect(
             {way: once}, perfect, {way: self.down - perfect}, {way: forced}, ever, True
         )
-        self._found: dict[Place, Contribution] = {}
+        self._found: dict[Place, MemberEffect] = {}
         self._alone: dict[object, Value] = {}
         for position in {self._alike(Place(n, 0)).unit for n in range(len(self.units))}:
             self._solve_unit(position)
 
-    def __getitem__(self, place: Place | None) -> Contribution:
+    def __getitem__(self, place: Place | None) -> MemberEffect:
         return self.of_switch if place is None else self._found[self._alike(place)]
 
-    def alone(self, events: Mapping[Place | None, Restriction]) -> float | None:
+    def alone(self, events: Mapping[Place | None, CountedFailure]) -> float | None:
         """The chance that these failures bring the group down when no other part can fail. None
         where that cannot be solved."""
         restricted = {place: only for place, only in events.items() if place is not None}
@@ -122,7 +122,7 @@ class GroupMembers:
             dict.fromkeys(self._alike(Place(position, n)) for n in range(len(unit.kinds)))
         )
         chances = {place: self._chances(place) for place in places}
-        downs: dict[tuple[Place, Restriction], Value] = {}
+        downs: dict[tuple[Place, CountedFailure], Value] = {}
         # Apart, since a forced failure gives the integrals more to do.
         ways = {place: ways_to_count(chances[place][0], self.stretches) for place in places}
         counted = [(p, r) for p in places for r in (NEVER, *ways[p][0].values())]
@@ -137,7 +137,7 @@ class GroupMembers:
                 for way, r in ways[place][0].items()
             }
             forced = {way: downs[place, r] for way, r in ways[place][1].items()}
-            self._found[place] = Contribution(own, perfect, added, forced, most, unit.is_series)
+            self._found[place] = MemberEffect(own, perfect, added, forced, most, unit.is_series)
 
     def _chances(self, place: Place) -> tuple[dict[Way, float], float | None]:
         part, cause, level, _ = self.units[place.unit].kinds[place.chain]
@@ -153,16 +153,16 @@ class GroupMembers:
 
 def ways_to_count(
     chances: Mapping[Way, float], stretches: Sequence[range]
-) -> tuple[dict[Way, Restriction], dict[Way, Restriction]]:
+) -> tuple[dict[Way, CountedFailure], dict[Way, CountedFailure]]:
     """What counts only each phase and mode of a part, and what forces each stretch and mode."""
     ways = [way for way, chance in chances.items() if chance and way[0] < stretches[-1].stop]
     forced = {
-        (stretch, mode): Restriction(phases, mode, at_once=True)
+        (stretch, mode): CountedFailure(phases, mode, at_once=True)
         for stretch, phases in enumerate(stretches)
         for phase, mode in ways or list(chances)[:1]
         if phase in phases
     }
-    return {(k, mode): Restriction(range(k, k + 1), mode) for k, mode in ways}, forced
+    return {(k, mode): CountedFailure(range(k, k + 1), mode) for k, mode in ways}, forced
 
 
 def when_running(life: Life, modes: Sequence[str | None]) -> Value:
@@ -185,7 +185,7 @@ class Member(NamedTuple):
     """What `group` knows it by."""
 
     @property
-    def contribution(self) -> Contribution:
+    def contribution(self) -> MemberEffect:
         return self.group[self.place]
 
 

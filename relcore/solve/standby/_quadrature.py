@@ -18,7 +18,7 @@ from relcore.model._units import Value
 from relcore.solve._chebyshev import stieltjes_rule
 from relcore.solve._life import Timeline
 from relcore.solve.standby._groups import StandbyGroup
-from relcore.solve.standby._unit import Inexact, Unit
+from relcore.solve.standby._unit import Inexact, StandbyUnit
 
 TOLERANCE = 1e-9
 LEAST_TOLERANCE = 1e-6
@@ -35,7 +35,7 @@ _BATCH = 32
 _BATCHES_AT_ONCE = 8
 
 
-class _Rule(NamedTuple):
+class _QuadratureRule(NamedTuple):
     fractions: Value
     stieltjes: Value
     """Times F at the points, the weights for an integral against dF."""
@@ -44,11 +44,11 @@ class _Rule(NamedTuple):
 
 
 @functools.cache
-def _rule(degree: int) -> _Rule:
+def _rule(degree: int) -> _QuadratureRule:
     points, stieltjes, coefficients = stieltjes_rule(degree)
     # Crowding the points toward both ends tames a hazard that is singular at age zero.
     fractions = np.sin(np.pi / 4 * (points + 1)) ** 2
-    return _Rule(fractions, stieltjes, coefficients)
+    return _QuadratureRule(fractions, stieltjes, coefficients)
 
 
 class _Paths(NamedTuple):
@@ -61,7 +61,7 @@ class _Paths(NamedTuple):
 
 
 def solve_by_quadrature(
-    group: StandbyGroup, units: Sequence[Unit], cuts: Sequence[int], timeline: Timeline
+    group: StandbyGroup, units: Sequence[StandbyUnit], cuts: Sequence[int], timeline: Timeline
 ) -> list[tuple[Value, Value]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
     found: list[list[Value]] = [[] for _ in cuts]
@@ -83,14 +83,17 @@ def solve_by_quadrature(
 
 
 def over_turns(
-    group: StandbyGroup, units: Sequence[Unit], timeline: Timeline, of: Callable[[Value], Value]
+    group: StandbyGroup,
+    units: Sequence[StandbyUnit],
+    timeline: Timeline,
+    of: Callable[[Value], Value],
 ) -> Value:
     """The mean of a function of the moment at which the last of these units is switched in, which
     is the mission's end if it never is. The function's last axis goes through the moments."""
     end = 2 * len(timeline.hours)
     never = of(np.array([float(end)]))
 
-    def mean(rule: _Rule) -> Value:
+    def mean(rule: _QuadratureRule) -> Value:
         integral = _Integral(group, units, end, timeline, rule)
         integral.solve()
         turns = integral.last_turns
@@ -104,7 +107,7 @@ def _tolerance(timeline: Timeline) -> float:
 
 
 def _settle_together(
-    group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline
+    group: StandbyGroup, units: Sequence[StandbyUnit], end: int, timeline: Timeline
 ) -> dict[int, Value]:
     """By its first sample, the answer of each batch that settles cheaply. It is what the batch
     would get alone, but what the samples have in common is worked out once."""
@@ -124,7 +127,9 @@ def _settle_together(
     return settled
 
 
-def _settle(group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Timeline) -> Value:
+def _settle(
+    group: StandbyGroup, units: Sequence[StandbyUnit], end: int, timeline: Timeline
+) -> Value:
     enough = _tolerance(timeline)
     try:
         return _converged(
@@ -137,7 +142,7 @@ def _settle(group: StandbyGroup, units: Sequence[Unit], end: int, timeline: Time
     return np.hstack([_settle(group, units, end, single) for single in singles])
 
 
-def _converged(solve: Callable[[_Rule], Value], enough: float, floors: Value) -> Value:
+def _converged(solve: Callable[[_QuadratureRule], Value], enough: float, floors: Value) -> Value:
     previous, change = None, np.inf
     with suppress(Inexact):
         for degree in _DEGREES:
@@ -156,10 +161,10 @@ class _Integral:
     def __init__(
         self,
         group: StandbyGroup,
-        units: Sequence[Unit],
+        units: Sequence[StandbyUnit],
         end: int,
         timeline: Timeline,
-        rule: _Rule,
+        rule: _QuadratureRule,
         budget: float | None = None,
     ) -> None:
         self.budget = budget or _BUDGET
@@ -177,7 +182,9 @@ class _Integral:
         self.work = 0.0
         self.down = np.zeros(timeline.scope.size)
         self.up = np.zeros(timeline.scope.size)
-        self.waiting: list[dict[tuple[Unit, ...], list[_Paths]]] = [{} for _ in [*units, None]]
+        self.waiting: list[dict[tuple[StandbyUnit, ...], list[_Paths]]] = [
+            {} for _ in [*units, None]
+        ]
         """By the next spare in line, and then by the running units."""
 
     def solve(self) -> Value:
@@ -191,13 +198,13 @@ class _Integral:
                 self._advance(running, spare, paths)
         return np.array([self.down, self.up])
 
-    def _state(self, unit: Unit, since: Value, moment: Value) -> tuple[Value, Value]:
+    def _state(self, unit: StandbyUnit, since: Value, moment: Value) -> tuple[Value, Value]:
         self.work += len(since) * self.timeline.scope.size * (8 + unit.size / 8)
         if self.work > self.budget:
             raise Inexact
         return unit.state(self.timeline, self.dormant, since, np.broadcast_to(moment, since.shape))
 
-    def _advance(self, running: tuple[Unit, ...], spare: int, paths: _Paths) -> None:
+    def _advance(self, running: tuple[StandbyUnit, ...], spare: int, paths: _Paths) -> None:
         # Units that have run from the start and are copies of each other are treated as one.
         keys = [(unit, paths.since[:, i].any() and i + 1) for i, unit in enumerate(running)]
         slots = {keys.index(key): count for key, count in Counter(keys).items()}
@@ -217,7 +224,9 @@ class _Integral:
                     inside = _Paths(paths.since[reached], paths.weights[reached])
                     self._fail(running, slots, slot, spare, inside, segment)
 
-    def _finish(self, running: tuple[Unit, ...], slots: dict[int, int], paths: _Paths) -> None:
+    def _finish(
+        self, running: tuple[StandbyUnit, ...], slots: dict[int, int], paths: _Paths
+    ) -> None:
         """With no spare left any failure is the last, which needs no integral."""
         lost: Value = 0.0
         lasting = paths.weights
@@ -232,7 +241,7 @@ class _Integral:
 
     def _fail(
         self,
-        running: tuple[Unit, ...],
+        running: tuple[StandbyUnit, ...],
         slots: dict[int, int],
         slot: int,
         spare: int,

@@ -46,7 +46,7 @@ def simulate(
     random = generator(timeline)
     endings = []
     for start in counted(range(0, missions, batch), "batches of simulated missions"):
-        flight = _Flight(lowered, sources, timeline, random, min(batch, missions - start))
+        flight = _GroupFlight(lowered, sources, timeline, random, min(batch, missions - start))
         flight.fly()
         events = np.column_stack([flight.ending(chain) for chain in chains])
         struck = np.column_stack([flight.failures[chain.source].moment for chain in chains])
@@ -87,7 +87,7 @@ class _Failure:
         return np.where(self.mode == self.modes.index(mode), self.moment, _NEVER)
 
 
-class _Wear(_Failure):
+class _PartWear(_Failure):
     """A part fails when the hazard that it has gathered reaches a random allowance."""
 
     def __init__(self, life: Life, modes: Sequence[str], random: Value, missions: int) -> None:
@@ -151,7 +151,7 @@ class _Wear(_Failure):
             self.mode[missions] = (shares[:-1] < self.mode_draw[missions] * shares[-1]).sum(axis=0)
 
 
-class _Flight:
+class _GroupFlight:
     def __init__(
         self,
         lowered: Lowered,
@@ -184,7 +184,7 @@ class _Flight:
     def _failure(self, source: Source, timeline: Timeline) -> _Failure:
         if isinstance(source, Hardware):
             life = timeline.life(source.part, source.cause, source.level)
-            return _Wear(life, source.part.modes, self.random, self.missions)
+            return _PartWear(life, source.part.modes, self.random, self.missions)
         if source.is_failure:
             return _Failure([None], self.missions)
         failure = _Failure(source.modes, self.missions)
@@ -228,7 +228,7 @@ class _Flight:
                         (scale == 1) | (other == 1), 1, np.maximum(scale, other)
                     )
         for source, scale in scales.items():
-            if isinstance(failure := self.failures[source], _Wear):
+            if isinstance(failure := self.failures[source], _PartWear):
                 failure.rescale(scale, now)
 
     def _working_until(self) -> dict[int, Value]:

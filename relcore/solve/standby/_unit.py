@@ -19,7 +19,7 @@ class Inexact(Exception):
     """This method cannot solve the group exactly within its budget."""
 
 
-class Unit:
+class StandbyUnit:
     def __init__(self, expansion: Expansion, works: int) -> None:
         self.chained = Chained(expansion, [negate(works)])
         graph, chains = self.chained.graph, self.chained.chains

@@ -9,13 +9,13 @@ from scipy import stats
 from support import close
 
 from relcore_emulator import load_design, validate
-from relcore_emulator.experiments._verdicts import Comparison
+from relcore_emulator.experiments._verdicts import ObjectiveVerdict
 from relcore_emulator.netlist.campaign import _missions
 from relcore_emulator.netlist.campaign._bias import weight
 from relcore_emulator.netlist.campaign._draws import draw
 from relcore_emulator.netlist.campaign._missions import Missions
 from relcore_emulator.target._conditions import FlightConditions
-from relcore_emulator.target._intervals import Estimate, counted, verdict
+from relcore_emulator.target._intervals import ObservedEstimate, counted, verdict
 
 SEEDS = range(200)
 
@@ -40,22 +40,27 @@ def test_the_interval_is_the_exact_binomial_one(failures, missions):
 
 
 def test_the_margin_is_a_share_of_the_prediction():
-    seen = Estimate(0.1, 0.09, 0.11)
+    seen = ObservedEstimate(0.1, 0.09, 0.11)
     found = [verdict(predicted, seen, 0.02) for predicted in (0.0882, 0.0883, 0.1122, 0.1123)]
     assert found == ["optimistic", "consistent", "consistent", "conservative"]
 
 
 @pytest.mark.parametrize(
-    "seen", [Estimate(0.1, 0.09, 0.11), Estimate(0.5, 0.495, 0.505), Estimate(0.99, 0.98, 0.995)]
+    "seen",
+    [
+        ObservedEstimate(0.1, 0.09, 0.11),
+        ObservedEstimate(0.5, 0.495, 0.505),
+        ObservedEstimate(0.99, 0.98, 0.995),
+    ],
 )
 def test_the_range_that_would_pass_is_where_the_verdict_changes(seen):
-    low, high = Comparison(0.3, "exact", seen, 1, 0.02).would_pass
+    low, high = ObjectiveVerdict(0.3, "exact", seen, 1, 0.02).would_pass
     found = [verdict(p, seen, 0.02) for p in (low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9)]
     assert found == ["optimistic", "consistent", "consistent", "conservative"]
 
 
 def test_where_most_fail_the_margin_is_a_share_of_survival():
-    seen = Estimate(0.9, 0.89, 0.91)
+    seen = ObservedEstimate(0.9, 0.89, 0.91)
     found = [verdict(1 - kept, seen, 0.02) for kept in (0.1123, 0.1122, 0.0883, 0.0882)]
     assert found == ["optimistic", "consistent", "consistent", "conservative"]
 

@@ -16,7 +16,7 @@ import relcore_emulator
 from relcore import RelcoreError
 from relcore._plugins import provided
 from relcore_emulator.ports import _ground_port
-from relcore_emulator.ports._ground_port import Port
+from relcore_emulator.ports._ground_port import GroundPort
 
 
 @pytest.fixture
@@ -29,19 +29,19 @@ def terminal():
 
 def test_a_second_user_is_refused_and_disturbs_nothing(terminal, tmp_path):
     (tmp_path / "alias").symlink_to(os.ttyname(terminal))
-    with closing(Port(os.ttyname(terminal), 9600)):
+    with closing(GroundPort(os.ttyname(terminal), 9600)):
         assert "in use" in run("decode", tmp_path / "alias", status=2).stderr
         assert termios.tcgetattr(terminal)[4] == termios.B9600
-    Port(os.ttyname(terminal)).close()
+    GroundPort(os.ttyname(terminal)).close()
 
 
 def test_a_rate_in_the_name_beats_the_default(terminal):
-    with closing(Port(f"{os.ttyname(terminal)}@2400", 9600)) as port:
+    with closing(GroundPort(f"{os.ttyname(terminal)}@2400", 9600)) as port:
         assert (port.name, termios.tcgetattr(terminal)[4]) == (os.ttyname(terminal), termios.B2400)
         port.write(bytes(2400))
         assert port.patience > _ground_port.PATIENCE + 5
     with pytest.raises(RelcoreError, match="a baud rate is from 1"):
-        Port(f"{os.ttyname(terminal)}@0")
+        GroundPort(f"{os.ttyname(terminal)}@0")
 
 
 def test_baud_reaches_both_ends(terminal):
@@ -116,5 +116,5 @@ def test_the_first_bytes_of_a_connection_are_kept(monkeypatch):
             return connection
 
         monkeypatch.setattr(socket, "create_connection", answered_at_once)
-        with closing(Port(f"socket://127.0.0.1:{server.getsockname()[1]}")) as port:
+        with closing(GroundPort(f"socket://127.0.0.1:{server.getsockname()[1]}")) as port:
             assert port.read(5) == b"first"

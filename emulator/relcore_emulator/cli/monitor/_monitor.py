@@ -17,7 +17,7 @@ from relcore_emulator.cli.monitor._screen import draw
 from relcore_emulator.cli.monitor._station import Station
 from relcore_emulator.instrument._client import opened
 from relcore_emulator.netlist.design._load import DesignSource, load_design, load_layout
-from relcore_emulator.ports._ground_port import TICK, Port
+from relcore_emulator.ports._ground_port import TICK, GroundPort
 from relcore_emulator.ports._recording import File
 from relcore_emulator.telemetry._codes import code_name
 from relcore_emulator.telemetry._layout import Layout
@@ -48,7 +48,7 @@ def monitor(
         operator = None
         receive: Callable[[float], bytes]
         if telemetry is not None and control is None:
-            receive = stack.enter_context(closing(Port(telemetry))).read
+            receive = stack.enter_context(closing(GroundPort(telemetry))).read
         else:
             link = stack.enter_context(opened(design, telemetry, control))
             if telemetry is None:

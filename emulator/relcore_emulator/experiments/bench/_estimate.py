@@ -9,14 +9,16 @@ from relcore_emulator.experiments.bench._hazards import Floats
 from relcore_emulator.experiments.bench._survey import Flown, Round, Surveyor
 from relcore_emulator.experiments.bench._tree import MissionTree, Route
 from relcore_emulator.target._faults import Fault, Steps, faults_in
-from relcore_emulator.target._intervals import Estimate
+from relcore_emulator.target._intervals import ObservedEstimate
 
 _STAKES = np.array([0.98, 0.8, 0.6, 0.45, 0.32, 0.22, 0.15, 0.09, 0.04])[:, None]
 _MOST_EXPECTED = 0.3
 _ROUNDING = 1e-9
 
 
-def estimate(survey: Surveyor, flown: Round, objective: str, risk: float) -> tuple[Estimate, int]:
+def estimate(
+    survey: Surveyor, flown: Round, objective: str, risk: float
+) -> tuple[ObservedEstimate, int]:
     """The estimate, and how many distinct missions lost the objective.
 
     What the named forks showed makes a guess at each branch: lost, if it completes a set of faults
@@ -75,7 +77,7 @@ def estimate(survey: Surveyor, flown: Round, objective: str, risk: float) -> tup
     )
     ends = max(low - numerical, 0), min(high + numerical + flown.untouched, 1)
     failures = sum(lost[steps] for steps in {steps for steps, _ in flown.missions()})
-    return Estimate(float(min(middle, 1)), *map(float, ends)), failures
+    return ObservedEstimate(float(min(middle, 1)), *map(float, ends)), failures
 
 
 def _guesser(

@@ -15,7 +15,7 @@ from relcore_emulator.experiments.bench._estimate import estimate
 from relcore_emulator.experiments.bench._schedule import Schedule
 from relcore_emulator.experiments.bench._survey import Round, Surveyor
 from relcore_emulator.target._faults import Steps, faults_in, lies_within
-from relcore_emulator.target._intervals import Estimate
+from relcore_emulator.target._intervals import ObservedEstimate
 
 TRIALS = 1000
 FEWEST_TRIALS, MOST_TRIALS = 3, 100_000
@@ -49,7 +49,7 @@ class Allowance:
 
 @dataclass
 class Evidence:
-    observed: dict[str, tuple[Estimate, int]]
+    observed: dict[str, tuple[ObservedEstimate, int]]
     flown: Round
     disagreements: list[Disagreement] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

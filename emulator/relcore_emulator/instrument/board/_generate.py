@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable
 
 from relcore import RelcoreError
-from relcore_emulator.instrument.board._logic import Logic, stored
+from relcore_emulator.instrument.board._gates import GateCode, stored
 from relcore_emulator.netlist.circuit._netlist import Kind
 from relcore_emulator.netlist.circuit._switches import Form, State, state_table
 from relcore_emulator.netlist.design._design import Design
@@ -48,7 +48,7 @@ def generate(design: Design) -> dict[str, str]:
     inputs = [f"{unit}.on" for unit in design.units]
     inputs += [f"digital.{n + 1}" for n in range(frame.digital)]
     inputs += [f"analog.{n + 1}" for n in range(frame.analog)]
-    logic = Logic(netlist, inputs, [net for nets in design.lines.values() for net in nets])
+    logic = GateCode(netlist, inputs, [net for nets in design.lines.values() for net in nets])
     line = logic.slots[design.lines["NRZL"][0]]
     halves = [f"nets[{logic.slots[net]}]" for net in design.lines.get("BIPL", ())]
     first, second = halves or (f"nets[{line}]", f"(nets[{line}] ^ 1)")
@@ -82,7 +82,7 @@ def generate(design: Design) -> dict[str, str]:
     }
 
 
-def _tables(design: Telemeter, logic: Logic, flipflops: list[str]) -> str:
+def _tables(design: Telemeter, logic: GateCode, flipflops: list[str]) -> str:
     switches, forms = design.netlist.switches, list(Form)
     rings: dict[int, list[int]] = {}
     for n, switch in enumerate(switches):

@@ -18,7 +18,12 @@ from relcore_emulator.instrument._client import Link, connect
 from relcore_emulator.instrument.faults._channels import KINDS, Channels, by_kind, outcome, ranges
 from relcore_emulator.instrument.faults._conditions import prepare, synchronised
 from relcore_emulator.instrument.faults._inject import UNSEEN, why_unseen
-from relcore_emulator.instrument.faults._scenario import Event, Scenario, read_scenario, timeline
+from relcore_emulator.instrument.faults._scenario import (
+    Scenario,
+    ScenarioEvent,
+    read_scenario,
+    timeline,
+)
 from relcore_emulator.netlist.design._load import DesignSource, load_design
 
 
@@ -34,7 +39,7 @@ class Moment:
 
 
 @dataclass(frozen=True)
-class Entry:
+class LogEntry:
     fault: str
     """SITE:MODE, or the name of a flip-flop."""
     kind: str
@@ -60,7 +65,7 @@ class ScenarioLog:
     outcome: str
     """As for `inject`, or `not_fired` if no fault fell within the run."""
     channels: Channels
-    log: Sequence[Entry]
+    log: Sequence[LogEntry]
     assumptions: Sequence[str]
     warnings: Sequence[str]
 
@@ -74,7 +79,7 @@ class ScenarioLog:
         return [Table(f"{self.name}: {self.outcome}", columns, list(map(_row, self.log)), notes)]
 
 
-def _row(entry: Entry) -> list[Cell]:
+def _row(entry: LogEntry) -> list[Cell]:
     fired = f"{entry.first_fired or 'never'}" + f", {entry.fired} times" * (entry.fired > 1)
     effects = [f"{KINDS[kind]} {ranges(found)}" for kind, found in entry.channels.items() if found]
     effects += [f"frames lost: {entry.frames_lost}"] * bool(entry.frames_lost)
@@ -157,7 +162,7 @@ class _Player:
                 f"does the device run the design {self.link.design.name!r}?"
             )
 
-    def _entry(self, number: int, *, disturbed: bool) -> Entry:
+    def _entry(self, number: int, *, disturbed: bool) -> LogEntry:
         event = self.faults[number]
         showed, channels, lost = None, by_kind(()), 0
         whole = self.run(self.fired)
@@ -174,7 +179,7 @@ class _Player:
         else:
             status, reason = self._unseen(event)
         first = self._moment(event.spans[0][0]) if event.spans else None
-        return Entry(
+        return LogEntry(
             fault=event.target,
             kind=event.kind,
             line=event.where.line,
@@ -199,7 +204,7 @@ class _Player:
         places = [sites[e.fault.site] if e.action == "fail" else e for e in self.faults]
         return frozenset(n for n in self.fired if places[n] == places[number])
 
-    def _unseen(self, event: Event) -> tuple[str, str]:
+    def _unseen(self, event: ScenarioEvent) -> tuple[str, str]:
         design = self.link.design
         if event.action == "flip":
             unit = event.target.partition(".")[0]

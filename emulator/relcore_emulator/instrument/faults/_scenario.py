@@ -37,7 +37,7 @@ _TIME = re.compile(
 )
 
 
-class Event(NamedTuple):
+class ScenarioEvent(NamedTuple):
     """One line of a scenario. Times are in bits from reset."""
 
     action: str
@@ -63,7 +63,7 @@ class Scenario:
     unit: str
     frames: int
     pattern: Trial
-    events: Sequence[Event]
+    events: Sequence[ScenarioEvent]
 
 
 def read_scenario(path: str | os.PathLike[str], design: Design) -> Scenario:
@@ -84,7 +84,7 @@ def read_scenario(path: str | os.PathLike[str], design: Design) -> Scenario:
     digital = _inputs(fields.get("digital"), design, digital_input)
     analog = _inputs(fields.get("analog"), design, analog_input)
 
-    events: list[Event] = []
+    events: list[ScenarioEvent] = []
     for node in fields["events"].sequence("events"):
         events += _events(node, design, frames * design.frame.bits)
         if len(events) > MAX_EVENTS or sum(len(event.spans) for event in events) > MAX_FIRINGS:
@@ -97,12 +97,12 @@ def read_scenario(path: str | os.PathLike[str], design: Design) -> Scenario:
     return Scenario(name, unit, frames, pattern, events)
 
 
-def timeline(events: Sequence[Event]) -> Iterator[tuple[int, list[str]]]:
+def timeline(events: Sequence[ScenarioEvent]) -> Iterator[tuple[int, list[str]]]:
     """Each moment at which something happens, with its commands. File order plays no part."""
     changes = [(start, 1, event) for event in events for start, _ in event.spans]
     changes += [(end, -1, e) for e in events if e.action == "fail" for _, end in e.spans]
     holders: Counter[str] = Counter()
-    latest: dict[str, Event] = {}
+    latest: dict[str, ScenarioEvent] = {}
     changes.sort(key=lambda change: change[:2])
     for bit, group in groupby(changes, key=lambda change: change[0]):
         commands: list[str] = []
@@ -126,7 +126,7 @@ def timeline(events: Sequence[Event]) -> Iterator[tuple[int, list[str]]]:
         yield bit, commands
 
 
-def _agree(earlier: Event | None, event: Event, bit: int) -> None:
+def _agree(earlier: ScenarioEvent | None, event: ScenarioEvent, bit: int) -> None:
     if earlier and earlier.target != event.target:
         raise RelcoreError(
             f"at bit {bit}, `{event.action}: {event.target}` contradicts "
@@ -146,7 +146,7 @@ def _inputs(
     return tuple(values.items())
 
 
-def _events(node: Node, design: Design, run: int) -> list[Event]:
+def _events(node: Node, design: Design, run: int) -> list[ScenarioEvent]:
     given = node.fields("an event", (), (*_KEYS, *_KEYS["fail"]))
     actions = [action for action in _KEYS if action in given]
     if len(actions) != 1:
@@ -180,7 +180,7 @@ def _events(node: Node, design: Design, run: int) -> list[Event]:
     if not targets:
         raise fields[action].error(f"`{action}` names nothing")
     return [
-        Event(
+        ScenarioEvent(
             action,
             _at(fields[action], _target, design, action, target),
             kind if action == "fail" else action,

@@ -18,7 +18,7 @@ from relcore_emulator.netlist.circuit._switches import MODES, Fault
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.target._chunks import Tally
 from relcore_emulator.target._conditions import FlightConditions
-from relcore_emulator.target._intervals import Estimate, counted, weighted
+from relcore_emulator.target._intervals import ObservedEstimate, counted, weighted
 
 _FAILURES_A_CHUNK = 6_000_000
 _LARGEST_CHUNK = 500_000
@@ -91,7 +91,7 @@ class Missions:
             (float(life[n]), Fault(self._sites[site[n]], MODES[mode[n]])) for n in range(starts[1])
         ]
 
-    def estimate(self, lost: Mapping[str, int], missions: int, risk: float) -> Estimate:
+    def estimate(self, lost: Mapping[str, int], missions: int, risk: float) -> ObservedEstimate:
         if not self.biased:
             return counted(sum(lost.values()), missions, risk)
         weights = [(weight(self.bias, list(map(int, key.split()))), n) for key, n in lost.items()]

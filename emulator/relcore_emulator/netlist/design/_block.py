@@ -12,12 +12,18 @@ from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._screen import OutputCheck
 from relcore_emulator.netlist.circuit._simulator import Simulator, healthy_run
 from relcore_emulator.netlist.design._derive import starting_model, upset_model
-from relcore_emulator.netlist.design._design import Design, Interface, Provenance, Source, Trial
+from relcore_emulator.netlist.design._design import (
+    Design,
+    Interface,
+    Provenance,
+    RunningDesign,
+    Trial,
+)
 from relcore_emulator.netlist.design._frame import FrameFormat
-from relcore_emulator.netlist.design._harden import SPARE, Built
+from relcore_emulator.netlist.design._harden import SPARE, Hardened
 from relcore_emulator.netlist.design._observation import JudgedPorts
 from relcore_emulator.netlist.design._patterns import Patterns, Stimulus
-from relcore_emulator.netlist.importers._logic import SAMPLE, STATE, Logic, Port
+from relcore_emulator.netlist.importers._imported import SAMPLE, STATE, ImportedCircuit, ModulePort
 from relcore_emulator.telemetry._codes import Bits
 
 OBJECTIVE = "outputs"
@@ -35,12 +41,12 @@ class Block(Design):
     patterns: Patterns
     healthy: Bits
     """The outputs in each step, without faults."""
-    alarms: tuple[Port, ...]
+    alarms: tuple[ModulePort, ...]
     quiet: Bits
     """Likewise the alarms."""
     cycle_starts: NDArray[np.int64]
-    logic: Logic
-    built: Built
+    logic: ImportedCircuit
+    built: Hardened
     method: str
     notes: tuple[str, ...]
 
@@ -58,11 +64,11 @@ class Block(Design):
             self.name, plain, hardened, self.method, len(self.cycle_starts), OBJECTIVE
         )
 
-    def start(self) -> Source:
-        return _Running(self)
+    def start(self) -> RunningDesign:
+        return _RunningBlock(self)
 
     def interface(self) -> Interface:
-        spare = (Port("spare", (SPARE,)),) if len(self.units) > 1 else ()
+        spare = (ModulePort("spare", (SPARE,)),) if len(self.units) > 1 else ()
         return self.ports._replace(inputs=self.ports.inputs + spare)
 
     def own_model(self) -> tuple[str, "relcore.Model"]:
@@ -100,12 +106,12 @@ class Block(Design):
     def _check(self, trial: Trial, unit: str) -> OutputCheck:
         return self._watching(self.ports.outputs, self.healthy, unit)
 
-    def _watching(self, ports: Sequence[Port], expected: Bits, unit: str) -> OutputCheck:
+    def _watching(self, ports: Sequence[ModulePort], expected: Bits, unit: str) -> OutputCheck:
         levels, rows = {SPARE: 1} if unit == "B" else {}, np.hstack([self.patterns, expected])
         return OutputCheck(self.netlist, _bits(ports), levels, _bits(self.ports.inputs), rows)
 
 
-def block(stimulus: Stimulus, built: Built, method: str, judged: JudgedPorts) -> Block:
+def block(stimulus: Stimulus, built: Hardened, method: str, judged: JudgedPorts) -> Block:
     logic, patterns = stimulus.logic, stimulus.rows
     netlist = built.netlist.with_cells(judged.voters) if judged.voters else built.netlist
     watched = _bits([*judged.observed, *judged.alarms])
@@ -147,7 +153,7 @@ def _too_still(outputs: Bits, cycles: int) -> list[str]:
     ]
 
 
-def _bits(ports: Sequence[Port]) -> tuple[str, ...]:
+def _bits(ports: Sequence[ModulePort]) -> tuple[str, ...]:
     return tuple(net for port in ports for net in port.nets)
 
 
@@ -163,7 +169,7 @@ def _framed(outputs: Bits) -> Bits:
     return np.hstack([np.tile(np.frombuffer(_SYNC, np.uint8), (len(data), 1)), data])
 
 
-class _Running:
+class _RunningBlock:
     """After the last pattern, the next frame starts with the first again."""
 
     codes: Sequence[str] = ("NRZL",)

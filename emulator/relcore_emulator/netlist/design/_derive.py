@@ -4,7 +4,7 @@ import json
 from collections import Counter
 
 from relcore_emulator.netlist.circuit._netlist import Kind
-from relcore_emulator.netlist.design._harden import Built
+from relcore_emulator.netlist.design._harden import Hardened
 
 _PARAMETERS = {
     "mttf": "2e6 h  # of one transistor",
@@ -28,7 +28,7 @@ _TRANSISTOR = """  transistor:
       cb_short: cb_share"""
 
 
-def starting_model(name: str, built: Built, method: str, objective: str) -> str:
+def starting_model(name: str, built: Hardened, method: str, objective: str) -> str:
     """Counts every switch with a path to an output as needed, so it errs on the safe side."""
     counts = _switch_counts(built)
     spelt_out = sum(counts.values()) <= _MOST_QUADS_SPELT_OUT
@@ -125,7 +125,7 @@ def upset_model(
     return "\n".join(lines) + "\n"
 
 
-def _switch_counts(built: Built) -> Counter[tuple[str, str]]:
+def _switch_counts(built: Hardened) -> Counter[tuple[str, str]]:
     cells = built.netlist.by_name
     reached = {net for port in built.outputs for net in port.nets}
     waiting = list(reached)

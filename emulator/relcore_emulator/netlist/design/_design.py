@@ -20,7 +20,7 @@ from relcore_emulator.netlist.circuit._screen import FaultSets, Flags, OutputChe
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._frame import FrameFormat
-from relcore_emulator.netlist.importers._logic import Port
+from relcore_emulator.netlist.importers._imported import ModulePort
 from relcore_emulator.telemetry._codes import Bits
 from relcore_emulator.telemetry._layout import Layout
 
@@ -46,8 +46,8 @@ class Trial:
 class Interface(NamedTuple):
     """The ports that a design has as a Verilog module."""
 
-    inputs: tuple[Port, ...]
-    outputs: tuple[Port, ...]
+    inputs: tuple[ModulePort, ...]
+    outputs: tuple[ModulePort, ...]
     clock: str = "clk"
 
 
@@ -68,7 +68,7 @@ class UpsetRun(NamedTuple):
     """For each cycle, the step at whose start an upset in it strikes."""
 
 
-class Source(Protocol):
+class RunningDesign(Protocol):
     """A design that is running, as the control port sees it."""
 
     simulator: Simulator
@@ -125,7 +125,7 @@ class Design(ABC):
         return {**fields, "_checks": {}, "_upset_runs": {}}
 
     @abstractmethod
-    def start(self) -> Source:
+    def start(self) -> RunningDesign:
         """A running copy, at reset."""
 
     @abstractmethod

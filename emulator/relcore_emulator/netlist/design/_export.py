@@ -14,7 +14,7 @@ from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Interface
 from relcore_emulator.netlist.design._load import DesignSource, load_design
-from relcore_emulator.netlist.importers._logic import Port
+from relcore_emulator.netlist.importers._imported import ModulePort
 
 _OPERATORS = {
     **dict.fromkeys((Kind.AND, Kind.NAND), " & "),
@@ -60,7 +60,7 @@ def _distinct_ports(design: Design) -> Interface:
         return name
 
     inputs, outputs = (
-        tuple(Port(fresh(n), nets) for n, nets in ports) for ports in (inputs, outputs)
+        tuple(ModulePort(fresh(n), nets) for n, nets in ports) for ports in (inputs, outputs)
     )
     return Interface(inputs, outputs, fresh(clock))
 
@@ -78,12 +78,12 @@ def _verilog(design: Design, faults: list[Fault]) -> str:
     cells, points = netlist.by_name, list(netlist.points)
     held = {points[force >> 1]: force & 1 for force in sorted(netlist.forces(faults), reverse=True)}
 
-    def declared(direction: str, port: Port) -> str:
+    def declared(direction: str, port: ModulePort) -> str:
         return (
             f"{direction} {_range(sum(cells[net].width for net in port.nets))}{_escaped(port.name)}"
         )
 
-    def joined(port: Port) -> str:
+    def joined(port: ModulePort) -> str:
         return "{" + ", ".join(map(_escaped, port.nets)) + "}"
 
     ports = [f"input {_escaped(clock)}"]
@@ -154,7 +154,7 @@ def _write_waveform(
     cells, (inputs, outputs, clock) = design.netlist.by_name, _distinct_ports(design)
     inner = [cell.name for cell in design.netlist.of_kind(Kind.FLIPFLOP)]
     inner = inner if nets is None else matching(nets, cells, "net")
-    signals = [*inputs, *outputs, *(Port(name, (name,)) for name in inner)]
+    signals = [*inputs, *outputs, *(ModulePort(name, (name,)) for name in inner)]
     widths = [sum(cells[net].width for net in signal.nets) for signal in signals]
     starts = np.cumsum([0, *widths])
     watched = tuple(net for signal in signals for net in reversed(signal.nets))

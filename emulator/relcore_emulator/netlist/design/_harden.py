@@ -10,7 +10,13 @@ from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._builder import switches_of
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind, Netlist, Switch, matching
 from relcore_emulator.netlist.circuit._switches import Form
-from relcore_emulator.netlist.importers._logic import LOAD, SAMPLE, STATE, Logic, Port
+from relcore_emulator.netlist.importers._imported import (
+    LOAD,
+    SAMPLE,
+    STATE,
+    ImportedCircuit,
+    ModulePort,
+)
 
 METHODS = ("none", "quad", "tmr", "tmr-feedback", "dual")
 SPARE = "select.B"
@@ -35,10 +41,10 @@ def parse_hardening(text: str) -> Hardening:
     return Hardening(method.strip().lower(), patterns)
 
 
-class Built(NamedTuple):
+class Hardened(NamedTuple):
     netlist: Netlist
-    inputs: tuple[Port, ...]
-    outputs: tuple[Port, ...]
+    inputs: tuple[ModulePort, ...]
+    outputs: tuple[ModulePort, ...]
     helpers: frozenset[str]
     roles: dict[str, list[str]]
     """The cells that are `plain`, `hardened` (one copy of them) or `voters`."""
@@ -46,7 +52,7 @@ class Built(NamedTuple):
     """For each cell that can fail, the net of the logic that it copies or votes on."""
 
 
-def build(logic: Logic, hardening: Hardening, hint: str = "") -> Built:
+def build(logic: ImportedCircuit, hardening: Hardening, hint: str = "") -> Hardened:
     method = hardening.method
     chosen = set() if method == "none" else _chosen(logic, hardening.parts)
     copies = _COPIES.get(method, ("A.{}",))
@@ -103,7 +109,7 @@ def build(logic: Logic, hardening: Hardening, hint: str = "") -> Built:
             pins = tuple(map(outside, cell.inputs))
             made = [add(Cell(outside(cell.name), cell.kind, pins, *cell[3:]), cell.name, "plain")]
         helpers.update(made if cell.name in logic.helpers or cell.name in logic.passive else ())
-    outputs = tuple(Port(name, tuple(map(outside, nets))) for name, nets in logic.outputs)
+    outputs = tuple(ModulePort(name, tuple(map(outside, nets))) for name, nets in logic.outputs)
 
     for net in joined:
         name = common.format(net)
@@ -111,12 +117,12 @@ def build(logic: Logic, hardening: Hardening, hint: str = "") -> Built:
             cells.append(Cell(name, Kind.MUX, (SPARE, *(copy.format(net) for copy in copies))))
         else:
             vote(name, net, "voters")
-    ports = tuple(Port(name, tuple(map(outside, nets))) for name, nets in logic.inputs)
+    ports = tuple(ModulePort(name, tuple(map(outside, nets))) for name, nets in logic.inputs)
     netlist = Netlist(tuple(cells), tuple(switches), hint)
-    return Built(netlist, ports, outputs, frozenset(helpers), roles, originals)
+    return Hardened(netlist, ports, outputs, frozenset(helpers), roles, originals)
 
 
-def _chosen(logic: Logic, parts: Sequence[str]) -> set[str]:
+def _chosen(logic: ImportedCircuit, parts: Sequence[str]) -> set[str]:
     """The cells that match, with the unnamed gates that feed nothing else."""
     cells = {cell.name: cell for cell in logic.cells if cell.inputs}
     # Outputs are voted before they are sampled, so that the voters can fail.

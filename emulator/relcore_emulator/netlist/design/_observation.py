@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind, matching
-from relcore_emulator.netlist.importers._logic import ENABLE, Port
+from relcore_emulator.netlist.importers._imported import ENABLE, ModulePort
 
 Names = str | Iterable[str]
 """Ports, bits or patterns, each text holding one or several with commas between."""
@@ -18,14 +18,14 @@ def listed(names: Names) -> list[str]:
 
 
 class JudgedPorts(NamedTuple):
-    observed: tuple[Port, ...]
-    alarms: tuple[Port, ...]
+    observed: tuple[ModulePort, ...]
+    alarms: tuple[ModulePort, ...]
     voters: tuple[Cell, ...]
     """They stand for whatever reads the ports, and so cannot fail."""
 
 
 def observation(
-    outputs: Sequence[Port], observe: Names, alarm: Names, votes: Sequence[Names]
+    outputs: Sequence[ModulePort], observe: Names, alarm: Names, votes: Sequence[Names]
 ) -> JudgedPorts:
     ports = {port.name: port for port in outputs}
     whole = [name for name in ports if not name.endswith(ENABLE)]
@@ -35,7 +35,7 @@ def observation(
             dict.fromkeys(n for part in listed(names) for n in matching(part, whole, "output"))
         )
 
-    def with_enables(names: Iterable[str]) -> list[Port]:
+    def with_enables(names: Iterable[str]) -> list[ModulePort]:
         return [ports[n] for name in names for n in (name, name + ENABLE) if n in ports]
 
     alarms, named, groups = chosen(alarm), chosen(observe), [chosen(vote) for vote in votes]
@@ -58,7 +58,7 @@ def observation(
             terms = [Cell(f"{name}~{place}~{n}", Kind.AND, some) for n, some in enumerate(most)]
             voters += [*terms, Cell(f"{name}~{place}", Kind.OR, tuple(t.name for t in terms))]
             nets.append(voters[-1].name)
-        observed.append(Port(name, tuple(nets)))
+        observed.append(ModulePort(name, tuple(nets)))
     if not observed:
         raise RelcoreError("every output is an alarm, which leaves none to observe")
     return JudgedPorts(tuple(observed), tuple(with_enables(alarms)), tuple(voters))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from relcore import Location, RelcoreError
 from relcore.toolkit import read_text, unknown
-from relcore_emulator.netlist.importers._logic import Logic
+from relcore_emulator.netlist.importers._imported import ImportedCircuit
 
 MAX_BITS = 2**27
 """Of inputs and outputs together, over all cycles."""
@@ -20,7 +20,7 @@ Patterns = NDArray[np.uint8]
 
 
 class Stimulus(NamedTuple):
-    logic: Logic
+    logic: ImportedCircuit
     """The form of the design that these rows drive."""
     rows: Patterns
     """One for each step of the simulator."""
@@ -30,11 +30,11 @@ class Stimulus(NamedTuple):
     notes: Sequence[str] = ()
 
 
-def input_bits(logic: Logic) -> list[str]:
+def input_bits(logic: ImportedCircuit) -> list[str]:
     return [net for port in logic.inputs for net in port.nets]
 
 
-def random_patterns(logic: Logic, cycles: int, seed: int) -> Patterns:
+def random_patterns(logic: ImportedCircuit, cycles: int, seed: int) -> Patterns:
     """From SHAKE-128, so that a seed means the same bits in every version of every library."""
     check_length(logic, cycles, None)
     width = len(input_bits(logic))
@@ -42,7 +42,7 @@ def random_patterns(logic: Logic, cycles: int, seed: int) -> Patterns:
     return np.unpackbits(np.frombuffer(data, np.uint8), count=cycles * width).reshape(cycles, width)
 
 
-def read_patterns(logic: Logic, path: str | os.PathLike[str]) -> Patterns:
+def read_patterns(logic: ImportedCircuit, path: str | os.PathLike[str]) -> Patterns:
     file, inputs, rows = os.fspath(path), input_bits(logic), []
     for number, line in enumerate(read_text(path).split("\n"), 1):
         row = re.sub(r"(#|//).*|[\s,;_]", "", line)
@@ -60,7 +60,9 @@ def read_patterns(logic: Logic, path: str | os.PathLike[str]) -> Patterns:
     return np.asarray(digits & 1, np.uint8).reshape(len(rows), len(inputs))
 
 
-def hold_inputs(logic: Logic, patterns: Patterns, levels: Mapping[str, str | int]) -> None:
+def hold_inputs(
+    logic: ImportedCircuit, patterns: Patterns, levels: Mapping[str, str | int]
+) -> None:
     """Keep whole ports, or single bits, at one value."""
     for name, level in levels.items():
         columns, text = _columns(logic, name), str(level).lower()
@@ -72,7 +74,9 @@ def hold_inputs(logic: Logic, patterns: Patterns, levels: Mapping[str, str | int
             patterns[:, column] = int(text, 0) >> bit & 1
 
 
-def pulse_resets(logic: Logic, patterns: Patterns, pulses: Mapping[str, str | int]) -> None:
+def pulse_resets(
+    logic: ImportedCircuit, patterns: Patterns, pulses: Mapping[str, str | int]
+) -> None:
     """A pulse `0:4` holds its input at 0 for four cycles, and then at 1."""
     for name, pulse in pulses.items():
         found = re.fullmatch(r"\s*([01])\s*(?::\s*([1-9][0-9]{0,8})\s*)?", str(pulse))
@@ -84,7 +88,7 @@ def pulse_resets(logic: Logic, patterns: Patterns, pulses: Mapping[str, str | in
         patterns[:cycles, columns], patterns[cycles:, columns] = level, 1 - level
 
 
-def _columns(logic: Logic, name: str) -> list[int]:
+def _columns(logic: ImportedCircuit, name: str) -> list[int]:
     columns = {net: column for column, net in enumerate(input_bits(logic))}
     ports = {net: (net,) for net in columns} | dict(logic.inputs)
     if name not in ports:
@@ -92,7 +96,9 @@ def _columns(logic: Logic, name: str) -> list[int]:
     return [columns[net] for net in ports[name]]
 
 
-def check_length(logic: Logic, count: int, where: Location | None, of: str = "cycles") -> None:
+def check_length(
+    logic: ImportedCircuit, count: int, where: Location | None, of: str = "cycles"
+) -> None:
     most = MAX_BITS // sum(len(port.nets) for port in (*logic.inputs, *logic.outputs))
     if not 1 <= count <= most:
         raise RelcoreError(f"this design can run from 1 to {most:,} {of}, not {count}", where)

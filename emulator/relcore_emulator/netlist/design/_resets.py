@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind
 from relcore_emulator.netlist.design._patterns import Patterns, input_bits
-from relcore_emulator.netlist.importers._logic import LOAD, Logic
+from relcore_emulator.netlist.importers._imported import LOAD, ImportedCircuit
 
 LIKE_A_RESET = re.compile(r"(\w*_)?[ans]?(rst|reset)(_?[nb])?(_i)?", re.IGNORECASE)
 
 
-def left_asserted(logic: Logic, names: Sequence[str], last: Patterns) -> Iterator[str]:
+def left_asserted(logic: ImportedCircuit, names: Sequence[str], last: Patterns) -> Iterator[str]:
     """A warning for each input whose `last` level fixes more stored bits than the other would."""
     levels = dict(zip(input_bits(logic), last.tolist(), strict=True))
     if not (names := [name for name in names if name in levels]):

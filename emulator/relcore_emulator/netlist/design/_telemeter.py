@@ -11,8 +11,8 @@ from relcore_emulator.netlist.circuit._builder import Builder
 from relcore_emulator.netlist.circuit._netlist import Kind, Netlist
 from relcore_emulator.netlist.circuit._screen import OutputCheck
 from relcore_emulator.netlist.circuit._simulator import Simulator
-from relcore_emulator.netlist.design._design import Design, Interface, Source, Trial
-from relcore_emulator.netlist.importers._logic import Port
+from relcore_emulator.netlist.design._design import Design, Interface, RunningDesign, Trial
+from relcore_emulator.netlist.importers._imported import ModulePort
 from relcore_emulator.telemetry._codes import Bits
 
 _LIMITS = ("ground.low", "ground.high", "ground.first")
@@ -28,13 +28,13 @@ class Telemeter(Design):
     lines: Mapping[str, tuple[str, ...]]
     """For each line code that the circuits make, the nets that carry the symbols of a bit."""
 
-    def start(self) -> Source:
-        return _Running(self)
+    def start(self) -> RunningDesign:
+        return _RunningTelemeter(self)
 
     def interface(self) -> Interface:
         inputs = [cell.name for cell in self.netlist.of_kind(Kind.INPUT)]
         outputs = [net for nets in self.lines.values() for net in nets]
-        ports = {net: Port(net.replace(".", "_"), (net,)) for net in (*inputs, *outputs)}
+        ports = {net: ModulePort(net.replace(".", "_"), (net,)) for net in (*inputs, *outputs)}
         return Interface(tuple(ports[net] for net in inputs), tuple(ports[net] for net in outputs))
 
     def _check(self, trial: Trial, unit: str) -> OutputCheck:
@@ -78,7 +78,7 @@ class Telemeter(Design):
         return self.netlist.with_cells(b.netlist().cells)
 
 
-class _Running:
+class _RunningTelemeter:
     def __init__(self, design: Telemeter) -> None:
         self._design = design
         self.simulator = Simulator(design.netlist, steady=design._steady)

@@ -20,7 +20,7 @@ from relcore_emulator.netlist.design._patterns import (
 )
 from relcore_emulator.netlist.design._timeline import timeline
 from relcore_emulator.netlist.design._waveform import FLOATING, Levels, Times, Trace, Waveform
-from relcore_emulator.netlist.importers._logic import ENABLE, SAMPLE
+from relcore_emulator.netlist.importers._imported import ENABLE, SAMPLE
 from relcore_emulator.netlist.importers._read import Imported
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from relcore import RelcoreError
 from relcore_emulator.netlist.design._patterns import Patterns
-from relcore_emulator.netlist.importers._logic import Clock
+from relcore_emulator.netlist.importers._imported import Clock
 
 Steps = NDArray[np.int64]
 

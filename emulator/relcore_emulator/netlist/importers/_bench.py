@@ -6,7 +6,7 @@ from pathlib import Path
 from relcore import Location, RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind
-from relcore_emulator.netlist.importers._logic import MAX_CELLS, Logic, Port
+from relcore_emulator.netlist.importers._imported import MAX_CELLS, ImportedCircuit, ModulePort
 
 _NET = r"[^\s(),=]+"
 _PORT = re.compile(rf"(INPUT|OUTPUT)\s*\(\s*({_NET})\s*\)", re.IGNORECASE)
@@ -22,7 +22,7 @@ _GATES = {name: Kind[name] for name in ("AND", "NAND", "OR", "NOR", "XOR", "XNOR
 _CONSTANTS = {"GND": 0, "VDD": 1}
 
 
-def read_bench(text: str, file: str) -> Logic:
+def read_bench(text: str, file: str) -> ImportedCircuit:
     cells: dict[str, Cell] = {}
     outputs: dict[str, Location] = {}
     places: dict[str, Location] = {}
@@ -40,11 +40,11 @@ def read_bench(text: str, file: str) -> Logic:
         if len(cells) == MAX_CELLS:
             raise RelcoreError(f"the limit is {MAX_CELLS:,} cells", where)
         cells[cell.name], places[cell.name] = cell, where
-    return Logic(
+    return ImportedCircuit(
         Path(file).stem,
         tuple(cells.values()),
-        tuple(Port(name, (name,)) for name, cell in cells.items() if cell.kind is Kind.INPUT),
-        tuple(Port(name, (name,)) for name in outputs),
+        tuple(ModulePort(name, (name,)) for name, cell in cells.items() if cell.kind is Kind.INPUT),
+        tuple(ModulePort(name, (name,)) for name in outputs),
         places={**outputs, **places},
     ).checked(file)
 

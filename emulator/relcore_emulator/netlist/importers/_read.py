@@ -8,7 +8,7 @@ from relcore import Location, RelcoreError
 from relcore.toolkit import read_text
 from relcore_emulator.netlist.circuit._netlist import Kind
 from relcore_emulator.netlist.importers._bench import read_bench
-from relcore_emulator.netlist.importers._logic import Clock, Logic
+from relcore_emulator.netlist.importers._imported import Clock, ImportedCircuit
 from relcore_emulator.netlist.importers._yosys import NotPlainGates, read_json, read_verilog
 from relcore_emulator.netlist.importers.hdl._clocks import Clocking
 from relcore_emulator.netlist.importers.hdl._import import import_project
@@ -23,7 +23,7 @@ _OTHER_NAMES = "; for names from the first release's import, add --synthesise"
 class Imported:
     """A design that has been read, and how time passes in it."""
 
-    def __init__(self, cycled: Logic | None, clocks: Sequence[Clock]) -> None:
+    def __init__(self, cycled: ImportedCircuit | None, clocks: Sequence[Clock]) -> None:
         self.cycled = cycled
         """The design at one step a cycle, if it can run so."""
         self.clocks = clocks
@@ -31,7 +31,7 @@ class Imported:
         self.hint = ""
 
     @property
-    def stepped(self) -> Logic:
+    def stepped(self) -> ImportedCircuit:
         raise AssertionError("a design with no asynchronous input always runs by cycles")
 
     def asynchronous_inputs(self) -> Sequence[str]:
@@ -52,7 +52,7 @@ class _ImportedHdl(Imported):
                 self.cycled = lowered(schematic, self.clocks, stepped=False).checked(file)
 
     @cached_property
-    def stepped(self) -> Logic:
+    def stepped(self) -> ImportedCircuit:
         return lowered(self._schematic, self.clocks, stepped=True).checked(self._file)
 
     def asynchronous_inputs(self) -> Sequence[str]:

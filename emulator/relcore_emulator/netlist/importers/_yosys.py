@@ -9,7 +9,7 @@ from typing import Any
 from relcore import Location, RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind
-from relcore_emulator.netlist.importers._logic import Logic, Port
+from relcore_emulator.netlist.importers._imported import ImportedCircuit, ModulePort
 from relcore_emulator.netlist.importers._synthesis import synthesise
 
 # A formula is a pin's name, or a kind and its operands.
@@ -41,17 +41,17 @@ class NotPlainGates(RelcoreError):
     """The netlist has more than this reader takes."""
 
 
-def read_verilog(text: str, file: str, top: str | None) -> Logic:
+def read_verilog(text: str, file: str, top: str | None) -> ImportedCircuit:
     return _read(synthesise(text, file, top), file, None, lowered=True)
 
 
-def read_json(text: str, file: str, top: str | None, may_synthesise: bool) -> Logic:
+def read_json(text: str, file: str, top: str | None, may_synthesise: bool) -> ImportedCircuit:
     return _read(text, file, top, lowered=False, may_synthesise=may_synthesise)
 
 
 def _read(
     text: str, file: str, top: str | None, *, lowered: bool, may_synthesise: bool = False
-) -> Logic:
+) -> ImportedCircuit:
     try:
         modules = json.loads(text)["modules"]
         name = _top(modules, top, file)
@@ -62,7 +62,7 @@ def _read(
             if not may_synthesise:
                 raise NotPlainGates("this is not one module of gates", Location(file))
             return _read(synthesise(text, file, name), file, None, lowered=True)
-        return _Module(modules[name], file).logic(name).checked(file)
+        return _YosysModule(modules[name], file).logic(name).checked(file)
     except json.JSONDecodeError as error:
         raise RelcoreError(f"this is not JSON: {error.msg}", Location(file, error.lineno)) from None
     except (KeyError, TypeError, AttributeError, ValueError, IndexError, RecursionError) as error:
@@ -82,7 +82,7 @@ def _top(modules: Mapping[str, Any], top: str | None, file: str) -> str:
     return roots[0]
 
 
-class _Module:
+class _YosysModule:
     def __init__(self, module: Mapping[str, Any], file: str) -> None:
         self.module, self.file = module, file
         self.cells: list[Cell] = []
@@ -132,11 +132,11 @@ class _Module:
                 self.cells.append(Cell(self.names[bit], Kind.CONSTANT, value=int(bit == "1")))
         return self.names[bit]
 
-    def logic(self, name: str) -> Logic:
+    def logic(self, name: str) -> ImportedCircuit:
         for instance, cell in self.module.get("cells", {}).items():
             if cell["type"] not in _IGNORED:
                 self._add(instance, cell["type"], cell["connections"])
-        ports: dict[str, list[Port]] = {"input": [], "output": []}
+        ports: dict[str, list[ModulePort]] = {"input": [], "output": []}
         for label, port in self.module["ports"].items():
             if port["direction"] not in ports:
                 raise NotPlainGates(
@@ -144,14 +144,17 @@ class _Module:
                 )
             if port["direction"] == "output" and "x" in port["bits"]:
                 raise RelcoreError(f"nothing drives the output {label!r}", Location(self.file))
-            ports[port["direction"]].append(Port(label, tuple(map(self.net, port["bits"][::-1]))))
+            ports[port["direction"]].append(
+                ModulePort(label, tuple(map(self.net, port["bits"][::-1])))
+            )
         clock = self._clock(ports)
         inputs = [
-            Port(label, tuple(n for n in nets if n != clock)) for label, nets in ports["input"]
+            ModulePort(label, tuple(n for n in nets if n != clock))
+            for label, nets in ports["input"]
         ]
         cells = [Cell(net, Kind.INPUT) for port in inputs for net in port.nets] + self.cells
         made_up = {c.name for c in cells if _MADE_UP.search(c.name.removesuffix("~"))}
-        return Logic(
+        return ImportedCircuit(
             name,
             tuple(cells),
             tuple(port for port in inputs if port.nets),
@@ -163,7 +166,7 @@ class _Module:
             self.places,
         )
 
-    def _clock(self, ports: Mapping[str, list[Port]]) -> str | None:
+    def _clock(self, ports: Mapping[str, list[ModulePort]]) -> str | None:
         if not self.clocks:
             return None
         if len(self.clocks) > 1:

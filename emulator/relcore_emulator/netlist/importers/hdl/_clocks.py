@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from relcore import RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._netlist import Kind
-from relcore_emulator.netlist.importers._logic import Clock
+from relcore_emulator.netlist.importers._imported import Clock
 from relcore_emulator.netlist.importers.hdl._schematic import CONSTANT_NETS, Schematic
 
 MOST_SETTLING = 64

@@ -9,11 +9,18 @@ from collections.abc import Sequence
 
 from relcore import Location
 from relcore_emulator.netlist.circuit._netlist import Cell, Kind
-from relcore_emulator.netlist.importers._logic import LOAD, SAMPLE, STATE, Clock, Logic, Port
+from relcore_emulator.netlist.importers._imported import (
+    LOAD,
+    SAMPLE,
+    STATE,
+    Clock,
+    ImportedCircuit,
+    ModulePort,
+)
 from relcore_emulator.netlist.importers.hdl._schematic import CONSTANT_NETS, Schematic, Storage
 
 
-def lowered(schematic: Schematic, clocks: Sequence[Clock], *, stepped: bool) -> Logic:
+def lowered(schematic: Schematic, clocks: Sequence[Clock], *, stepped: bool) -> ImportedCircuit:
     """Where it is `stepped`, the clocks and `SAMPLE` come after the other inputs."""
     return _OneClock(schematic, clocks).logic(stepped)
 
@@ -25,18 +32,18 @@ class _OneClock:
         self.helpers: set[str] = set()
         self.passive: set[str] = set()
 
-    def logic(self, stepped: bool) -> Logic:
+    def logic(self, stepped: bool) -> ImportedCircuit:
         schematic, cells = self.schematic, self.cells
         pins = {net for clock in self.clocks for net in clock.nets}
         inputs = [
-            Port(name, data)
+            ModulePort(name, data)
             for name, nets in schematic.inputs.items()
             if (data := tuple(net for net in nets if net not in pins))
         ]
-        outputs = [Port(name, tuple(nets)) for name, nets in schematic.outputs.items()]
+        outputs = [ModulePort(name, tuple(nets)) for name, nets in schematic.outputs.items()]
         if stepped:
             clocks = tuple(net for clock in self.clocks for net in clock.nets)
-            inputs += [*(Port(net, (net,)) for net in clocks), Port(SAMPLE, (SAMPLE,))]
+            inputs += [*(ModulePort(net, (net,)) for net in clocks), ModulePort(SAMPLE, (SAMPLE,))]
             self.passive |= {*clocks, SAMPLE}
         cells |= {net: Cell(net, Kind.INPUT) for port in inputs for net in port.nets}
         cells |= {net: Cell(net, Kind.CONSTANT, value=n) for n, net in enumerate(CONSTANT_NETS)}
@@ -45,12 +52,12 @@ class _OneClock:
         for bit in schematic.storage:
             (self._stepped if stepped else self._clocked)(bit)
         if stepped:
-            outputs = [Port(name, tuple(map(self._sampled, nets))) for name, nets in outputs]
+            outputs = [ModulePort(name, tuple(map(self._sampled, nets))) for name, nets in outputs]
         places, modules = {}, {}
         for module, file, line, nets in schematic.origins:
             places.update(dict.fromkeys(nets, Location(file, line)))
             modules.update(dict.fromkeys(nets, module))
-        return Logic(
+        return ImportedCircuit(
             schematic.name,
             tuple(cells.values()),
             tuple(inputs),

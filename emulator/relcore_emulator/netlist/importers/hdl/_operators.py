@@ -6,7 +6,7 @@ from typing import Any
 
 from relcore import RelcoreError
 from relcore_emulator.netlist.circuit._netlist import Kind
-from relcore_emulator.netlist.importers._logic import MAX_CELLS
+from relcore_emulator.netlist.importers._imported import MAX_CELLS
 from relcore_emulator.netlist.importers.hdl._graph import (
     FLOATING,
     HIGH,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relcore import Location, RelcoreError
 from relcore_emulator.netlist.circuit._netlist import Kind
-from relcore_emulator.netlist.importers._logic import MAX_CELLS
+from relcore_emulator.netlist.importers._imported import MAX_CELLS
 from relcore_emulator.netlist.importers.hdl._folding import Folding
 from relcore_emulator.netlist.importers.hdl._graph import HIGH, LOW, BitGraph, Label, Origin
 from relcore_emulator.netlist.importers.hdl._tristate import TristateWiring

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from relcore_emulator.netlist.circuit._netlist import Kind
-from relcore_emulator.netlist.importers._logic import ENABLE
+from relcore_emulator.netlist.importers._imported import ENABLE
 from relcore_emulator.netlist.importers.hdl._graph import FLOATING, HIGH, LOW, BitGate, BitGraph
 
 

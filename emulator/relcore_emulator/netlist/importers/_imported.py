@@ -23,7 +23,7 @@ ENABLE = "~enable"
 _NAME = re.compile(r"[!#-&(-~]{1,200}")
 
 
-class Port(NamedTuple):
+class ModulePort(NamedTuple):
     name: str
     nets: tuple[str, ...]
     """The most significant first."""
@@ -43,11 +43,11 @@ class Clock(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Logic:
+class ImportedCircuit:
     name: str
     cells: tuple[Cell, ...]
-    inputs: tuple[Port, ...]
-    outputs: tuple[Port, ...]
+    inputs: tuple[ModulePort, ...]
+    outputs: tuple[ModulePort, ...]
     clock: str = "clk"
     helpers: frozenset[str] = frozenset()
     """Nets inside what the file has as one cell. They get no stuck-at faults."""
@@ -65,7 +65,7 @@ class Logic:
     removed: Mapping[str, int] = field(default_factory=dict)
     """How much was constant, or reached no output."""
 
-    def checked(self, file: str) -> "Logic":
+    def checked(self, file: str) -> "ImportedCircuit":
         """Itself, if it can run. An error names the net and, where it is known, the line."""
         if len(self.cells) > MAX_CELLS:
             raise RelcoreError(f"the limit is {MAX_CELLS:,} cells", Location(file))

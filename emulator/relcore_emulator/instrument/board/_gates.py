@@ -18,7 +18,7 @@ _OPERATORS = {
 }
 
 
-class Step(NamedTuple):
+class GateStep(NamedTuple):
     net: str
     reads: tuple[str, ...]
     template: str
@@ -30,7 +30,7 @@ def stored(name: str) -> str:
     return f"{name} (stored)"
 
 
-class Logic:
+class GateCode:
     """`slots` places the `inputs` first, then the `outputs` and all that outlives its group."""
 
     def __init__(self, netlist: Netlist, inputs: Sequence[str], outputs: Sequence[str]) -> None:
@@ -59,7 +59,7 @@ class Logic:
         calls = [f"    if (stale[{n}]) group{n}();" for n in range(len(self.groups))]
         return "\n".join([*lines, "void netlist_cycle(void)", "{", *calls, "}", ""])
 
-    def _body(self, group: Sequence[Step]) -> list[str]:
+    def _body(self, group: Sequence[GateStep]) -> list[str]:
         lines = []
         local: dict[str, str] = {}
         used = {net for step in group for net in step.reads} | self.slots.keys()
@@ -100,7 +100,7 @@ class Logic:
         point = self.points.get((cell.name, pin))
         return text if point is None else f"PIN({point}, {text})"
 
-    def _settle(self, cell: Cell) -> Step:
+    def _settle(self, cell: Cell) -> GateStep:
         reads: list[str] = []
         if cell.kind in (Kind.INPUT, Kind.CONSTANT, Kind.FLIPFLOP):
             text = self._source(cell, reads)
@@ -112,13 +112,13 @@ class Logic:
             text = _OPERATORS[cell.kind].join(self._pins(cell, reads))
             text = f"NOT({text})" if cell.kind in (Kind.NAND, Kind.NOR, Kind.XNOR) else text
         template = self._held(cell, OUTPUT, text)
-        return Step(cell.name, tuple(reads), template)
+        return GateStep(cell.name, tuple(reads), template)
 
-    def _load(self, cell: Cell) -> Step:
+    def _load(self, cell: Cell) -> GateStep:
         reads: list[str] = []
         data, *enable = self._pins(cell, reads)
         text = f"MUX({enable[0]}, {_reading(cell.name, reads)}, {data})" if enable else data
-        return Step(stored(cell.name), tuple(reads), text)
+        return GateStep(stored(cell.name), tuple(reads), text)
 
 
 def _reading(net: str, reads: list[str]) -> str:
@@ -126,7 +126,7 @@ def _reading(net: str, reads: list[str]) -> str:
     return f"{{{len(reads) - 1}}}"
 
 
-def _grouped(steps: Sequence[Step]) -> list[list[Step]]:
+def _grouped(steps: Sequence[GateStep]) -> list[list[GateStep]]:
     """Runs of cells from one section of the circuit, since those tend to change together."""
     groups = []
     for _, run in itertools.groupby(steps, lambda step: step.net.split(".")[:-1][:2]):
