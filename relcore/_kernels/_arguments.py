@@ -3,17 +3,21 @@
 A number is a word. An array is its address, its shape and its strides. A tuple is its members.
 """
 
+from collections.abc import Callable
+from ctypes import addressof, c_char
 from typing import Any
 
 import numpy as np
 
+_as_buffer: Callable[[Any], Any] = (c_char * 0).from_buffer
 
-def flatten(arguments: tuple[Any, ...]) -> tuple[str, list[Any]]:
-    """A description of the arguments' types, and the words."""
-    kinds: list[str] = []
+
+def flatten(arguments: tuple[Any, ...]) -> tuple[tuple[object, ...], list[Any]]:
+    """What tells the arguments' types from others, and the words."""
+    kinds: list[object] = []
     words: list[Any] = []
     _add(arguments, kinds, words)
-    return " ".join(kinds), words
+    return tuple(kinds), words
 
 
 def plain(value: Any) -> Any:
@@ -32,18 +36,28 @@ def plain(value: Any) -> Any:
     raise TypeError(f"a kernel takes numbers, arrays and tuples, not {type(value).__name__}")
 
 
-def _add(value: Any, kinds: list[str], words: list[Any]) -> None:
-    if isinstance(value, np.ndarray):
-        flags = value.flags
-        order = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-        kinds.append(f"{value.dtype.str}{order}{value.ndim}{flags.writeable:d}{flags.aligned:d}")
-        words += value.ctypes.data, *value.shape, *value.strides
-    elif isinstance(value, tuple):
-        kinds.append(f"({','.join(getattr(value, '_fields', ()))}")
-        for member in value:
-            _add(member, kinds, words)
-        kinds.append(")")
-    else:
-        number = value if type(value) is int else plain(value)
-        kinds.append(type(number).__name__)
-        words.append(int(number.astype(np.int64)) if isinstance(number, np.uint64) else number)
+def _add(values: tuple[Any, ...], kinds: list[object], words: list[Any]) -> None:
+    for value in values:
+        if type(value) is int or type(value) is float:
+            kinds.append(type(value))
+            words.append(value)
+        elif isinstance(value, np.ndarray):
+            flags, dtype = value.flags, value.dtype
+            # Most arrays are plain buffers, whose address comes several times as fast this way.
+            if flags.carray and dtype.kind in "biuf":
+                kinds += dtype, value.ndim
+                words.append(addressof(_as_buffer(value)))
+            else:
+                order = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
+                kinds += dtype, value.ndim, f"{order}{flags.writeable:d}{flags.aligned:d}"
+                words.append(value.ctypes.data)
+            words += value.shape
+            words += value.strides
+        elif isinstance(value, tuple):
+            kinds.append(getattr(value, "_fields", ()))
+            _add(value, kinds, words)
+            kinds.append(")")
+        else:
+            number = plain(value)
+            kinds.append(type(number))
+            words.append(int(number.astype(np.int64)) if isinstance(number, np.uint64) else number)

@@ -33,12 +33,12 @@ class Kernel:
         self._returns = function.__annotations__.get("return", ...)
         if self._returns not in _RESULTS:
             raise TypeError(f"the kernel {function.__name__} must return None, bool, int or float")
-        self._entries: dict[str, tuple[Any, struct.Struct, object]] = {}
+        self._entries: dict[tuple[object, ...], tuple[Any, struct.Struct, object]] = {}
 
     def __call__(self, *arguments: Any) -> Any:
         signature, values = flatten(arguments)
         entry, layout, _ = self._entries.get(signature) or self._load(signature, arguments, values)
-        block = ctypes.create_string_buffer(layout.size + 8)
+        block = (ctypes.c_char * (layout.size + 8))()
         layout.pack_into(block, 0, *values)
         if not entry(block):
             raise RuntimeError(f"the kernel {self.function.__name__} raised an exception")
@@ -47,13 +47,13 @@ class Kernel:
         return self._returns(struct.unpack_from("d" if self._returns is float else "q", block)[0])
 
     def _load(
-        self, signature: str, arguments: tuple[Any, ...], values: list[Any]
+        self, signature: tuple[object, ...], arguments: tuple[Any, ...], values: list[Any]
     ) -> tuple[Any, struct.Struct, object]:
         from relcore._kernels._loader import load
 
         with _loading:
             if signature not in self._entries:
-                address, owner = load(self.function, signature, arguments)
+                address, owner = load(self.function, repr(signature), arguments)
                 formats = ("d" if isinstance(value, float) else "q" for value in values)
                 self._entries[signature] = _Entry(address), struct.Struct("".join(formats)), owner
             return self._entries[signature]

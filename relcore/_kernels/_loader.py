@@ -38,7 +38,9 @@ def load(
                     warnings.warn(cause, RuntimeWarning, stacklevel=1)
                     return entry.address, entry
                 _cache.write(name, code)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+    # An engine is made from a module, and would take longer to compile an empty one than to link.
+    engine = llvm.create_mcjit_compiler(empty := llvm.parse_assembly(""), _target_machine())
+    engine.remove_module(empty)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine.get_function_address(_ENTRY), engine

@@ -65,6 +65,13 @@ def test_every_kind_of_argument_arrives_and_an_exception_comes_back(cache):
         mixed(Rows(table, 0), np.uint64(0), True, 0.5, out)
 
 
+def test_one_kernel_tells_arrays_of_other_types_and_layouts_apart(cache):
+    roots, squares = kernel(total), np.array([1.0, 4.0, 9.0, 16.0])
+    fixed = np.frombuffer(squares.tobytes())
+    arrays = squares, squares[1:], squares[:0], squares[::2], fixed, squares.astype(np.int32)
+    assert [roots(array) / SCALE for array in arrays] == [10, 9, 0, 4, 10, 10]
+
+
 @pytest.mark.parametrize(
     "damage",
     [lambda code: b"", lambda code: code[:-9], lambda code: code[:200] + bytes(64) + code[264:]],
