@@ -1,11 +1,11 @@
 """Groups of like parts that one cause can fail together."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from relcore._errors import Location
+from relcore._record import record
 from relcore.model._logic import ItemPath
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import Value
@@ -14,7 +14,7 @@ MAX_MEMBERS = 12
 """For the methods that give every subset of the members an event of its own."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class CommonCause:
     """`factors` are beta for `beta_factor`; beta, gamma and so on for `mgl`; and one for each
     level from 1 for `alpha_factor` (non-staggered testing) and `phi_factor`."""

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._record import record
 from relcore._results import Bookkeeping
 from relcore.model._conditions import Conditions, Surroundings
 from relcore.model._distributions import Distribution
@@ -41,7 +42,7 @@ class Draw(Protocol):
         """
 
 
-@dataclass(frozen=True)
+@record
 class SteadyRate:
     rate: Value
 
@@ -86,7 +87,7 @@ class Term:
         return self.factors[phase] if len(self.factors) else 1.0
 
 
-@dataclass(frozen=True)
+@record
 class Declaration:
     """A plugin's dataclass, and formulas for its fields."""
 
@@ -113,7 +114,7 @@ class Declaration:
             raise RelcoreError(cause, self.where) from None
 
 
-@dataclass(frozen=True)
+@record
 class Component:
     """A component model as a part uses it."""
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relcore._errors import Location, RelcoreError
+from relcore._record import record
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import ZERO_CELSIUS, Value
 
@@ -44,7 +45,7 @@ class Conditions:
         return [f"{self.where}: in the phase {self.phase!r}, {text}"] if text else []
 
 
-@dataclass(frozen=True)
+@record
 class Phase:
     name: str
     duration: Formula
@@ -55,7 +56,7 @@ class Phase:
     where: Location | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Surroundings:
     """The phases' conditions, with a part's own `temperatures` and `rises` by phase index."""
 

@@ -1,16 +1,16 @@
 """Cycles that come at a steady pace."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relcore._record import record
 from relcore.model._conditions import Phase
 from relcore.model._scope import Formula, Scope
 from relcore.model._units import Value
 
 
-@dataclass(frozen=True)
+@record
 class SteadyCycles:
     """One phase's cycles, from a rate or from a total for the mission."""
 

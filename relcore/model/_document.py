@@ -1,8 +1,8 @@
 """`document`: the title block of the report and of the workbooks."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from relcore._record import record
 from relcore.model._yaml import Node
 
 DOCUMENT_KEYS = ("number", "revision", "date", "author", "organisation")
@@ -16,7 +16,7 @@ class Approval(NamedTuple):
     date: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Document:
     entries: tuple[tuple[str, str], ...] = ()
     approvals: tuple[Approval, ...] = ()

@@ -1,15 +1,14 @@
 """A life of several stages in turn, which a Markov chain can follow stage by stage."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from relcore._record import record
 from relcore.model._units import Value
 
 MAX_STAGES = 100
 
 
-@dataclass(frozen=True)
+@record
 class Erlang:
     rate: Value
     """Of each stage."""

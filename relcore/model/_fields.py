@@ -5,11 +5,12 @@ import functools
 import types
 import typing
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._record import record
 from relcore.model._components import Declaration
 from relcore.model._formula import Arithmetic
 from relcore.model._scope import Formula, Scope
@@ -25,7 +26,7 @@ class DeclaredField(NamedTuple):
     """`dataclasses.MISSING` where the field is required."""
 
 
-@dataclass(frozen=True)
+@record
 class PlainField:
     """A field that holds no formula: text, a flag, a path or an `int`."""
 
@@ -35,7 +36,7 @@ class PlainField:
         return self.value
 
 
-@dataclass(frozen=True)
+@record
 class Several:
     """A list or mapping of fields."""
 
@@ -89,7 +90,7 @@ def describe_field(annotation: Any) -> str:
     return {int: "a whole number", bool: "true or false", Path: "a file"}.get(annotation, "text")
 
 
-@dataclass(frozen=True)
+@record
 class FieldReader:
     arithmetic: Arithmetic
     folder: Path

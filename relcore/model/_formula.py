@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, get_args
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._nesting import Nested, unwind
+from relcore._record import record
 from relcore.model._distributions import Distribution
 from relcore.model._scope import Formula, Parameter, Scope
 from relcore.model._syntax import Syntax, parse
@@ -47,7 +48,7 @@ _UNIT_HINTS = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Constant:
     value: float
     units: tuple[str, ...] = field(default=(), compare=False)
@@ -57,7 +58,7 @@ class Constant:
         return self.value
 
 
-@dataclass(frozen=True)
+@record
 class Expression:
     """A program in reverse Polish order, of numbers, parameter names and numpy functions."""
 
@@ -75,7 +76,7 @@ class Expression:
         return stack[0]
 
 
-@dataclass(frozen=True)
+@record
 class Random:
     """An uncertain number, drawn once per sample under its name."""
 
@@ -92,7 +93,7 @@ class Random:
             raise RelcoreError(f"{self.name}: {error}", self.where) from None
 
 
-@dataclass(frozen=True)
+@record
 class Checked:
     """A formula that must stay in range. Random samples that stray are moved to its edge."""
 

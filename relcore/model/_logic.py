@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from relcore._record import record
 from relcore.model._scope import Formula
 
 
@@ -112,7 +113,7 @@ class Item(Logic):
         return InMode(self, mode)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class InMode(Logic):
     item: Item
     mode: str
@@ -126,7 +127,7 @@ class InMode(Logic):
         return (self.item,)
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Outcome(Logic):
     """True when this one of a set of exclusive outcomes comes about."""
 
@@ -167,7 +168,7 @@ class Arguments(Sequence[Logic]):
         return iter(self._written_out)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class AtLeast(Gate):
     """With no arguments, a constant: true for a count of 0, false for 1."""
 
@@ -185,7 +186,7 @@ class AtLeast(Gate):
         return self.count
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Not(Logic):
     argument: Logic
 
@@ -198,7 +199,7 @@ class Not(Logic):
         return (self.argument,)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class AtPhase(Logic):
     """The argument, as it stands at the end of the phase with this index."""
 
@@ -214,7 +215,7 @@ class AtPhase(Logic):
         return (self.argument,)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Standby(Gate):
     units: tuple[Logic, ...]
     need: int
@@ -238,7 +239,7 @@ class Standby(Gate):
         return {"dormant": self.dormant, "switch": self.switch}
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class InOrder(Gate):
     """True once its events have all come, left to right; or with `only_first`, once the first has
     come before any other. Events of one instant are in order."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._record import record
 from relcore.model._common_cause import CommonCause
 from relcore.model._components import Component, Declaration, probabilities_of
 from relcore.model._conditions import Phase, Surroundings
@@ -23,7 +24,7 @@ SEVERITIES = {1: "catastrophic", 2: "critical", 3: "marginal", 4: "negligible"}
 ZERO, ONE = Constant(0.0), Constant(1.0)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Part:
     """`duty`, `cycles` and `demands` go by the index of the phase."""
 
@@ -56,7 +57,7 @@ class Part:
         return self.notes.get(mode) or self.notes.get(None, NO_NOTES)
 
 
-@dataclass(frozen=True)
+@record
 class Objective:
     name: str
     needs: Mapping[int, Logic]
@@ -72,7 +73,7 @@ class Objective:
     """False if its needs are given by phase, so that an outage in another phase is no loss."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Trigger:
     """The victims count as failed for as long as `when` is true."""
 
@@ -81,7 +82,7 @@ class Trigger:
     where: Location
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Restriction:
     """Events that can come only in this order; or if `exclusive`, of which only one can come."""
 
@@ -90,7 +91,7 @@ class Restriction:
     exclusive: bool
 
 
-@dataclass(frozen=True)
+@record
 class OutcomeSet:
     """Outcomes of which exactly one comes about. What is declared has `probabilities()`."""
 
@@ -101,13 +102,13 @@ class OutcomeSet:
         return probabilities_of(self.declaration, scope)
 
 
-@dataclass(frozen=True)
+@record
 class Option:
     needs: Logic
     costs: Mapping[str, float]
 
 
-@dataclass(frozen=True)
+@record
 class Rival:
     """What a `better_than` claim compares with."""
 
@@ -116,7 +117,7 @@ class Rival:
     overrides: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@record
 class Claim:
     """Exactly one of `at_least`, `tolerates`, `better_than` and `declaration` is set."""
 

@@ -7,10 +7,11 @@ modes. The terms of a bill are then regrouped, so that every analysis sees the r
 import fnmatch
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._record import record
 from relcore.model._failure_modes import modes_of
 from relcore.model._formula import Arithmetic
 from relcore.model._lines import LineItem
@@ -39,7 +40,7 @@ class PartMode(NamedTuple):
     notes: ModeNotes = NO_NOTES
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class ModeEntry:
     where: Location
     parts: tuple[str, ...]
@@ -87,7 +88,7 @@ def parts_on(line: LineItem) -> Iterator[tuple[str, Any]]:
     return ((name, line.count / len(line.names)) for name in line.names)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class PartModes:
     entries: tuple[ModeEntry, ...] = ()
 

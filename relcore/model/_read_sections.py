@@ -1,11 +1,11 @@
 """Reads the smaller sections of a model file: mission, outcomes, common causes, claims."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 from relcore._errors import unknown
 from relcore._plugins import lookup, provided
+from relcore._record import record
 from relcore.model._components import Declaration, probabilities_of
 from relcore.model._conditions import Phase
 from relcore.model._fields import FieldReader, Several
@@ -66,7 +66,7 @@ def facts_in(entries: Mapping[str, Node], owner: str) -> dict[str, str]:
     return {name: node.text(f"the fact {name!r} of {owner}") for name, node in facts.items()}
 
 
-@dataclass(frozen=True)
+@record
 class _Listed:
     shares: Mapping[str, Value]
 

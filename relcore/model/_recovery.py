@@ -1,8 +1,9 @@
 """How a failure is put right: `recovery`, `scrub` and `coverage`, on a part or on a mode."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from relcore._record import record
 from relcore.model._scope import Formula
 from relcore.model._units import DURATION, PROBABILITY, Quantity
 from relcore.model._yaml import Node
@@ -13,7 +14,7 @@ _INTERVAL = replace(DURATION, low=1e-15)
 EachPhase = Callable[[Node | None, Quantity, str], Mapping[int, Formula]]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Recovery:
     """Each mapping goes by the index of the phase."""
 

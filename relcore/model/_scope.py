@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from relcore._errors import Location
+from relcore._record import record
 from relcore.model._distributions import Distribution
 from relcore.model._units import Dimension, Value
 
@@ -17,7 +18,7 @@ class Formula(Protocol):
     def evaluate(self, scope: "Scope") -> Value: ...
 
 
-@dataclass(frozen=True)
+@record
 class Parameter:
     formula: Formula
     dimension: Dimension

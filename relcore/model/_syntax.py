@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
+from relcore._record import record
 from relcore.model._units import ALL_UNITS, MISREAD, UNITS
 
 MAX_NESTING = 10_000
@@ -22,7 +22,7 @@ _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 4}
 _UNARY_BINDING = 3
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Syntax:
     """A node: `number`, `unit`, `name`, `call`, `keyword`, `index`, `member`, or an operator."""
 

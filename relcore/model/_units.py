@@ -1,8 +1,9 @@
 """Units, and the annotations that say what kind of number a field holds."""
 
 import math
-from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, TypeAlias
+
+from relcore._record import record
 
 Value: TypeAlias = Any
 """A float, or a numpy array with one float per sample."""
@@ -87,7 +88,7 @@ ALL_UNITS = UNITS | {name: unit for names, unit in _SUFFIXES.items() for name in
 """The rest only follow a number, which leaves `k` and `c` free to name parameters."""
 
 
-@dataclass(frozen=True)
+@record
 class Quantity:
     """The dimension and the range of a number."""
 

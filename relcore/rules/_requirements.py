@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore._errors import RelcoreError
+from relcore._record import record
 from relcore.model._components import Declaration
 from relcore.model._judgement import Judgement
 from relcore.model._lines import Lines
@@ -81,7 +82,7 @@ class RuleTally:
         return {"rule": self.rule, "profile": self.profile, "where": self.where, **counts}
 
 
-@dataclass(frozen=True)
+@record
 class Audit:
     tallies: Sequence[RuleTally]
     warnings: Sequence[str]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore._errors import Location
+from relcore._record import record
 from relcore.model._components import Declaration
 from relcore.model._scope import Formula
 from relcore.rules._values import FactUnit, NamePatterns
@@ -45,7 +46,7 @@ class Profile:
     warnings: Sequence[str] = ()
 
 
-@dataclass(frozen=True)
+@record
 class NameTest:
     """That a fact is one of some names, or with `negated` none of them."""
 
@@ -55,7 +56,7 @@ class NameTest:
     negated: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class SlopedLimit:
     """A limit that follows another fact: straight between the points, level beyond them."""
 
@@ -64,7 +65,7 @@ class SlopedLimit:
     points: tuple[tuple[float, float], ...]
 
 
-@dataclass(frozen=True)
+@record
 class LimitTest:
     """That a fact is `above`, `below`, `at_least` or `at_most` a limit."""
 
@@ -78,7 +79,7 @@ class LimitTest:
 FactTest = NameTest | LimitTest
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class CheckedRule:
     """It has one of `factor`, `requirements` and `effect`."""
 

@@ -3,12 +3,12 @@
 import functools
 import math
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from relcore._errors import RelcoreError
+from relcore._record import record
 from relcore.model._formula import Arithmetic
 from relcore.model._units import ZERO_CELSIUS, Quantity, Value, unit_label
 
@@ -41,7 +41,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return (folded(match[1]), match[2].strip()) if match else (folded(heading), "")
 
 
-@dataclass(frozen=True)
+@record
 class NamePatterns:
     """Alternatives, which may have the wildcards * and ?. Case and spacing do not matter."""
 
@@ -76,7 +76,7 @@ def _fits(text: str, pieces: list[re.Pattern[str]]) -> bool:
     return True
 
 
-@dataclass(frozen=True)
+@record
 class FactUnit:
     """What a fact's number is counted in."""
 

@@ -7,12 +7,12 @@ only on how many were struck before it, which takes 78 variables for twelve.
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
+from relcore._record import record
 from relcore.model._common_cause import CommonCause
 from relcore.model._logic import ItemPath, spell
 from relcore.model._units import Value
@@ -33,7 +33,7 @@ class Stretch(NamedTuple):
     phases: range
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(eq=False, slots=True)
 class Strike(Source):
     """Whether a member is struck in a stretch, given that `struck` of the `earlier` ones are."""
 

@@ -2,10 +2,11 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 from relcore._nesting import Nested, unwind
+from relcore._record import record
 from relcore.model._logic import InOrder, Item, ItemPath, Logic, spell, walk
 from relcore.model._model import Trigger
 from relcore.solve._graph import FALSE, negate
@@ -25,7 +26,7 @@ RECOVERY_NOTE = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Ordered(Source):
     """`in_order` or `first`, over the literals of its events."""
 
@@ -37,7 +38,7 @@ class Ordered(Source):
         return self.events
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Restricted(Source):
     """Events that can only come in this order, or of which only one can come."""
 
@@ -49,7 +50,7 @@ class Restricted(Source):
         return self.events
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Ever(Source):
     """Has failed once `event` has been true at some moment of the `phases`."""
 
@@ -61,7 +62,7 @@ class Ever(Source):
         return (self.event,)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class TriggerEffect(Source):
     """One trigger's effect on one victim."""
 

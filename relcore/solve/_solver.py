@@ -2,12 +2,13 @@
 
 import weakref
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relcore._errors import RelcoreError
+from relcore._record import record
 from relcore.model._model import Model, Objective
 from relcore.model._units import Value
 from relcore.solve._binomial import clopper_pearson
@@ -31,7 +32,7 @@ _SAME_BOUND = 1e-7
 _CELLS_AT_ONCE = 2**23
 
 
-@dataclass(frozen=True)
+@record
 class Survival:
     """Arrays with one element per sample. `low` and `high` bound the unreliability: by an
     interval if it is sampled, and over the orders of simultaneous failures if it is exact."""

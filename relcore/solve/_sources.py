@@ -5,15 +5,15 @@ A source may stand for a whole structure, as a standby group does: `inner` is th
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+from relcore._record import record
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Part
 from relcore.solve._life import Incidence, Timeline
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(eq=False, slots=True)
 class Source:
     label: str
 
@@ -57,7 +57,7 @@ class Source:
         return None
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(eq=False, slots=True)
 class Hardware(Source):
     """Something that fails once: a part by itself, or several by a common cause."""
 
@@ -87,7 +87,7 @@ class Hardware(Source):
         ]
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(eq=False, slots=True)
 class BranchPoint(Source):
     """A set of outcomes. The likeliest is what happens when none of the `others` does."""
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from relcore._record import record
 from relcore.model._logic import InMode, Item, ItemPath, Logic, Step, no, spell
 from relcore.model._units import Value
 from relcore.solve._life import Incidence, Timeline
@@ -63,7 +64,7 @@ class Cohort:
         return isinstance(source, PendingCount) or f"{source.label}.".startswith(f"{self.label}.")
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(eq=False, slots=True)
 class PendingCount(Source):
     """Stands for "so many of the cohort have failed" until all that is asked of it is known."""
 
@@ -103,7 +104,7 @@ class CohortCount:
         )
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(eq=False, slots=True)
 class CountStep(Source):
     """Has "failed" if a cohort's history goes on from one class to a later one."""
 

@@ -6,10 +6,10 @@ divide the counts into *bands*, and a history is one band for each look.
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relcore._record import record
 from relcore.model._units import Value
 from relcore.solve.copies import _kernel
 from relcore.solve.diagram._jit import run
@@ -19,7 +19,7 @@ MAX_CLASSES = 400
 History = tuple[int, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class CountClasses:
     asked: Sequence[Sequence[int]]
     """For each look, the numbers of failures that gates ask about, in rising order."""

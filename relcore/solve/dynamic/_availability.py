@@ -7,12 +7,12 @@ asked for "up now and down then". No chance is ever subtracted from another.
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from relcore._errors import RelcoreError
+from relcore._record import record
 from relcore.model._model import Objective
 from relcore.model._units import Value
 from relcore.solve._chains import Chain, Chained
@@ -44,7 +44,7 @@ def downtime(objective: Objective, timeline: Timeline, with_curve: bool = True) 
         return Outages(service, reason).downtime()
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class _Twice(Tabled):
     """A module's outputs now, and then the same an instant later."""
 

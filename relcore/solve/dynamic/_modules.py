@@ -1,8 +1,8 @@
 """A dynamic module as the decision diagram sees it: one source, or one for each sampled output."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 
+from relcore._record import record
 from relcore.model._units import Value
 from relcore.solve._intractable import Intractable
 from relcore.solve._life import Incidence, Timeline
@@ -17,7 +17,7 @@ def spelt(outputs: Value) -> str:
     return "".join("01"[int(true)] for true in outputs)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Tabled(Source):
     """Has several outputs. Its modes spell how they stand, and an atom names one by its index."""
 
@@ -37,7 +37,7 @@ class Tabled(Source):
         return Incidence(dict(named.items()), survived)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class DynamicModule(Tabled):
     chain: MarkovChain
 
@@ -66,7 +66,7 @@ class DynamicModule(Tabled):
             raise Intractable(error.args[0], self.chain.space.machine.signature) from None
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class SampledModule:
     label: str
     reason: str
@@ -76,7 +76,7 @@ class SampledModule:
     """Of its hardware."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class SampledOutput(Source):
     module: SampledModule
     index: int

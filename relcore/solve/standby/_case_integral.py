@@ -1,10 +1,11 @@
 """The variants of a group with any units and laws, by quadrature. Each case is one sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from relcore._record import record
 from relcore.model._scope import Scope
 from relcore.model._units import Value
 from relcore.solve._life import Incidence, Life, Timeline
@@ -16,7 +17,7 @@ from relcore.solve.standby._unit import StandbyUnit
 _NUMBER = "the number of the case"
 
 
-@dataclass(frozen=True)
+@record
 class _Switches:
     chances: Value
 

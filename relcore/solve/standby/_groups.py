@@ -2,13 +2,13 @@
 
 import functools
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested
+from relcore._record import record
 from relcore.model._formula import Checked
 from relcore.model._logic import Item, ItemPath, Standby, abridged, spell
 from relcore.model._scope import Formula, Scope
@@ -31,7 +31,7 @@ RIVALS_NOTE = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class StandbyGroup(Source):
     """Each unit is the literal "it works", over atoms with no phase."""
 
@@ -61,7 +61,7 @@ class StandbyGroup(Source):
         return ExactGroup(self.expansion, self)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class StandbySwitch(Source):
     """The switch of a standby group that is treated as a voting gate."""
 

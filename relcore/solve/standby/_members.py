@@ -6,12 +6,13 @@ mode, or failed from the start. Chances of being down are arrays over the group'
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 from operator import methodcaller
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from relcore._record import record
 from relcore.model._units import Value
 from relcore.solve._chains import Chain
 from relcore.solve._life import Life, Timeline
@@ -34,7 +35,7 @@ Way = tuple[int, str | None]
 """A phase or a stretch, and a mode."""
 
 
-@dataclass(frozen=True)
+@record
 class MemberEffect:
     chances: Mapping[Way, float]
     """That the part fails so, by phase and mode; for a switch, that one switch-over does."""
