@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore.toolkit import kernel
-from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
-from relcore_emulator.netlist.circuit._screen import Indexes
+from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes, Ints
 
 Floats = NDArray[np.float64]
 

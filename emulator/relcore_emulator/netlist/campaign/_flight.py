@@ -11,8 +11,8 @@ import numpy as np
 
 from relcore.toolkit import kernel
 from relcore_emulator.netlist.campaign._draws import Failures, Floats
-from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
-from relcore_emulator.netlist.circuit._screen import FaultSets, Flags, Indexes, screen
+from relcore_emulator.netlist.circuit._arrays import Bytes, Flags, Indexes, Ints
+from relcore_emulator.netlist.circuit._screen import FaultSets, screen
 from relcore_emulator.netlist.circuit._switches import Form, State, state_table
 from relcore_emulator.netlist.design._design import Design
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore_emulator.netlist.campaign._outcomes import EVERYWHERE, VISIBLE, effects_of
+from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes, Ints
 from relcore_emulator.netlist.circuit._divergence import (
     ALARMED,
     COPIES_A_BATCH,
@@ -15,9 +16,8 @@ from relcore_emulator.netlist.circuit._divergence import (
     WRONG,
     single_upsets,
 )
-from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
 from relcore_emulator.netlist.circuit._lanes import LANES
-from relcore_emulator.netlist.circuit._screen import FaultSets, Indexes, screen
+from relcore_emulator.netlist.circuit._screen import FaultSets, screen
 from relcore_emulator.netlist.design._block import Block
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.target._chunks import Execution, Tally, run_job

@@ -12,7 +12,7 @@ import numpy as np
 from relcore_emulator.netlist.campaign._bias import bias_for, heaviest_weight, weight
 from relcore_emulator.netlist.campaign._draws import Bias, Failures, draw, draw_biased
 from relcore_emulator.netlist.campaign._flight import Wiring, changes_of, fly, wiring_of
-from relcore_emulator.netlist.circuit._kernel import Ints
+from relcore_emulator.netlist.circuit._arrays import Ints
 from relcore_emulator.netlist.circuit._lanes import LANES
 from relcore_emulator.netlist.circuit._switches import MODES, Fault
 from relcore_emulator.netlist.design._design import Design

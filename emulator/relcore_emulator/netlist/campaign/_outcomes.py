@@ -10,9 +10,8 @@ import numpy as np
 
 from relcore import Location, Table
 from relcore.toolkit import Cell, assumption_notes
+from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes
 from relcore_emulator.netlist.circuit._divergence import ALARMED, DIFFERS, WRONG
-from relcore_emulator.netlist.circuit._kernel import Bytes
-from relcore_emulator.netlist.circuit._screen import Indexes
 
 OUTCOMES = ("masked", "visible", "visible on every unit")
 MASKED, VISIBLE, EVERYWHERE = range(3)

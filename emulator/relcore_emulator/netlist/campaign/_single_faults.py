@@ -13,9 +13,8 @@ from relcore.toolkit import unknown
 from relcore_emulator.netlist.campaign._flight import wiring_of
 from relcore_emulator.netlist.campaign._jobs import PermanentFaults, Upsets, Viewpoint, judged
 from relcore_emulator.netlist.campaign._outcomes import MASKED, VANISHED, Campaign, Region
-from relcore_emulator.netlist.circuit._kernel import Bytes, Ints
+from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes, Ints
 from relcore_emulator.netlist.circuit._netlist import OUTPUT
-from relcore_emulator.netlist.circuit._screen import Indexes
 from relcore_emulator.netlist.circuit._switches import MODES
 from relcore_emulator.netlist.design._block import Block
 from relcore_emulator.netlist.design._design import Design, Provenance

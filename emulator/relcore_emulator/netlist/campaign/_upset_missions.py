@@ -9,8 +9,8 @@ import numpy as np
 from relcore import RelcoreError
 from relcore_emulator.netlist.campaign._accumulation import Upset
 from relcore_emulator.netlist.campaign._outcomes import EFFECTS, effects_of
+from relcore_emulator.netlist.circuit._arrays import Indexes
 from relcore_emulator.netlist.circuit._divergence import COPIES_A_BATCH, upset_missions
-from relcore_emulator.netlist.circuit._screen import Indexes
 from relcore_emulator.netlist.design._design import Design
 from relcore_emulator.target._chunks import Tally
 

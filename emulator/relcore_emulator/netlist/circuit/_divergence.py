@@ -8,22 +8,13 @@ the same way, as when an upset lies in an unused word, go on as one.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relcore.toolkit import kernel
-from relcore_emulator.netlist.circuit._kernel import (
-    ONE,
-    SEEN,
-    ZERO,
-    Bytes,
-    Linked,
-    MuxCircuit,
-    lane_bit,
-    linked,
-    run_steps,
-)
+from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes, Words
+from relcore_emulator.netlist.circuit._kernel import lane_bit, run_steps
 from relcore_emulator.netlist.circuit._lanes import LANES, WORDS, lowest_bit, select
-from relcore_emulator.netlist.circuit._screen import Indexes, OutputCheck
+from relcore_emulator.netlist.circuit._link import ONE, SEEN, ZERO, Linked, MuxCircuit, linked
+from relcore_emulator.netlist.circuit._screen import OutputCheck
 from relcore_emulator.netlist.circuit._simulator import circuit_of
 
 WRONG, ALARMED, DIFFERS = 1, 2, 4
@@ -34,8 +25,6 @@ COPIES_A_BATCH = LANES - 1
 
 _WORTH_A_CALL = 20_000
 _LONGEST_STRETCH = 48
-
-Words = NDArray[np.uint64]
 
 
 class Copies(NamedTuple):

@@ -1,218 +1,33 @@
 """The bit-parallel kernel: each bit of a slot is one copy of the circuit, with its own faults.
 
-For each batch of faults the program is linked afresh. Inputs that hold still and fault points
-that no lane uses are folded away, what cannot reach a watched net is dropped, and slots are
-reused so that the rest fits the processor's cache. Gates that hang on steady flip-flops alone run
-only when one of those has changed. The live emulator is a batch of one.
+Each batch of faults is linked afresh, and then run cycle by cycle. The live emulator is a batch
+of one.
 """
 
 import sys
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relcore.toolkit import kernel
-from relcore_emulator.netlist.circuit._lanes import LANES, WORDS, select
+from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes, Ints, Words
+from relcore_emulator.netlist.circuit._lanes import ALL_LANES, LANES, WORDS, select
+from relcore_emulator.netlist.circuit._link import (
+    ONE,
+    SEEN,
+    SEEN_SLOTS,
+    ZERO,
+    MuxCircuit,
+    Workspace,
+    link,
+    mark_needed,
+    workspace,
+)
 
-DRIVEN = 2
-"""The level of an input bit that the stimulus changes from cycle to cycle."""
 UNSEEN_DIFFERENCE = 2
 
-# Slots are named by the index of their first word.
-ZERO, ONE, _UNUSED, SEEN = 0, WORDS, 2 * WORDS, 3 * WORDS
-_SEEN_SLOTS = 4  # several, so that one comparison need not wait for the one before
 _FIRST_HALF = 0 if sys.byteorder == "little" else 32
-_ALL = np.uint64(2**64 - 1)
-
-Ints = NDArray[np.int32]
-Bytes = NDArray[np.uint8]
-
-
-class MuxCircuit(NamedTuple):
-    """A program, with its inputs and the literals to watch."""
-
-    muxes: Ints
-    next_state: Ints
-    points: int
-    levels: Bytes
-    driven: Ints
-    """The input bit that each column of the stimulus drives."""
-    watch: Ints
-    steady: Bytes
-    """1 for each flip-flop that seldom changes. Only the speed depends on this being true."""
-
-
-class _Workspace(NamedTuple):
-    """All the room that a run needs, since a kernel allocates none."""
-
-    same: Ints
-    needed: Bytes
-    restless: Bytes
-    slot: Ints
-    stack: Ints
-    steps: NDArray[np.uint32]
-    """The gates, then the restless flip-flops' loads, then the steady ones'."""
-    packed: NDArray[np.uint64]
-    """The same memory, two words to a step."""
-    ports: NDArray[np.uint32]
-    """The slots of the driven bits, then of the watched."""
-    values: NDArray[np.uint64]
-
-
-def _workspace(circuit: MuxCircuit) -> _Workspace:
-    states, muxes = len(circuit.next_state), len(circuit.muxes)
-    nodes = 2 + len(circuit.levels) + states + 3 * circuit.points + muxes
-    packed = np.empty(2 * (muxes + 3 * states), np.uint64)
-    memory = np.empty(SEEN + (_SEEN_SLOTS + nodes + states + 1) * WORDS, np.uint64)
-    return _Workspace(
-        same=np.empty(nodes, np.int32),
-        needed=np.empty(nodes, np.uint8),
-        restless=np.empty(nodes, np.uint8),
-        slot=np.empty(nodes, np.int32),
-        stack=np.empty(3 * nodes + len(circuit.watch), np.int32),
-        steps=packed.view(np.uint32).reshape(-1, 4),
-        packed=packed,
-        ports=np.empty(len(circuit.driven) + len(circuit.watch), np.uint32),
-        values=memory[(-memory.ctypes.data >> 3) % WORDS :],  # on a cache line
-    )
-
-
-def _fold(circuit: MuxCircuit, forces: Ints, same: Ints) -> None:
-    """For each node, the earliest node that is sure to equal it."""
-    first_point = 2 + len(circuit.levels) + len(circuit.next_state)
-    first_mux = first_point + 3 * circuit.points
-    for node in range(first_mux):
-        same[node] = node if node < first_point else 0
-    for bit in range(len(circuit.levels)):
-        if circuit.levels[bit] != DRIVEN:
-            same[2 + bit] = circuit.levels[bit]
-    for force in forces:
-        held = first_point + 3 * (force >> 1)
-        mine, other = held + 2 - (force & 1), held + 1 + (force & 1)
-        same[held] = held
-        if same[other] == 0:
-            same[mine] = 1
-        else:
-            same[mine], same[other] = mine, other
-    for row in range(len(circuit.muxes)):
-        chooser = same[circuit.muxes[row, 0]]
-        one, zero = same[circuit.muxes[row, 1]], same[circuit.muxes[row, 2]]
-        if chooser == 0 or one == zero:
-            same[first_mux + row] = zero
-        elif chooser == 1:
-            same[first_mux + row] = one
-        elif one == 1 and zero == 0:
-            same[first_mux + row] = chooser
-        else:
-            same[first_mux + row] = first_mux + row
-
-
-@kernel
-def _mark_needed(circuit: MuxCircuit, forces: Ints, all_state: bool, room: _Workspace) -> None:
-    """Marks the nodes that can reach a watched net, or with `all_state` any flip-flop."""
-    same, needed, stack = room.same, room.needed, room.stack
-    _fold(circuit, forces, same)
-    first_state = 2 + len(circuit.levels)
-    first_mux = len(same) - len(circuit.muxes)
-    needed[:] = 0
-    top = 0
-    for literal in circuit.watch:
-        stack[top] = same[literal >> 1]
-        top += 1
-    for flipflop in range(len(circuit.next_state) if all_state else 0):
-        stack[top] = first_state + flipflop
-        top += 1
-    while top:
-        top -= 1
-        node = stack[top]
-        if needed[node]:
-            continue
-        needed[node] = 1
-        if node >= first_mux:
-            for pin in range(3):
-                stack[top] = same[circuit.muxes[node - first_mux, pin]]
-                top += 1
-        elif first_state <= node < first_state + len(circuit.next_state):
-            stack[top] = same[circuit.next_state[node - first_state] >> 1]
-            top += 1
-
-
-def _mark_restless(circuit: MuxCircuit, same: Ints, needed: Bytes, restless: Bytes) -> None:
-    """Marks the nodes that can change while every steady flip-flop keeps still."""
-    first_state, first_mux = 2 + len(circuit.levels), len(same) - len(circuit.muxes)
-    restless[:] = 0
-    for bit in circuit.driven:
-        restless[2 + bit] = 1
-    for flipflop in range(len(circuit.steady)):
-        restless[first_state + flipflop] = not circuit.steady[flipflop]
-    for row in range(len(circuit.muxes)):
-        for pin in range(3 if needed[first_mux + row] else 0):
-            restless[first_mux + row] |= restless[same[circuit.muxes[row, pin]]]
-
-
-def _link(circuit: MuxCircuit, room: _Workspace) -> tuple[int, int, int, int, int]:
-    """Gives each node its slot, and writes the steps, each four slots as `select` takes them.
-
-    Returns where the steady gates start, where the restless ones do, how many restless flip-flops
-    and steady ones load, and the extent of the slots.
-    """
-    same, needed, restless, slot = room.same, room.needed, room.restless, room.slot
-    first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
-    first_mux = len(same) - len(circuit.muxes)
-    _mark_restless(circuit, same, needed, restless)
-    extent = SEEN + _SEEN_SLOTS * WORDS
-    for node in range(len(same)):
-        slot[node] = _UNUSED
-        if needed[node] and 2 <= node < first_mux:
-            slot[node] = extent
-            extent += WORDS
-    slot[0], slot[1] = ZERO, ONE
-    for literals in (circuit.watch, circuit.next_state):
-        for literal in literals:
-            node = same[literal >> 1]
-            if needed[node] and slot[node] == _UNUSED:
-                slot[node] = extent
-                extent += WORDS
-
-    # Filled from the end, so that a slot is free again above the step that writes it.
-    gates, first_load = room.steps, len(circuit.muxes) + states
-    gate, loads, steady_loads = first_load, 0, 0
-    for flipflop in range(states):
-        node, inverted = same[circuit.next_state[flipflop] >> 1], circuit.next_state[flipflop] & 1
-        if not needed[first_state + flipflop] or (node == first_state + flipflop and not inverted):
-            continue
-        source, steady = slot[node], circuit.steady[flipflop] != 0
-        if first_state <= node < first_state + states:  # copied before that one loads
-            gate -= 1
-            gates[gate, 0], gates[gate, 1] = extent, source
-            gates[gate, 2], gates[gate, 3] = ONE, ZERO
-            source = extent
-            extent += WORDS
-        step = room.steps[first_load + (states + steady_loads if steady else loads)]
-        step[0], step[1] = slot[first_state + flipflop], source
-        step[2], step[3] = ONE * (1 - inverted), ONE * inverted
-        loads, steady_loads = loads + (not steady), steady_loads + steady
-    free, spare, split = room.stack, 0, gate
-    for tier in range(1, -1, -1):
-        split = gate
-        for row in range(len(circuit.muxes) - 1, -1, -1):
-            if not needed[first_mux + row] or restless[first_mux + row] != tier:
-                continue
-            gate -= 1
-            gates[gate, 0] = free[spare] = slot[first_mux + row]
-            spare += 1
-            for pin in range(3):
-                node = same[circuit.muxes[row, pin]]
-                if slot[node] == _UNUSED:
-                    if spare and restless[node] == tier:  # or else it must last for many cycles
-                        spare -= 1
-                        slot[node] = free[spare]
-                    else:
-                        slot[node] = extent
-                        extent += WORDS
-                gates[gate, 1 + pin] = slot[node]
-    return gate, split, loads, steady_loads, extent
 
 
 def _would_change(values: Any, loads: NDArray[np.uint32]) -> bool:
@@ -225,7 +40,7 @@ def _would_change(values: Any, loads: NDArray[np.uint32]) -> bool:
     return bool(change)
 
 
-def run_steps(values: Any, steps: NDArray[np.uint64]) -> None:
+def run_steps(values: Any, steps: Words) -> None:
     """Two offsets a load, since loads are what the processor runs short of."""
     mask, low, high = np.uint64(2**32 - 1), np.uint64(_FIRST_HALF), np.uint64(32 - _FIRST_HALF)
     for step in range(len(steps) // 2):
@@ -252,19 +67,19 @@ def _hold(values: Any, slot: Ints, first_point: int, starts: Any, forces: Ints) 
 
 def _all_seen(values: Any) -> bool:
     """Also gathers what has been seen in the first of its slots."""
-    for other in range(1, _SEEN_SLOTS):
+    for other in range(1, SEEN_SLOTS):
         select(values, SEEN, SEEN + other * WORDS, ONE, SEEN)
-    every = _ALL
+    every = ALL_LANES
     for word in range(WORDS):
         every &= values[SEEN + word]
-    return bool(every == _ALL)
+    return bool(every == ALL_LANES)
 
 
 def simulate(
     circuit: MuxCircuit,
     stimulus: Bytes,
     state: Bytes,
-    starts: NDArray[np.int64],
+    starts: Indexes,
     forces: Ints,
     final: Bytes,
     record: Bytes,
@@ -278,7 +93,7 @@ def simulate(
     `record` has rows, it receives the watched bits of set 0, and `state` its last state. With
     `drop`, a batch ends as soon as all its sets have been seen.
     """
-    seen, room = np.empty(len(starts) - 1, np.uint8), _workspace(circuit)
+    seen, room = np.empty(len(starts) - 1, np.uint8), workspace(circuit)
     _simulate(circuit, stimulus, state, starts, forces, final, record, drop, seen, room)
     return seen
 
@@ -288,13 +103,13 @@ def _simulate(
     circuit: MuxCircuit,
     stimulus: Bytes,
     state: Bytes,
-    starts: NDArray[np.int64],
+    starts: Indexes,
     forces: Ints,
     final: Bytes,
     record: Bytes,
     drop: bool,
     seen: Bytes,
-    room: _Workspace,
+    room: Workspace,
 ) -> None:
     first_state, recording = 2 + len(circuit.levels), len(record) > 0
     same, slot, packed, values = room.same, room.slot, room.packed, room.values
@@ -303,16 +118,16 @@ def _simulate(
     first_steady = first_load + len(state)
     for first in range(0, len(seen), LANES):
         last = min(first + LANES, len(seen))
-        _mark_needed(
+        mark_needed(
             circuit, forces[starts[first] : starts[last]], recording or len(final) > 0, room
         )
-        gate, split, busy, calm, extent = _link(circuit, room)
+        gate, split, busy, calm, extent = link(circuit, room)
         steady_gates, gates = packed[2 * gate : 2 * split], packed[2 * split : 2 * first_load]
         loads = packed[2 * first_load : 2 * (first_load + busy)]
         steady_loads = room.steps[first_steady : first_steady + calm]
         values[:extent] = 0
         for word in range(WORDS):
-            values[ONE + word] = _ALL
+            values[ONE + word] = ALL_LANES
         for lane in range(last - first, LANES):
             values[SEEN + (lane >> 6)] |= lane_bit(lane)
         for flipflop in range(len(state)):
@@ -332,7 +147,7 @@ def _simulate(
             run_steps(values, gates)
             for column in range(stimulus.shape[1] - len(driven)):
                 high = (stimulus[cycle, len(driven) + column] ^ circuit.watch[column]) & 1
-                wrong = SEEN + (column & _SEEN_SLOTS - 1) * WORDS
+                wrong = SEEN + (column & SEEN_SLOTS - 1) * WORDS
                 swap = high * (wrong - ONE)
                 select(values, wrong, watched[column], ONE + swap, wrong - swap)
             for column in range(len(watched) if recording else 0):
@@ -357,49 +172,3 @@ def _simulate(
             seen[first + lane] = 1 if shown else UNSEEN_DIFFERENCE * other
         for flipflop in range(len(state) if recording else 0):
             state[flipflop] = np.int64(values[slot[first_state + flipflop]]) & 1
-
-
-class Linked(NamedTuple):
-    """A circuit without faults, linked once. Each port and flip-flop is given as its slot."""
-
-    values: NDArray[np.uint64]
-    steps: NDArray[np.uint64]
-    first_load: int
-    state: Ints
-    driven: Ints
-    watched: Ints
-    inverted: Ints
-
-
-def linked(circuit: MuxCircuit) -> Linked:
-    """No flip-flop of it may be marked as steady."""
-    room, bounds = _workspace(circuit), np.empty(2, np.int64)
-    _link_whole(circuit, np.empty(0, np.int32), room, bounds)
-    first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
-    gate, first_load = int(bounds[0]), len(circuit.muxes) + states
-    room.values[ZERO:ONE], room.values[ONE : ONE + WORDS] = 0, _ALL
-    return Linked(
-        room.values,
-        room.packed[2 * gate : 2 * (first_load + bounds[1])],
-        2 * (first_load - gate),
-        room.slot[first_state : first_state + states],
-        room.slot[2 + circuit.driven],
-        room.slot[room.same[circuit.watch >> 1]],
-        circuit.watch & 1,
-    )
-
-
-@kernel
-def _link_whole(
-    circuit: MuxCircuit, forces: Ints, room: _Workspace, bounds: NDArray[np.int64]
-) -> None:
-    _mark_needed(circuit, forces, True, room)
-    bounds[0], _, bounds[1], _, _ = _link(circuit, room)
-
-
-def reachable(circuit: MuxCircuit, forces: Ints) -> NDArray[np.bool_]:
-    """For each fault point, whether any mix of these forces lets it reach a watched net."""
-    first_point = 2 + len(circuit.levels) + len(circuit.next_state)
-    room = _workspace(circuit)
-    _mark_needed(circuit, forces, False, room)
-    return room.needed[first_point : first_point + 3 * circuit.points : 3].astype(np.bool_)

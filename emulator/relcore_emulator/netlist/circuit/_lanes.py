@@ -2,11 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from relcore.toolkit import Instruction
 
 WORDS = 8
 """The 64-bit words in a slot. LLVM splits the vector on processors with narrower registers."""
 LANES = 64 * WORDS
+ALL_LANES = np.uint64(2**64 - 1)
+"""Of one word."""
 
 
 @Instruction

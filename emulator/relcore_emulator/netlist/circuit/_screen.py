@@ -6,24 +6,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relcore.toolkit import kernel
-from relcore_emulator.netlist.circuit._kernel import (
-    UNSEEN_DIFFERENCE,
-    Bytes,
-    Ints,
-    MuxCircuit,
-    reachable,
-    simulate,
-)
+from relcore_emulator.netlist.circuit._arrays import Bytes, Flags, Indexes, Ints
+from relcore_emulator.netlist.circuit._kernel import UNSEEN_DIFFERENCE, simulate
 from relcore_emulator.netlist.circuit._lanes import LANES
+from relcore_emulator.netlist.circuit._link import MuxCircuit, reachable
 from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._simulator import NO_STATE, circuit_of
 from relcore_emulator.netlist.circuit._switches import State
-
-Indexes = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 _NO_RECORD = np.empty((0, 0), np.uint8)
 _FIRST_LOOK = 64

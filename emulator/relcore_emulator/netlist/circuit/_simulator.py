@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from relcore import RelcoreError
 from relcore.toolkit import unknown
-from relcore_emulator.netlist.circuit._kernel import DRIVEN, MuxCircuit, simulate
+from relcore_emulator.netlist.circuit._kernel import simulate
+from relcore_emulator.netlist.circuit._link import DRIVEN, MuxCircuit
 from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._program import program_of, sound_program_of
 from relcore_emulator.netlist.circuit._switches import Fault

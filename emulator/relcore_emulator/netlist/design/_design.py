@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 import relcore
 from relcore import RelcoreError
 from relcore.toolkit import unknown
+from relcore_emulator.netlist.circuit._arrays import Flags
 from relcore_emulator.netlist.circuit._divergence import Watched
 from relcore_emulator.netlist.circuit._netlist import Kind, Netlist
 from relcore_emulator.netlist.circuit._program import sound_program_of
-from relcore_emulator.netlist.circuit._screen import FaultSets, Flags, OutputCheck, screen
+from relcore_emulator.netlist.circuit._screen import FaultSets, OutputCheck, screen
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._frame import FrameFormat

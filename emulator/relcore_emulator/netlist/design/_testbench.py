@@ -8,8 +8,8 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from relcore import RelcoreError
+from relcore_emulator.netlist.circuit._arrays import Flags
 from relcore_emulator.netlist.circuit._netlist import Netlist
-from relcore_emulator.netlist.circuit._screen import Flags
 from relcore_emulator.netlist.circuit._simulator import healthy_run
 from relcore_emulator.netlist.design._patterns import (
     Patterns,
