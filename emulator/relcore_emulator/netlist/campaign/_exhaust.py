@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore_emulator.netlist.campaign._structure import breaking_ways, faults_of
+from relcore_emulator.netlist.circuit._literals import point_of
 from relcore_emulator.netlist.circuit._netlist import Switch
 from relcore_emulator.netlist.circuit._screen import FaultSets, screen
 from relcore_emulator.netlist.circuit._switches import MODES, Fault
@@ -46,7 +47,7 @@ def exhaust(
     checks = [design.checks(objective, unit) for unit in units]
     causes = _cheapest_causes(design, switches)
     relevant = [check.relevant for trials in checks for check in trials]
-    forces = [force for force in causes if any(flags[force // 2] for flags in relevant)]
+    forces = [force for force in causes if any(flags[point_of(force)] for flags in relevant)]
     singles, quads = ([f for f in forces if len(causes[f]) == size] for size in (1, 2))
     each = len(design.netlist.cells) * sum(len(check.stimulus) for check in checks[0])
     allowed = seconds * _WORK_A_SECOND

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from relcore.toolkit import kernel
 from relcore_emulator.netlist.circuit._arrays import Bytes, Flags, Indexes, Ints, Words
 from relcore_emulator.netlist.circuit._lanes import ALL_LANES, WORDS
+from relcore_emulator.netlist.circuit._literals import inversion_of, node_of
 
 DRIVEN = 2
 """The level of an input bit that the stimulus changes from cycle to cycle."""
@@ -233,8 +234,8 @@ def linked(circuit: MuxCircuit) -> Linked:
         2 * (first_load - gate),
         room.slot[first_state : first_state + states],
         room.slot[2 + circuit.driven],
-        room.slot[room.same[circuit.watch >> 1]],
-        circuit.watch & 1,
+        room.slot[room.same[node_of(circuit.watch)]],
+        inversion_of(circuit.watch),
     )
 
 

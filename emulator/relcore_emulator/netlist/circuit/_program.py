@@ -1,8 +1,8 @@
 """Lowers a netlist to the one operation that the kernel knows: a two-way multiplexer.
 
-A signal is a literal, 2 * node + 1 if inverted, so inverters cost nothing. Nodes are numbered:
-the constants 0 and 1, the input bits, the flip-flops, three for each fault point (which lanes
-are held, which of them high, which low), and then the multiplexers.
+A signal is a literal of a node. Nodes are numbered: the constants 0 and 1, the input bits, the
+flip-flops, three for each fault point (which lanes are held, which of them high, which low), and
+then the multiplexers.
 """
 
 from collections.abc import Callable, Mapping
@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from relcore_emulator.netlist.circuit._literals import inversion_of, node_of
 from relcore_emulator.netlist.circuit._netlist import OUTPUT, Cell, Kind, Netlist
 
 _LOW, _HIGH = 0, 2
@@ -55,7 +56,7 @@ def sound_program_of(netlist: Netlist) -> Program:
 
 
 def _renumber(literals: NDArray[np.int32], nodes: NDArray[np.int32]) -> NDArray[np.int32]:
-    return np.asarray(2 * nodes[literals >> 1] + (literals & 1), np.int32)
+    return np.asarray(2 * nodes[node_of(literals)] + inversion_of(literals), np.int32)
 
 
 class _Lowering:
@@ -122,7 +123,10 @@ class _Lowering:
         if point is None:
             return bits
         held = self.first_point + 3 * point
-        return [self._mux(held, held + 1 + (bit & 1), bit >> 1) + (bit & 1) for bit in bits]
+        return [
+            self._mux(held, held + 1 + inversion_of(bit), node_of(bit)) + inversion_of(bit)
+            for bit in bits
+        ]
 
     def _gate(self, kind: Kind, bits: list[int]) -> int:
         match kind:
@@ -135,24 +139,24 @@ class _Lowering:
         return _tree(self._differ, bits) ^ (kind is Kind.XNOR)
 
     def _both(self, a: int, b: int) -> int:
-        if a & b & 1:
-            return self._mux(a >> 1, 1, b >> 1) + 1
-        return self._choose(b, a, _LOW) if b & 1 else self._choose(a, b, _LOW)
+        if inversion_of(a) and inversion_of(b):
+            return self._mux(node_of(a), 1, node_of(b)) + 1
+        return self._choose(b, a, _LOW) if inversion_of(b) else self._choose(a, b, _LOW)
 
     def _differ(self, a: int, b: int) -> int:
-        if self.depths[a >> 1] < self.depths[b >> 1]:
+        if self.depths[node_of(a)] < self.depths[node_of(b)]:
             a, b = b, a
         return self._choose(a, b ^ 1, b)
 
     def _choose(self, select: int, one: int, zero: int) -> int:
-        if select & 1:
+        if inversion_of(select):
             one, zero = zero, one
-        other = self._complement(one >> 1) if (one ^ zero) & 1 else one >> 1
-        return self._mux(select >> 1, other, zero >> 1) + (zero & 1)
+        other = self._complement(node_of(one)) if inversion_of(one ^ zero) else node_of(one)
+        return self._mux(node_of(select), other, node_of(zero)) + inversion_of(zero)
 
     def _complement(self, node: int) -> int:
         if node not in self.complements:
-            self.complements[node] = self._mux(node, 0, 1) >> 1
+            self.complements[node] = node_of(self._mux(node, 0, 1))
         return self.complements[node]
 
     def _mux(self, select: int, one: int, zero: int) -> int:

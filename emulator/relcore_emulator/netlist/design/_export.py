@@ -9,6 +9,7 @@ import numpy as np
 
 from relcore import Location, RelcoreError
 from relcore.toolkit import replacing, write_text
+from relcore_emulator.netlist.circuit._literals import level_of, point_of
 from relcore_emulator.netlist.circuit._netlist import OUTPUT, Cell, Kind, matching
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
@@ -76,7 +77,8 @@ def _escaped(name: str) -> str:
 def _verilog(design: Design, faults: list[Fault]) -> str:
     netlist, (inputs, outputs, clock) = design.netlist, _distinct_ports(design)
     cells, points = netlist.by_name, list(netlist.points)
-    held = {points[force >> 1]: force & 1 for force in sorted(netlist.forces(faults), reverse=True)}
+    forces = sorted(netlist.forces(faults), reverse=True)
+    held = {points[point_of(force)]: level_of(force) for force in forces}
 
     def declared(direction: str, port: ModulePort) -> str:
         return (
