@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore._cores import cores
-from relcore._kernels._kernel import Kernel
+from relcore._kernels._kernel import Instruction, Kernel
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -35,6 +35,26 @@ def run(kernel: Callable[..., Result], microseconds: int, *arguments: Any) -> Re
         return result
     _interpreted += microseconds
     return kernel(*(item.data if isinstance(item, np.ndarray) else item for item in arguments))
+
+
+class _OnlyCompiled(Instruction):
+    """Interpreted, it returns its first argument."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        return arguments[0]
+
+
+@_OnlyCompiled
+def bare() -> Any:
+    """`bare(array)` is the pointer to its data, which has no length and takes no negative index.
+    Allowing for those takes a fifth of the time of a kernel that mostly follows edges."""
+    from numba import types
+    from numba.extending import intrinsic
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.make_array(signature.args[0])(context, builder, arguments[0]).data
+
+    return intrinsic(lambda _, array: (types.CPointer(array.dtype)(array), generate))
 
 
 def thread_count() -> int:

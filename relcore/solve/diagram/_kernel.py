@@ -8,13 +8,13 @@ set at all, edge 1 is the empty set, and no other edge is negated.
 Hashes stay under 63 bits, so that Python's integers and the machine's agree.
 """
 
-from relcore.solve.diagram._jit import Ints
+from relcore.solve.diagram._jit import Ints, bare
 
 BOTTOM = 2**30
 """The level of the constant."""
 PAUSED = -1
-"""The table is full, or the work allowed is done. The operation can be tried again."""
-USED, HASHED, WORK_LEFT, CANCELLED, MONOTONE = range(5)
+"""A table is full, or the work allowed is done. The operation can be tried again."""
+USED, HASHED, WORK_LEFT, CANCELLED, MONOTONE, CAPACITY, UNIQUE_MASK, CACHE_MASK = range(8)
 """The places in a table's `state`."""
 
 
@@ -22,9 +22,9 @@ def mix(first: int, second: int, third: int) -> int:
     return (first * 1_640_531_527 + second * 1_181_783_497 + third * 741_457_103) >> 17
 
 
-def cache_slot(f: int, g: int, cache: Ints) -> int:
+def cache_slot(f: int, g: int, state: Ints) -> int:
     # Nodes made together are used together, so neighbours get neighbouring slots.
-    return 3 * ((mix(f >> 5, g >> 5, 0) + (((f + 5 * g) >> 1) & 63)) & (len(cache) // 3 - 1))
+    return 3 * ((mix(f >> 5, g >> 5, 0) + (((f + 5 * g) >> 1) & 63)) & state[CACHE_MASK])
 
 
 def find_or_add(level: int, low: int, high: int, nodes: Ints, unique: Ints, state: Ints) -> int:
@@ -35,7 +35,7 @@ def find_or_add(level: int, low: int, high: int, nodes: Ints, unique: Ints, stat
     """
     heir = 4 * (max(low, high) >> 1) + 3
     node: int = nodes[heir]
-    mask = len(unique) - 1
+    mask = state[UNIQUE_MASK]
     slot = -1
     while node:
         if nodes[4 * node + 1] == low and nodes[4 * node + 2] == high and nodes[4 * node] == level:
@@ -43,7 +43,7 @@ def find_or_add(level: int, low: int, high: int, nodes: Ints, unique: Ints, stat
         slot = (mix(low, high, level) if slot < 0 else slot + 1) & mask
         node = unique[slot]
     node = state[USED]
-    if 4 * node == len(nodes) or 4 * state[HASHED] > 3 * mask:
+    if node == state[CAPACITY] or 2 * state[HASHED] > mask:
         return PAUSED
     if slot < 0:
         nodes[heir] = node
@@ -58,20 +58,22 @@ def find_or_add(level: int, low: int, high: int, nodes: Ints, unique: Ints, stat
     return int(node)
 
 
-def rehash(nodes: Ints, unique: Ints, used: int) -> None:
-    mask = len(unique) - 1
-    for node in range(1, used):
-        low, high = nodes[4 * node + 1], nodes[4 * node + 2]
-        if nodes[4 * (max(low, high) >> 1) + 3] != node:
-            slot = mix(low, high, nodes[4 * node]) & mask
-            while unique[slot]:
-                slot = (slot + 1) & mask
-            unique[slot] = node
+def rehash(nodes: Ints, old: Ints, unique: Ints) -> None:
+    """Move the entries of one hash table to an empty one."""
+    count, mask = 0, len(unique) - 1
+    for node in old:  # with no branch, since half of them would be guessed wrong
+        old[count] = node
+        count += node > 0
+    for node in old[:count]:
+        slot = mix(nodes[4 * node + 1], nodes[4 * node + 2], nodes[4 * node]) & mask
+        while unique[slot]:
+            slot = (slot + 1) & mask
+        unique[slot] = node
 
 
 def remember(f: int, g: int, result: int, cache: Ints, state: Ints) -> bool:
     """Cache a result, and say whether work may go on."""
-    slot = cache_slot(f, g, cache)
+    slot = cache_slot(f, g, state)
     cache[slot] = f
     cache[slot + 1] = g
     cache[slot + 2] = result
@@ -92,7 +94,7 @@ def conjoin(
         elif f == 1 or f == g:
             result = g
         else:
-            slot = cache_slot(f, g, cache)
+            slot = cache_slot(f, g, state)
             if cache[slot] != f or cache[slot + 1] != g:
                 at_f, at_g = 4 * (f >> 1), 4 * (g >> 1)
                 level = min(nodes[at_f], nodes[at_g])
@@ -141,6 +143,8 @@ def execute(
     Step s is the conjunction of the literals `program[2s : 2s + 2]` of earlier steps, or else the
     variable at the level `program[2s + 1]`, where `program[2s]` is -1.
     """
+    nodes, unique, cache = bare(nodes), bare(unique), bare(cache)
+    stack, state = bare(stack), bare(state)
     while step < len(edges):
         left, right = program[2 * step], program[2 * step + 1]
         if left < 0:
@@ -172,7 +176,7 @@ def without(
         elif f == 1 or g <= 1:
             result = f
         else:
-            slot = cache_slot(f, g, cache)
+            slot = cache_slot(f, g, state)
             if cache[slot] != f or cache[slot + 1] != g:
                 stack[top] = f
                 stack[top + 1] = g
@@ -216,6 +220,8 @@ def minimise(
 
     Carries on from the node `step`, for those marked in `families`, and returns the node reached.
     """
+    nodes, unique, cache = bare(nodes), bare(unique), bare(cache)
+    stack, state = bare(stack), bare(state)
     while step < len(families):
         if families[step]:
             low, high = families[rows[3 * step + 1] >> 1], rows[3 * step + 2]

@@ -6,10 +6,21 @@ import numpy as np
 
 from relcore.solve.diagram import _kernel
 from relcore.solve.diagram._jit import Ints, run
-from relcore.solve.diagram._kernel import BOTTOM, CANCELLED, HASHED, USED, WORK_LEFT
+from relcore.solve.diagram._kernel import (
+    BOTTOM,
+    CACHE_MASK,
+    CANCELLED,
+    CAPACITY,
+    HASHED,
+    UNIQUE_MASK,
+    USED,
+    WORK_LEFT,
+)
 
 WORK_PER_NODE = 8
 """A table that takes more operations than this for each node it may hold has outgrown its cache."""
+_SMALL = 2**21
+"""Arrays for fewer nodes than this grow in long strides, where time counts for more than memory."""
 
 
 class NodeTable:
@@ -22,7 +33,9 @@ class NodeTable:
         self.unique = np.zeros(self.capacity, np.int32)
         self.cache = np.zeros(3 * self.capacity // 2, np.int32)
         self.stack = np.zeros(6 * (levels + 2), np.int32)
-        self.state = np.array([1, 0, 0, 0, 0], np.int32)
+        self.state = np.array(
+            [1, 0, 0, 0, 0, self.capacity, self.capacity - 1, self.capacity // 2 - 1], np.int32
+        )
         self.work = 0
 
     @property
@@ -55,6 +68,8 @@ class NodeTable:
             self.work += allowed - int(self.state[WORK_LEFT])
             if step == len(results):
                 break
+            if 2 * int(self.state[HASHED]) >= len(self.unique):
+                self._rehash()
             if self.is_full:
                 if 2 * self.capacity > room:
                     break
@@ -63,21 +78,24 @@ class NodeTable:
 
     @property
     def is_full(self) -> bool:
-        return (
-            self.used == self.capacity
-            or 4 * int(self.state[HASHED]) > 3 * (self.capacity - 1)
-            or self.work >= WORK_PER_NODE * self.capacity
-        )
+        return self.used == self.capacity or self.work >= WORK_PER_NODE * self.capacity
 
     def _grow(self) -> None:
         self.capacity *= 2
-        nodes = np.empty(4 * self.capacity, np.int32)
-        nodes[: 4 * self.used] = self.nodes[: 4 * self.used]
-        self.nodes = nodes
-        self.unique = np.zeros(self.capacity, np.int32)
+        if len(self.nodes) < 4 * self.capacity:
+            # Memory costs nothing until it is touched, and copying does.
+            nodes = np.empty(4 * max(self.capacity, min(16 * self.capacity, _SMALL)), np.int32)
+            nodes[: 4 * self.used] = self.nodes[: 4 * self.used]
+            self.nodes = nodes
         # An entry's slot gains one bit, so it is in the right place in one of the two halves.
         self.cache = np.concatenate([self.cache, self.cache])
-        run(_kernel.rehash, self.used // 2, self.nodes, self.unique, self.used)
+        self.state[CAPACITY], self.state[CACHE_MASK] = self.capacity, len(self.cache) // 3 - 1
+
+    def _rehash(self) -> None:
+        old = self.unique
+        self.unique = np.zeros(len(old) * (4 if 4 * len(old) < _SMALL else 2), np.int32)
+        self.state[UNIQUE_MASK] = len(self.unique) - 1
+        run(_kernel.rehash, len(old), self.nodes, old, self.unique)
 
     def extract(self, edges: Sequence[int]) -> tuple[Ints, list[int]]:
         """Rows of level, low and high for what lies beneath the edges, and their new names."""
