@@ -5,12 +5,14 @@ import os
 import re
 import shlex
 
+import click
 import pytest
 from support import run, run_json
 
-from relcore._plugins import provided
+from relcore._plugins import provided, registry
 from relcore.cli._help import JOBS, by_job
 
+COMMANDS = provided("commands")
 FILES = {
     "board.csv": "Designator,Value\nR1,10k\n",
     "model.yaml": """\
@@ -40,28 +42,42 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_all_but_the_live_view_take_json():
-    flags = {
-        name: [o for p in c.params for o in p.opts] for name, c in provided("commands").items()
-    }
+    flags = {name: [o for p in c.params for o in p.opts] for name, c in COMMANDS.items()}
     assert [name for name, known in flags.items() if "--json" not in known] == ["monitor"]
 
 
 def test_help_lists_every_command_once_under_a_job():
-    assert sorted(name for names in JOBS.values() for name in names) == sorted(provided("commands"))
+    sections = by_job(registry().offers("commands"))
+    assert tuple(sections) == JOBS
+    assert sorted(name for names in sections.values() for name in names) == sorted(COMMANDS)
     assert "Start here:\n  init " in run("--help").stdout
-    assert by_job({"init": "core", "weigh": "acme"}) == {
-        "Start here": ["init"],
-        "From the plugin acme": ["weigh"],
-    }
 
 
-@pytest.mark.parametrize("name", provided("commands"))
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_explains_every_option_in_a_group_of_at_most_ten(name):
+    command = COMMANDS[name]
+    context = command.make_context(name, [], resilient_parsing=True)
+    for group in command.get_help(context).partition("\nOptions:")[2].split("\n\n"):
+        assert len(re.findall(r"^  -", group, re.MULTILINE)) <= 10, group
+    options = [each for each in command.get_params(context) if isinstance(each, click.Option)]
+    assert [each.opts for each in options if not each.help and not each.hidden] == []
+
+
+@pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_an_example_that_the_command_accepts(name):
-    command = provided("commands")[name]
+    command = COMMANDS[name]
     examples = re.findall(rf"^ *(?:Example: )?relcore {name} (.*)", command.help, re.MULTILINE)
     assert examples
     for example in examples:
         command.make_context(name, shlex.split(example))
+
+
+@pytest.mark.parametrize(
+    "example",
+    [e for c in COMMANDS.values() for e in re.findall(r"relcore (\w+ example:.*)", c.help)],
+)
+def test_an_example_that_needs_no_file_of_the_readers_runs(example):
+    run(*shlex.split(example), status=int(example.startswith("falsify")))
 
 
 @pytest.mark.parametrize(

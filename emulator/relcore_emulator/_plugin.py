@@ -20,16 +20,7 @@ from relcore_emulator.cli import (
 
 @relcore.hookimpl
 def relcore_commands() -> dict[str, click.Command]:
-    modules = (
-        _firmware,
-        _campaigns,
-        _falsify,
-        _designs,
-        _inject,
-        _link,
-        _telemetry,
-        _monitor,
-    )
+    modules = (_campaigns, _link, _designs, _inject, _falsify, _monitor, _telemetry, _firmware)
     return {str(command.name): command for module in modules for command in module.COMMANDS}
 
 

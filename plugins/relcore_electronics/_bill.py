@@ -18,8 +18,8 @@ class BillOfMaterials:
     """Every fitted part of a bill of materials in series, at constant rates.
 
     A `handbook` rates the parts in each phase's environment and at its temperature. `method`,
-    `quality` and `board` are as for `relcore bom`. `environment` serves the phases that name none,
-    and `environments` maps the model's own names to the handbook's, as in {launch: ML}.
+    `quality` and `bare_board` are as for `relcore bom`. `environment` serves the phases that name
+    none, and `environments` maps the model's own names to the handbook's, as in {launch: ML}.
 
     `makers` is a table of makers' figures by part number, which go before the handbook's.
     `table` is a rate table's name or file, `overrides` a file of overrides, and `sheet` a sheet of
@@ -37,7 +37,7 @@ class BillOfMaterials:
     handbook: str | None = None
     method: str | None = None
     quality: str | None = None
-    board: str | None = None
+    bare_board: str | None = None
     environment: str | None = None
     environments: Mapping[str, str] = field(default_factory=dict)
     makers: Path | None = None
@@ -193,7 +193,7 @@ class BillOfMaterials:
             handbook=self.handbook,
             method=self.method,
             quality=self.quality,
-            board=self.board,
+            bare_board=self.bare_board,
             makers=self.makers,
             conditions=replace(last, dose_rate=None),
             # A model that uses nothing newer may have been stored with the first release.

@@ -82,7 +82,7 @@ def count_terms(sheet: Worksheet, part_type: str) -> list[Product]:
     return [factors]
 
 
-def part_stress(model: str, environment: str = "GB", **inputs: float | str) -> "relcore.Rating":
+def part_stress(model: str, /, environment: str = "GB", **inputs: float | str) -> "relcore.Rating":
     """One part by the part-stress method, from the handbook's own inputs.
 
     `model` is a family, such as `capacitor`, or a part type, such as `capacitor_CWR`. An input

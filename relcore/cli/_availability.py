@@ -3,6 +3,7 @@
 import click
 
 import relcore
+from relcore.cli._help import command_under
 from relcore.cli._options import (
     Overrides,
     Sources,
@@ -15,7 +16,7 @@ from relcore.cli._options import (
 from relcore.cli._output import show
 
 
-@click.command()
+@command_under("Question a model")
 @model_argument
 @objective_option
 @at_option

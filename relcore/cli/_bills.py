@@ -7,13 +7,21 @@ from typing import Any
 import click
 
 import relcore
-from relcore import toolkit
+from relcore._files import write_text
+from relcore._plugins import lookup, provided
+from relcore.cli._help import ListedCommand, command_under
 from relcore.cli._options import assignments, json_option, table_output_option
 from relcore.cli._output import Written, show
 
 rates_option = click.option(
     "--rates", metavar="TABLE", help="A rate table's name or file, such as voyager-1965."
 )
+_OF_A_BILL = {
+    "With a handbook": (
+        *("--handbook", "--environment", "--method", "--quality", "--temperature", "--bare-board"),
+    ),
+    "Figures of your own": ("--makers", "--rates", "--override", "--overrides"),
+}
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,7 @@ class _WithLines:
         return [lines, *([factors] if factors.rows else []), *self.bill.as_tables()]
 
 
-@click.command()
+@command_under("Find failure rates", option_groups=_OF_A_BILL)
 @click.argument("file")
 @click.option("--handbook", metavar="NAME", help="Rate the parts by one, such as mil-hdbk-217f.")
 @click.option("--environment", metavar="NAME", help="The handbook's, such as SF for space flight.")
@@ -43,7 +51,7 @@ class _WithLines:
     help="For parts that state none: commercial, mil or space.  [default: commercial]",
 )
 @click.option("--temperature", metavar="TEMPERATURE", help="Around the parts, such as '45 C'.")
-@click.option("--board", metavar="KIND", help="Add the bare board and its joints: smt or pth.")
+@click.option("--bare-board", metavar="KIND", help="Add it and its joints: smt or pth.")
 @click.option("--makers", metavar="FILE", help="A table of makers' figures, by part number.")
 @rates_option
 @click.option(
@@ -73,20 +81,33 @@ def bom(file: str, lines: bool, output: str | None, as_json: bool, **options: An
     show(_WithLines(bill) if lines else bill, as_json)
 
 
-@click.command()
+class _Init(ListedCommand):
+    """It has a flag for each starter that a plugin offers."""
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        text = "Write a {} file for this model instead."
+        starters = [
+            click.Option([f"--{name}", f"starter_{n}"], metavar="MODEL", help=text.format(name))
+            for n, name in enumerate(provided("starters"))
+        ]
+        return [*starters, *super().get_params(ctx)]
+
+
+@click.command(cls=_Init, job="Start here", option_groups={})
 @click.argument("bills", metavar="[BILL]...", nargs=-1)
-@click.option("-o", "--output", metavar="FILE", help="[default: model.yaml, or device.yaml]")
-@click.option("--device", metavar="MODEL", help="Write a device file for this model instead.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="[default: model.yaml; with --device, device.yaml]"
+)
 @rates_option
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @json_option
 def init(
     bills: tuple[str, ...],
     output: str | None,
-    device: str | None,
     rates: str | None,
     force: bool,
     as_json: bool,
+    **starters: str | None,
 ) -> None:
     """Write a commented model to start from, with a part for each bill of materials.
 
@@ -94,21 +115,23 @@ def init(
 
     Example: relcore init board.csv -o model.yaml
     """
-    if device is not None:
-        if bills or rates:
-            raise click.UsageError("a device file is written from its model alone")
-        if Path(output := output or "device.yaml").is_file() and not force:
+    models = ((name, starters[f"starter_{n}"]) for n, name in enumerate(provided("starters")))
+    if chosen := [(name, model) for name, model in models if model is not None]:
+        name, model = chosen[0]
+        if bills or rates or chosen[1:]:
+            raise click.UsageError(f"a {name} file is written from its model alone")
+        if Path(output := output or f"{name}.yaml").is_file() and not force:
             cause = "this file exists; name another, or replace it with --force"
             raise relcore.RelcoreError(cause, relcore.Location(output))
-        toolkit.write_text(output, toolkit.lookup("starters", "device")(device, output))
-        show(Written(output, "; put in the device's words, and try `relcore probe`"), as_json)
+        write_text(output, lookup("starters", name)(model, output))
+        show(Written(output, "its comments say what to fill in, and what to run"), as_json)
         return
     output = output or "model.yaml"
     for bill in bills:
         if Path(bill).suffix.lower() in (".yaml", ".yml"):
             raise click.UsageError(f"BILL is a bill of materials; to name the model: -o {bill}")
     relcore.write_starter(output, bills, rates=rates, overwrite=force)
-    show(Written(output, "; solve it with `relcore predict`"), as_json)
+    show(Written(output, "solve it with `relcore predict`"), as_json)
 
 
 COMMANDS = {str(command.name): command for command in (bom, init)}

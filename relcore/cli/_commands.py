@@ -12,12 +12,12 @@ from relcore.cli import _availability, _bills, _fit, _library, _models, _review,
 @hookimpl
 def relcore_commands() -> dict[str, click.Command]:
     return {
+        **_bills.COMMANDS,
+        **_fit.COMMANDS,
         **_models.COMMANDS,
         **_availability.COMMANDS,
         **_trees.COMMANDS,
-        **_bills.COMMANDS,
         **_review.COMMANDS,
-        **_fit.COMMANDS,
         **_library.COMMANDS,
     }
 

@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 import relcore
+from relcore.cli._help import command_under
 from relcore.cli._options import json_option, table_output_option
 from relcore.cli._output import show
 
 
-@click.command()
+@command_under("Find failure rates")
 @click.argument("file")
 @click.option("--law", help="weibull, lognormal or exponential.  [default: weibull]")
 @click.option("--shape", type=float, help="Hold the Weibull shape at a value known from elsewhere.")

@@ -1,44 +1,64 @@
-"""The list of commands in `--help`, and what a shell offers after a command."""
+"""Commands and options under headings in `--help`, and what a shell offers after a command."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import click
 
-# A command that is not named here stands under the name of its plugin.
-JOBS = {
-    "Start here": ("init", "predict", "check", "report", "validate", "campaign", "examples"),
-    "Find failure rates": ("bom", "fit", "explain"),
-    "Question a model": (
-        "availability",
-        "cutsets",
-        "importance",
-        "uncertainty",
-        "sweep",
-        "allocate",
-    ),
-    "Prepare a design review": ("fmeca", "breakdown", "diff"),
-    "Test a device or a design": ("probe", "sites", "inject", "falsify"),
-    "Harden logic": ("harden", "derive", "export", "spice"),
-    "Work with telemetry": (
-        "emulate",
-        "monitor",
-        "record",
-        "replay",
-        "decode",
-        "frame",
-        "firmware",
-    ),
-    "Exchange and extend": ("convert", "schema", "plugins"),
-}
+from relcore._plugins import Offer
+
+# Any other heading follows these.
+JOBS = (
+    "Start here",
+    "Find failure rates",
+    "Question a model",
+    "Prepare a design review",
+    "Test a device or a design",
+    "Harden logic",
+    "Work with telemetry",
+    "Exchange and extend",
+)
 
 
-def by_job(plugin_of: Mapping[str, str]) -> dict[str, list[str]]:
-    """The installed commands under their headings."""
-    sections = {job: [name for name in names if name in plugin_of] for job, names in JOBS.items()}
-    placed = {name for names in JOBS.values() for name in names}
-    for name, plugin in plugin_of.items():
-        if name not in placed:
-            sections.setdefault(f"From the plugin {plugin}", []).append(name)
+class ListedCommand(click.Command):
+    def __init__(
+        self, *arguments: Any, job: str, option_groups: Mapping[str, Sequence[str]], **more: Any
+    ) -> None:
+        super().__init__(*arguments, **more)
+        self.job, self.option_groups = job, option_groups
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups = self.option_groups
+        sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Options", *groups)}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (row := option.get_help_record(ctx)):
+                homes = (name for name, flags in groups.items() if set(option.opts) & set(flags))
+                sections[next(homes, "Options")].append(row)
+        for heading, rows in sections.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+
+def command_under(
+    heading: str, *, option_groups: Mapping[str, Sequence[str]] | None = None
+) -> Callable[[Callable[..., Any]], click.Command]:
+    """In place of `click.command()`: `relcore --help` lists the command under this heading.
+
+    `option_groups` maps headings in the command's own help to the flags that stand under them.
+    """
+    return click.command(cls=ListedCommand, job=heading, option_groups=option_groups or {})
+
+
+def by_job(offers: Mapping[str, Offer]) -> dict[str, list[str]]:
+    """The names of the commands. A plain click command stands under the name of its plugin."""
+    sections: dict[str, list[str]] = {job: [] for job in JOBS}
+    for name, offer in offers.items():
+        command = offer.value
+        own = isinstance(command, ListedCommand)
+        sections.setdefault(command.job if own else f"From the plugin {offer.plugin}", []).append(
+            name
+        )
     return {heading: names for heading, names in sections.items() if names}
 
 

@@ -7,11 +7,12 @@ import click
 import relcore
 from relcore._files import read_text
 from relcore._plugins import lookup
-from relcore.cli._options import json_option, text_output_option
-from relcore.cli._output import deliver, show
+from relcore.cli._help import command_under
+from relcore.cli._options import json_option
+from relcore.cli._output import show, show_text
 
 
-@click.command()
+@command_under("Start here")
 @click.argument("name", required=False)
 @json_option
 def examples(name: str | None, as_json: bool) -> None:
@@ -22,10 +23,10 @@ def examples(name: str | None, as_json: bool) -> None:
     if name is None:
         show(relcore.examples(), as_json)
     else:
-        deliver(read_text(lookup("examples", name.removeprefix("example:"))), None, as_json)
+        show_text(read_text(lookup("examples", name.removeprefix("example:"))), None, as_json)
 
 
-@click.command()
+@command_under("Exchange and extend")
 @click.argument("words", nargs=-1, metavar="[NAME | new NAME]")
 @json_option
 def plugins(words: tuple[str, ...], as_json: bool) -> None:
@@ -44,8 +45,8 @@ def plugins(words: tuple[str, ...], as_json: bool) -> None:
             raise click.UsageError("expected NAME, or new NAME")
 
 
-@click.command()
-@text_output_option
+@command_under("Exchange and extend")
+@click.option("-o", "--output", metavar="FILE", help="Write it here.  [default: standard output]")
 @json_option
 def schema(output: str | None, as_json: bool) -> None:
     """Print a JSON Schema of model files, for completion in an editor.
@@ -53,7 +54,7 @@ def schema(output: str | None, as_json: bool) -> None:
     Example: relcore schema -o relcore.schema.json
     """
     # The schema is itself one JSON object.
-    deliver(json.dumps(relcore.model_schema(), indent=1) + "\n", output, as_json and bool(output))
+    show_text(json.dumps(relcore.model_schema(), indent=1) + "\n", output, as_json and bool(output))
 
 
 COMMANDS = {str(command.name): command for command in (examples, plugins, schema)}

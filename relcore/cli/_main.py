@@ -32,7 +32,7 @@ class _HookedGroup(click.Group):
         """By job, and each with its whole first sentence, which click would cut short."""
         offers = registry().offers("commands")
         width = max(map(len, offers), default=0)
-        for job, names in by_job({name: offer.plugin for name, offer in offers.items()}).items():
+        for job, names in by_job(offers).items():
             summaries = (offers[name].value.get_short_help_str(limit=200) for name in names)
             with formatter.section(job):
                 formatter.write_dl(

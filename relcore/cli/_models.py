@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import relcore
+from relcore.cli._help import command_under
 from relcore.cli._options import (
     Overrides,
     Sources,
@@ -19,7 +20,7 @@ from relcore.cli._options import (
 from relcore.cli._output import show
 
 
-@click.command()
+@command_under("Start here")
 @model_argument
 @objective_option
 @at_option
@@ -46,7 +47,7 @@ def predict(
     )
 
 
-@click.command()
+@command_under("Find failure rates")
 @model_argument
 @click.argument("part")
 @set_option
@@ -61,7 +62,7 @@ def explain(sources: Sources, part: str, overrides: Overrides, as_json: bool) ->
     show(relcore.explain(relcore.load(sources, overrides), part), as_json)
 
 
-@click.command()
+@command_under("Start here")
 @model_argument
 @click.option("--junit", metavar="FILE", help="Also write the verdicts as JUnit XML.")
 @set_option
@@ -79,7 +80,7 @@ def check(sources: Sources, junit: str | None, overrides: Overrides, as_json: bo
         raise SystemExit(1)
 
 
-@click.command()
+@command_under("Question a model")
 @model_argument
 @objective_option
 @at_option
@@ -96,7 +97,7 @@ def uncertainty(sources: Sources, overrides: Overrides, as_json: bool, **options
     show(relcore.uncertainty(relcore.load(sources, overrides), **options), as_json)
 
 
-@click.command()
+@command_under("Question a model")
 @model_argument
 @click.option(
     "--vary",
@@ -132,10 +133,11 @@ def sweep(
     show(result, as_json)
 
 
-@click.command()
+@command_under("Question a model")
 @model_argument
 @click.option(
     "--budget",
+    "budgets",
     multiple=True,
     metavar="RESOURCE=AMOUNT",
     callback=assignments,
@@ -146,17 +148,17 @@ def sweep(
 @set_option
 @json_option
 def allocate(
-    sources: Sources, budget: dict[str, str], overrides: Overrides, as_json: bool, **options: Any
+    sources: Sources, budgets: dict[str, str], overrides: Overrides, as_json: bool, **options: Any
 ) -> None:
     """Choose the most reliable options within budgets.
 
     Example: relcore allocate example:voyager-allocation --budget weight=350
     """
-    budgets = {
+    amounts = {
         name: relcore.parse_quantity(amount, relcore.Number, f"the budget for {name}")
-        for name, amount in budget.items()
+        for name, amount in budgets.items()
     }
-    show(relcore.allocate(relcore.load(sources, overrides), budgets, **options), as_json)
+    show(relcore.allocate(relcore.load(sources, overrides), amounts, **options), as_json)
 
 
 COMMANDS = {

@@ -11,7 +11,7 @@ Overrides = dict[str, str]
 
 
 def assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
-    """Turn a repeated NAME=VALUE option into a mapping."""
+    """A click `callback` that turns a repeated NAME=VALUE option into a mapping."""
     found: dict[str, str] = {}
     for text in texts:
         name, _sign, value = (piece.strip() for piece in tidy(text).partition("="))
@@ -47,7 +47,4 @@ at_option = click.option(
 )
 table_output_option = click.option(
     "-o", "--output", metavar="FILE", help="Also write the table to a .csv, .tsv or .xlsx file."
-)
-text_output_option = click.option(
-    "-o", "--output", metavar="FILE", help="Write it here.  [default: standard output]"
 )

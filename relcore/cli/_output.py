@@ -42,15 +42,16 @@ class Written:
 
     path: str
     hint: str = ""
+    """What to do next; it is printed after the path."""
 
     def as_json(self) -> dict[str, Any]:
         return {"path": self.path}
 
     def as_tables(self) -> list[Table]:
-        return [Table("", (), (), [f"wrote {self.path}{self.hint}"])]
+        return [Table("", (), (), [f"wrote {self.path}" + f"; {self.hint}" * bool(self.hint)])]
 
 
-def deliver(text: str, output: str | None, as_json: bool) -> None:
+def show_text(text: str, output: str | None, as_json: bool) -> None:
     """Text for another program: into a file, or else on standard output as it is."""
     if output is not None:
         write_text(output, text)

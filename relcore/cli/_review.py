@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import relcore
+from relcore.cli._help import command_under
 from relcore.cli._options import (
     Overrides,
     Sources,
@@ -30,7 +31,7 @@ _level_option = click.option(
 )
 
 
-@click.command()
+@command_under("Prepare a design review")
 @model_argument
 @objective_option
 @_level_option
@@ -62,7 +63,7 @@ def fmeca(
     show(relcore.write_fmeca(result, output) if output else result, as_json)
 
 
-@click.command()
+@command_under("Prepare a design review")
 @model_argument
 @_level_option
 @at_option
@@ -84,7 +85,7 @@ def breakdown(
     show(result, as_json)
 
 
-@click.command()
+@command_under("Start here")
 @model_argument
 @click.option("-o", "--output", metavar="FILE.html", required=True, help="The page to write.")
 @click.option("--validation", metavar="FILE.json", help="What `relcore validate --json` printed.")
@@ -108,7 +109,7 @@ def report(
     show(Written(output), as_json)
 
 
-@click.command()
+@command_under("Prepare a design review")
 @click.argument("before", metavar="MODEL")
 @click.argument("after", metavar="MODEL")
 @click.option(

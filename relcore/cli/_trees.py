@@ -4,6 +4,7 @@ import click
 
 import relcore
 from relcore._results import Result, Table
+from relcore.cli._help import command_under
 from relcore.cli._options import (
     Overrides,
     Sources,
@@ -17,7 +18,7 @@ from relcore.cli._options import (
 from relcore.cli._output import show
 
 
-@click.command()
+@command_under("Question a model")
 @model_argument
 @objective_option
 @click.option(
@@ -50,7 +51,7 @@ def cutsets(
     _deliver(result, list(result.objectives), output, as_json)
 
 
-@click.command()
+@command_under("Question a model")
 @model_argument
 @objective_option
 @at_option
@@ -73,7 +74,7 @@ def importance(
     _deliver(result, list(result.objectives), output, as_json)
 
 
-@click.command()
+@command_under("Exchange and extend")
 @model_argument
 @click.option("-o", "--output", metavar="FILE", required=True, help="A .xml, .dft or .yaml file.")
 @set_option

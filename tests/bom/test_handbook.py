@@ -103,8 +103,8 @@ def test_parts_outside_the_range_are_named(tmp_path, what, part_type, beyond):
 
 def test_the_board_counts_only_on_request(tmp_path):
     without = read(tmp_path, capacitor(), **SPACE).rate
-    assert read(tmp_path, capacitor(), **SPACE, board="pth").rate - without == close(22e-9)
-    own = read(tmp_path, capacitor(), **STRESS, board="pth; n1=100; n2=10; planes=2").lines[-1]
+    assert read(tmp_path, capacitor(), **SPACE, bare_board="pth").rate - without == close(22e-9)
+    own = read(tmp_path, capacitor(), **STRESS, bare_board="pth; n1=100; n2=10; planes=2").lines[-1]
     assert own.rate == close(0.000017e-6 * (100 + 10 * 14) * 2 * 0.5)
 
 
@@ -204,8 +204,8 @@ def test_a_parts_rise_adds_to_the_default_temperature_too(tmp_path):
 
 def test_a_rate_that_the_handbook_lacks_in_one_phase(tmp_path):
     with pytest.raises(relcore.RelcoreError, match="no rate for board_smt in ML"):
-        relcore.load(model(tmp_path, keys="board: smt"))
-    found = relcore.load(model(tmp_path, keys="board: smt, unmapped: 5 FIT"))
+        relcore.load(model(tmp_path, keys="bare_board: smt"))
+    found = relcore.load(model(tmp_path, keys="bare_board: smt, unmapped: 5 FIT"))
     assert any("in ML, so it has the rate `unmapped`" in text for text in found.assumptions)
 
 

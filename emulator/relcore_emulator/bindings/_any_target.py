@@ -75,22 +75,38 @@ def inject(
 def run_campaign(
     design: "DesignSource | Device" = None,
     *,
-    faults: str = "transistor",
+    fault_model: str | None = None,
     objective: str | None = None,
     unit: str = "A",
     drop: bool = True,
     execution: Execution | None = None,
     telemetry: str | None = None,
     control: str | None = None,
-    **more: Any,
+    sample: int | None = None,
+    seed: int | None = None,
+    confidence: float | None = None,
+    window: str | tuple[int, int] | None = None,
+    by: str | Iterable[str] = (),
+    upset_rate: str | float | None = None,
+    faults: str | None = None,
 ) -> "Campaign | DeviceCampaign":
     """Run each fault alone. It is visible if the powered unit's output is ever wrong, or for a
     device on its ports, if an objective is lost. With an `objective`, only that one counts.
 
-    For a netlist, `faults` is `transistor`, `switch` (a whole one, open and shorted), `stuck-at`
-    or `upset`. Without `drop`, a fault that has been seen still runs to the end, which only serves
-    to measure speed. `more` are the options of `relcore campaign` for upsets, such as `sample`.
+    The rest is for a netlist. `fault_model` is `transistor` (the default), `switch` (a whole one,
+    open and shorted), `stuck-at` or `upset`; `faults` is its older name. Without `drop`, a fault
+    that has been seen still runs to the end, which only serves to measure speed.
+
+    A `sample` of the faults is drawn from `seed` (0), with intervals at `confidence` (0.999).
+    Upsets strike within `window`, the first cycle and the last. `by` ranks each `register` or
+    `module`. `upset_rate` is that of one bit, as text with a unit, or per hour.
     """
+    if fault_model is not None and faults not in (None, fault_model):
+        raise RelcoreError("`faults` is the older name of `fault_model`; give only one")
+    faults = next(kind for kind in (fault_model, faults, "transistor") if kind is not None)
+    more: dict[str, Any] = {"sample": sample, "seed": seed, "confidence": confidence}
+    more |= {"window": window, "by": by, "upset_rate": upset_rate}
+    more = {name: value for name, value in more.items() if value is not None}
     if is_device(design):
         from relcore_emulator.bindings import _devices
 

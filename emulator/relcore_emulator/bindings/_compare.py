@@ -84,7 +84,7 @@ def compare_hardenings(
     """
     if execution is not None and execution.checkpoint is not None:
         raise RelcoreError("a checkpoint holds one campaign, and this comparison runs several")
-    upsets = are_upsets(options.get("faults", "transistor")) or bool(options.get("upset_rate"))
+    upsets = are_upsets(options.get("fault_model", "transistor")) or bool(options.get("upset_rate"))
     if hardenings is None:
         hardenings = ("tmr", "tmr-feedback") if upsets else ("quad", "tmr", "dual")
     for hardening in hardenings:

@@ -88,7 +88,7 @@ def refuse(**options: object) -> None:
     """Those that were given mean nothing for a device."""
     for name, value in options.items():
         if value is not None and value is not False:
-            hint = "; a device has --trials and --budget" * (name == "missions")
+            hint = "; a device has --trials and --time-limit" * (name == "missions")
             raise RelcoreError(f"--{name.replace('_', '-')} is for a netlist, not a device{hint}")
 
 

@@ -39,7 +39,7 @@ def falsify(
     budget: float | None = None,
     telemetry: str | None = None,
     control: str | None = None,
-    faults: str = "transistor",
+    fault_model: str = "transistor",
 ) -> Falsification:
     """Look for up to `tolerates` faults after which `unit`, or else no unit, meets the objective.
 
@@ -47,16 +47,16 @@ def falsify(
     withstands in simulation counts as proved for the emulator started here, but not for a device
     on named ports, where only the cases run on it count. A `Device` is tried in every order.
 
-    With `faults="upset"` they are upsets in different cycles, and `waive` names flip-flops.
+    With `fault_model="upset"` they are upsets in different cycles, and `waive` names flip-flops.
     The `objective` may be left out where a design has only one.
     """
-    upsets = are_upsets(faults)
+    upsets = are_upsets(fault_model)
     on_device = is_device(design)
     own = telemetry is None and not on_device
     waive = [waive] if isinstance(waive, str) else list(waive)
     seconds = budget if budget is not None else EMULATOR_SECONDS if own else DEVICE_SECONDS
     if not 0 < seconds < math.inf:
-        raise RelcoreError(f"the budget must be some seconds above 0, not {seconds}")
+        raise RelcoreError(f"the time limit must be some seconds above 0, not {seconds}")
     if tolerates < 0:
         raise RelcoreError(f"a design tolerates 0 faults or more, not {tolerates}")
     if on_device:

@@ -49,7 +49,7 @@ def validate(
     execution: Execution | None = None,
     trials: int | None = None,
     budget: float | None = None,
-    faults: str = "transistor",
+    fault_model: str = "transistor",
     upset_rate: str | float | None = None,
 ) -> Validation:
     """Fly seeded missions, and compare each objective that the design and the model both name.
@@ -60,9 +60,9 @@ def validate(
 
     A `Device`, or its file, is observed itself, within `trials` resets and `budget` seconds.
 
-    With `faults="upset"`, or an `upset_rate` of one bit, flip-flops are upset and nothing breaks.
+    With `fault_model="upset"`, or a bit's `upset_rate`, flip-flops are upset and nothing breaks.
     """
-    upsets = are_upsets(faults) or upset_rate is not None
+    upsets = are_upsets(fault_model) or upset_rate is not None
     overrides, execution = overrides or {}, execution or Execution()
     if is_device(design):
         from relcore_emulator.bindings import _devices
@@ -79,7 +79,7 @@ def validate(
         station = _devices.attach(design, telemetry, control, model, overrides)
         return _devices.validate(station, trials, budget, seed, margin, confidence, execution)
     if trials is not None or budget is not None:
-        raise RelcoreError("--trials and --budget are for a device file; a netlist has --missions")
+        raise RelcoreError("--trials and --time-limit are for a device; a netlist has --missions")
     design = cast(DesignSource, design)
     named = [] if design is None or isinstance(design, Design) else [os.fspath(design)]
     design = load_design(design)

@@ -11,9 +11,10 @@ import click
 
 import relcore
 import relcore_emulator
-from relcore.cli import json_option, set_option, show, show_progress
+from relcore.cli import command_under, json_option, set_option, show, show_progress
 from relcore.toolkit import JSON_VERSION, command_line, write_text
 from relcore_emulator.cli._designs import (
+    DESIGN_GROUPS,
     Load,
     design_arguments,
     design_options,
@@ -22,11 +23,24 @@ from relcore_emulator.cli._designs import (
     names_a_device,
     stimulus_options,
 )
-from relcore_emulator.cli._ports import budget_option, port_options
+from relcore_emulator.cli._ports import port_options, time_limit_option
 
 _upset_rate_option = click.option(
     "--upset-rate", metavar="RATE", help="Of one bit, as in '1e-7 /bit/day'."
 )
+
+_OF_A_MISSION = {
+    "Trials on a device": ("--trials", "--time-limit"),
+    "Missions of a netlist": (
+        *("--missions", "--faults", "--upset-rate", "--importance-sampling", "--confirm"),
+    ),
+}
+_OF_A_CAMPAIGN = {
+    "Faults of a netlist": (
+        *("--faults", "--unit", "--sample", "--seed", "--confidence", "--window", "--upset-rate"),
+    ),
+    "Results of a netlist": ("--by", "--plot", "--details"),
+}
 
 
 class _WholeNumber(click.ParamType):  # type: ignore[type-arg]
@@ -70,7 +84,9 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in reversed(
         [
             click.option(
-                "--missions", type=_WholeNumber(), help="To fly.  [default: at least 100,000]"
+                "--missions",
+                type=_WholeNumber(),
+                help="How many to fly.  [default: at least 100,000]",
             ),
             click.option("--seed", type=int, default=0, show_default=True, help="Of the missions."),
             set_option,
@@ -90,12 +106,12 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-@click.command()
+@command_under("Start here", option_groups={**_OF_A_MISSION, **DESIGN_GROUPS})
 @click.argument("design", required=False)
 @more_files
 @click.option("--model", metavar="MODEL", help="The model to test.  [default: the design's own]")
 @click.option("--trials", type=_WholeNumber(), help="The most resets of a device.  [default: 1000]")
-@budget_option("for a device, no limit")
+@time_limit_option("for a device, no limit")
 @mission_options
 @port_options
 @design_options
@@ -127,11 +143,13 @@ def validate(
         raise SystemExit(1)
 
 
-@click.command()
+@command_under("Start here", option_groups={**_OF_A_CAMPAIGN, **DESIGN_GROUPS})
 @click.argument("design", required=False)
 @more_files
 @click.option(
     "--faults",
+    "fault_model",
+    metavar="KIND",
     help="transistor, switch (a whole one), stuck-at or upset.  "
     "[default: transistor; with --window or --upset-rate, upset]",
 )
@@ -141,7 +159,12 @@ def validate(
 @click.option("--seed", type=int, help="Of the sample, and of random patterns.  [default: 0]")
 @click.option("--confidence", type=float, help="Of a sample's intervals.  [default: 0.999]")
 @click.option("--window", metavar="FIRST:LAST", help="The cycles in which upsets strike.")
-@click.option("--by", multiple=True, metavar="register|module", help="Rank them. May repeat.")
+@click.option(
+    "--by",
+    multiple=True,
+    metavar="register|module",
+    help="Rank these by vulnerability. May repeat.",
+)
 @_upset_rate_option
 @click.option("--plot", metavar="FILE", help="Draw the ranking, to a .png, .svg or .pdf file.")
 @click.option(
@@ -150,7 +173,7 @@ def validate(
     metavar="FILE",
     help="List every fault in a .csv, .tsv or .xlsx; or save the campaign as .json, for a model.",
 )
-@click.option("--details", is_flag=True, help="In that list, give each one's effect and source.")
+@click.option("--details", is_flag=True, help="With -o, add each fault's effect and source.")
 @port_options
 @design_options
 @execution_options
@@ -182,7 +205,7 @@ def campaign(
     options["by"] = options["by"] or ("register" if plot else None)
     options = {name: value for name, value in options.items() if value is not None}
     if options.keys() & {"window", "upset_rate"}:
-        options.setdefault("faults", "upset")
+        options.setdefault("fault_model", "upset")
     given = click.get_current_context().params
     own_inputs = given["vcd"] or given["patterns"] or given["pattern_seed"] is not None
     if "seed" in options and not ("sample" in options and (own_inputs or design is None)):
@@ -198,7 +221,9 @@ def campaign(
     show(result, as_json)
 
 
-@click.command()
+@command_under(
+    "Harden logic", option_groups={"Hardenings": ["--harden"], **_OF_A_MISSION, **DESIGN_GROUPS}
+)
 @click.argument("design")
 @more_files
 @click.option(
@@ -220,4 +245,4 @@ def harden(design: str, hardenings: tuple[str, ...], as_json: bool, **options: A
     show(relcore_emulator.compare_hardenings(design, hardenings or None, **options), as_json)
 
 
-COMMANDS = [campaign, harden, validate]
+COMMANDS = [validate, campaign, harden]

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import relcore_emulator
-from relcore.cli import Written, assignments, deliver, json_option, show, text_output_option
+from relcore.cli import Written, assignments, command_under, json_option, show, show_text
 
 _Command = Callable[..., None]
 
@@ -20,7 +20,12 @@ more_files = click.argument("more_files", metavar="[FILE]...", nargs=-1)
 """Goes after the argument DESIGN, in a command that has no other."""
 
 mission_faults_option = click.option(
-    "--faults", default="transistor", show_default=True, help="transistor or upset."
+    "--faults",
+    "fault_model",
+    metavar="KIND",
+    default="transistor",
+    show_default=True,
+    help="transistor or upset.",
 )
 
 
@@ -41,7 +46,12 @@ _STIMULUS: dict[str, tuple[str, str | None, str, dict[str, Any]]] = {
     "vcd": ("--vcd", "FILE", "Replay this waveform, and check the outputs against it.", {}),
     "scope": ("--scope", "PATH", "The design's place in the waveform, as in tb.dut.", {}),
     "patterns": ("--patterns", "FILE", "A line of 0s and 1s for each clock cycle.", {}),
-    "cycles": ("--cycles", None, "To run.  [default: 1000, or all of a waveform]", {"type": int}),
+    "cycles": (
+        "--cycles",
+        None,
+        "How many to run.  [default: 1000, or all of a waveform]",
+        {"type": int},
+    ),
     "pattern_seed": ("--pattern-seed", None, "Of random patterns.  [default: 0]", {"type": int}),
     "reset": ("--reset", "INPUT=LEVEL:CYCLES", "A pulse, as in rst_n=0:4. May repeat.", _ASSIGNED),
     "hold": ("--hold", "INPUT=VALUE", "Keep an input at one value. May repeat.", _ASSIGNED),
@@ -51,7 +61,7 @@ _STIMULUS: dict[str, tuple[str, str | None, str, dict[str, Any]]] = {
         "Read undriven nets, and unknown inputs of a waveform, as 0.",
         {"is_flag": True},
     ),
-    "observe": ("--observe", "PORTS", "That must be right.  [default: all but alarms]", _REPEATED),
+    "observe": ("--observe", "PORTS", "Outputs to judge.  [default: all but alarms]", _REPEATED),
     "alarm": ("--alarm", "PORTS", "Outputs by which the design reports a fault.", _REPEATED),
     "votes": ("--vote", "A,B,C", "Outputs that count as their majority. May repeat.", _REPEATED),
     "synthesise": (
@@ -61,6 +71,20 @@ _STIMULUS: dict[str, tuple[str, str | None, str, dict[str, Any]]] = {
         {"is_flag": True},
     ),
 }
+
+DESIGN_GROUPS = {
+    "Ports of a running device": ("--telemetry", "--control", "--baud"),
+    "Reading a netlist or HDL": (
+        *("--harden", "--file", "--top", "-I", "-D", "-G", "--clock", "--unknown-as-zero"),
+        "--synthesise",
+    ),
+    "A netlist's inputs": (
+        *("--vcd", "--scope", "--patterns", "--cycles", "--pattern-seed", "--reset", "--hold"),
+    ),
+    "A netlist's outputs": ("--observe", "--alarm", "--vote"),
+    "Long runs": ("--workers", "--scheduler", "--checkpoint"),
+}
+"""The headings in the help of each command that takes a design."""
 
 
 def stimulus_options(command: _Command) -> _Command:
@@ -120,7 +144,7 @@ def design_options(command: _Command) -> _Command:
 Load = Callable[..., "relcore_emulator.Design"]
 
 
-@click.command()
+@command_under("Test a device or a design", option_groups=DESIGN_GROUPS)
 @click.argument("design", required=False)
 @more_files
 @click.option("--match", metavar="PATTERN", help="Name the sites of switches such as 'A.clock*'.")
@@ -134,22 +158,22 @@ def sites(design: str | None, match: str | None, load: Load, as_json: bool) -> N
     show(relcore_emulator.sites(load(design), match=match), as_json)
 
 
-@click.command()
+@command_under("Harden logic", option_groups=DESIGN_GROUPS)
 @click.argument("design")
 @more_files
 @mission_faults_option
-@text_output_option
+@click.option("-o", "--output", metavar="FILE", help="Write it here.  [default: standard output]")
 @design_options
 @json_option
-def derive(design: str, faults: str, output: str | None, load: Load, as_json: bool) -> None:
+def derive(design: str, fault_model: str, output: str | None, load: Load, as_json: bool) -> None:
     """Write a starting model for a netlist file, from its structure alone.
 
     Example: relcore derive example:crc16 --harden dual -o crc.yaml
     """
-    deliver(relcore_emulator.derive_model(load(design), faults=faults), output, as_json)
+    show_text(relcore_emulator.derive_model(load(design), fault_model=fault_model), output, as_json)
 
 
-@click.command()
+@command_under("Harden logic", option_groups=DESIGN_GROUPS)
 @click.argument("design")
 @click.argument("faults", metavar="[SITE:MODE ...]", nargs=-1)
 @click.option("-o", "--output", metavar="FILE", required=True, help="A .v or a .vcd file.")
@@ -168,4 +192,4 @@ def export(
     show(Written(output), as_json)
 
 
-COMMANDS = [derive, export, sites]
+COMMANDS = [sites, derive, export]

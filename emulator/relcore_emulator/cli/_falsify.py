@@ -5,8 +5,9 @@ from dataclasses import replace
 import click
 
 import relcore_emulator
-from relcore.cli import json_option, show
+from relcore.cli import command_under, json_option, show
 from relcore_emulator.cli._designs import (
+    DESIGN_GROUPS,
     Load,
     design_arguments,
     design_options,
@@ -14,10 +15,10 @@ from relcore_emulator.cli._designs import (
     more_files,
     names_a_device,
 )
-from relcore_emulator.cli._ports import budget_option, port_options
+from relcore_emulator.cli._ports import port_options, time_limit_option
 
 
-@click.command()
+@command_under("Test a device or a design", option_groups=DESIGN_GROUPS)
 @click.argument("design", required=False)
 @more_files
 @click.option("--objective", metavar="NAME", help="What must survive, if there is a choice.")
@@ -28,14 +29,14 @@ from relcore_emulator.cli._ports import budget_option, port_options
     "--waive", multiple=True, metavar="PATTERN", help="Sites that never fail. May repeat."
 )
 @click.option("--seed", default=0, show_default=True, help="The same seed tries the same cases.")
-@budget_option("20 s; on named ports, 60 s")
+@time_limit_option("20 s; on named ports, 60 s")
 @design_options
 @port_options
 @json_option
 def falsify(
     design: str | None,
     objective: str | None,
-    faults: str,
+    fault_model: str,
     tolerates: int,
     unit: str | None,
     waive: tuple[str, ...],
@@ -50,13 +51,13 @@ def falsify(
 
     Exits with status 1, and prints a minimal counterexample, if the claim is false.
 
-    Example: relcore falsify tmr.v --faults upset --tolerates 2
+    Example: relcore falsify example:crc16 --harden tmr --faults upset --tolerates 2
     """
     result = relcore_emulator.falsify(
         load(design),
         objective=objective,
         tolerates=tolerates,
-        faults=faults,
+        fault_model=fault_model,
         unit=unit,
         waive=waive,
         seed=seed,

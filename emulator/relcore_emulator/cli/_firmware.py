@@ -3,13 +3,15 @@
 import click
 
 import relcore_emulator
-from relcore.cli import json_option, show
+from relcore.cli import command_under, json_option, show
 
 
-@click.command()
+@command_under("Work with telemetry")
 @click.argument("design", required=False)
 @click.option("-o", "--output", metavar="FILE.hex", required=True, help="The image to write.")
-@click.option("--board", default="mega2560", show_default=True, help="The board to build for.")
+@click.option(
+    "--board", metavar="NAME", default="mega2560", show_default=True, help="The board to build for."
+)
 @click.option("--sources", metavar="FOLDER", help="Keep all the C sources in this new folder.")
 @json_option
 def firmware(

@@ -6,12 +6,17 @@ import click
 from click.core import ParameterSource
 
 import relcore_emulator
-from relcore.cli import assignments, json_option, set_option, show
-from relcore_emulator.cli._designs import Load, design_options, names_a_device
+from relcore.cli import assignments, command_under, json_option, set_option, show
+from relcore_emulator.cli._designs import DESIGN_GROUPS, Load, design_options, names_a_device
 from relcore_emulator.cli._ports import port_options
 
+_GROUPS = {
+    "For a netlist": ("--scenario", "--unit", "--digital", "--analog", "--first"),
+    "For a device": ("--model", "--set"),
+}
 
-@click.command()
+
+@command_under("Test a device or a design", option_groups={**_GROUPS, **DESIGN_GROUPS})
 @click.argument("words", metavar="[DESIGN] SITE:MODE ...", nargs=-1)
 @click.option("--scenario", metavar="FILE", help="Faults that come and go, instead of SITE:MODE.")
 @click.option("--unit", default="A", show_default=True, help="The unit to power and watch.")
@@ -23,7 +28,11 @@ from relcore_emulator.cli._ports import port_options
     help="Replace a channel of the test patterns. May repeat.",
 )
 @click.option(
-    "--analog", multiple=True, metavar="INPUT=VOLTS", callback=assignments, help="Likewise."
+    "--analog",
+    multiple=True,
+    metavar="INPUT=VOLTS",
+    callback=assignments,
+    help="Replace an analog input. May repeat.",
 )
 @click.option("--first", metavar="STEPS", help="Before watching, as in unit=B,code=BIPL,frames=3.")
 @click.option("--model", metavar="MODEL", help="Take a device's sites from this model.")

@@ -7,20 +7,25 @@ from typing import Any, TypeVar
 import click
 
 import relcore_emulator
-from relcore.cli import json_option, show
-from relcore_emulator.cli._designs import Load, design_options
+from relcore.cli import command_under, json_option, show
+from relcore_emulator.cli._designs import DESIGN_GROUPS, Load, design_options
 from relcore_emulator.cli._ports import baud_option, port_options
 from relcore_emulator.cli._telemetry import code_option, layout_option
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
+_LINK_FAULTS = {"Link faults": ("--ber", "--seed", "--dropout", "--slip", "--cut")}
 
-@click.command()
+
+@command_under(
+    "Work with telemetry",
+    option_groups={"Ports to serve": ("--telemetry", "--control", "--baud"), **DESIGN_GROUPS},
+)
 @click.argument("design", required=False)
 @click.option("--telemetry", metavar="PORT", help="A serial device, or socket://127.0.0.1:PORT.")
 @click.option("--control", metavar="PORT", help="Likewise. Each is a pseudo-terminal by default.")
 @baud_option
-@click.option("--board", metavar="mega2560", help="Run the C firmware on this board, in simavr.")
+@click.option("--board", metavar="NAME", help="Run the C firmware in simavr, as on a mega2560.")
 @design_options
 @click.option("--json", "_as_json", is_flag=True, hidden=True)
 def emulate(
@@ -42,7 +47,7 @@ def emulate(
     relcore_emulator.emulate_board(load(design), board=board, ready=ready, **ports)
 
 
-@click.command()
+@command_under("Test a device or a design", option_groups=DESIGN_GROUPS)
 @click.argument("design", required=False)
 @port_options
 @design_options
@@ -58,11 +63,13 @@ def probe(design: str | None, load: Load, as_json: bool, **ports: Any) -> None:
         raise SystemExit(1)
 
 
-@click.command()
+@command_under("Work with telemetry")
 @click.argument("design", required=False)
 @click.option("-o", "--output", metavar="FILE", required=True, help="The recording to write.")
 @click.option("--frames", type=click.IntRange(1), help="Stop after so many frames' worth.")
-@click.option("--fault", "faults", multiple=True, metavar="SITE:MODE", help="May repeat.")
+@click.option(
+    "--fault", "faults", multiple=True, metavar="SITE:MODE", help="Inject it first. May repeat."
+)
 @click.option("--unit", help="The unit to power.  [default: A]")
 @code_option
 @port_options
@@ -92,7 +99,7 @@ def _link_fault(name: str, metavar: str, text: str) -> Callable[[_Command], _Com
     return click.option(name, multiple=True, metavar=metavar, callback=_pairs, help=text)
 
 
-@click.command()
+@command_under("Work with telemetry", option_groups=_LINK_FAULTS)
 @click.argument("recording", metavar="FILE")
 @click.option("-o", "--output", metavar="FILE", help="Write to a file, not to a port.")
 @click.option("--telemetry", metavar="PORT", help="As for emulate; a pseudo-terminal by default.")

@@ -5,14 +5,15 @@ from typing import Any
 import click
 
 import relcore_emulator
+from relcore.cli import command_under
 from relcore_emulator.cli._ports import port_options
-from relcore_emulator.cli._telemetry import code_option
+from relcore_emulator.cli._telemetry import code_option, layout_option
 
 
-@click.command()
+@command_under("Work with telemetry")
 @click.argument("design", required=False)
 @port_options
-@click.option("--layout", metavar="FILE", help="A frame file.  [default: the design's frame]")
+@layout_option
 @code_option
 def monitor(design: str | None, **options: Any) -> None:
     """Watch telemetry live, with keys to inject faults and to switch units.

@@ -42,13 +42,16 @@ def port_options(command: Command) -> Command:
     return command
 
 
-def budget_option(default: str) -> Callable[[Command], Command]:
-    """`--budget`, which the command receives in seconds."""
+def time_limit_option(default: str) -> Callable[[Command], Command]:
+    """`--time-limit`, which the command receives as `budget`, in seconds. `--budget` is its
+    released spelling, which `allocate` has for resources."""
 
     def seconds(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
         if text is None:
             return None
-        return round(3600 * float(relcore.parse_quantity(text, relcore.Hours, "--budget")), 6)
+        return round(3600 * float(relcore.parse_quantity(text, relcore.Hours, "the time limit")), 6)
 
-    text = f"As in '5 min'.  [default: {default}]"
-    return click.option("--budget", metavar="TIME", callback=seconds, help=text)
+    text = f"Stop after so long, as in '5 min'.  [default: {default}]"
+    return click.option(
+        "--time-limit", "--budget", "budget", metavar="TIME", callback=seconds, help=text
+    )

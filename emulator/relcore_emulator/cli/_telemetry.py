@@ -7,18 +7,20 @@ import click
 
 import relcore
 import relcore_emulator
-from relcore.cli import json_option, show
+from relcore.cli import command_under, json_option, show
 from relcore_emulator.cli._ports import baud_option
 
 _FRAMES_SHOWN = 20
 
-layout_option = click.option("--layout", help="A design, or a frame file in YAML.")
+layout_option = click.option(
+    "--layout", metavar="DESIGN|FILE", help="The frame: a design's, or a frame file in YAML."
+)
 code_option = click.option(
     "--code", help="NRZL, NRZM, NRZS, RNRZL, BIPL, BIPM, BIPS or RZ.  [default: the frame's, NRZL]"
 )
 
 
-@click.command()
+@command_under("Work with telemetry")
 @click.argument("source", metavar="FILE_OR_PORT")
 @code_option
 @layout_option
@@ -33,7 +35,13 @@ code_option = click.option(
     metavar="FILE",
     help="Write the channels in their units to a .csv, the words to a .json, the line to a .vcd.",
 )
-@click.option("--polarity", type=click.Choice(["auto", "normal", "inverted"]), default="auto")
+@click.option(
+    "--polarity",
+    type=click.Choice(["auto", "normal", "inverted"]),
+    default="auto",
+    show_default=True,
+    help="Of the line.",
+)
 @click.option("--errors", type=int, help="Wrong bits allowed in a sync word.  [default: 1 in 8]")
 @click.option("--flywheel", default=2, show_default=True, help="Bad sync words to coast over.")
 @baud_option
@@ -55,7 +63,7 @@ def decode(source: str, output: str | None, as_json: bool, **options: Any) -> No
         raise relcore.RelcoreError(result.cut_short)
 
 
-@click.command()
+@command_under("Work with telemetry")
 @click.argument("source", metavar="[DESIGN_OR_FILE]", required=False)
 @click.option("-o", "--output", metavar="FILE", help="Write a frame file (.yaml) or XTCE (.xml).")
 @json_option

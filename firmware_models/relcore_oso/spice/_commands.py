@@ -3,14 +3,14 @@
 import click
 
 import relcore_emulator
-from relcore.cli import deliver, json_option, text_output_option
+from relcore.cli import command_under, json_option, show_text
 
 
-@click.command()
+@command_under("Harden logic")
 @click.argument("circuit")
 @click.argument("faults", metavar="[PART:MODE ...]", nargs=-1)
 @click.option("--form", default="quad", show_default=True, help="quad, tied or single.")
-@text_output_option
+@click.option("-o", "--output", metavar="FILE", help="Write it here.  [default: standard output]")
 @json_option
 def spice(
     circuit: str, faults: tuple[str, ...], form: str, output: str | None, as_json: bool
@@ -22,4 +22,4 @@ def spice(
 
     Example: relcore spice buffer q1:cb_short -o buffer.cir
     """
-    deliver(relcore_emulator.spice_deck(circuit, faults, form=form), output, as_json)
+    show_text(relcore_emulator.spice_deck(circuit, faults, form=form), output, as_json)

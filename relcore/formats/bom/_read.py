@@ -45,7 +45,7 @@ def read_bom(
     method: str | None = None,
     quality: str | None = None,
     temperature: str | None = None,
-    board: str | None = None,
+    bare_board: str | None = None,
     conditions: Conditions | None = None,
     makers: str | os.PathLike[str] | None = None,
     lenient: bool = False,
@@ -57,8 +57,8 @@ def read_bom(
     or `fitted`, and is applied after `overrides_file`. `sheet` picks a workbook's sheet.
 
     A `handbook` rates the parts in an `environment` and at a `temperature` such as `45 C`, or
-    under a phase's `conditions`; `rates` then serves only the parts that it names. `board` adds
-    the bare board and its joints. `makers` is a table of makers' figures, which go before either.
+    under a phase's `conditions`; `rates` then serves only the parts that it names. `bare_board`
+    adds that and its joints. `makers` is a table of makers' figures, which go before either.
 
     `lenient` is for models that may date from the first release: what that release passed over
     draws a caution in place of an error, and an unmapped line may get a `stand_in`.
@@ -71,7 +71,12 @@ def read_bom(
     if by_handbook:
         conditions = by_handbook.checked(conditions)
     else:
-        given = {"environment": environment, "method": method, "quality": quality, "board": board}
+        given = {
+            "environment": environment,
+            "method": method,
+            "quality": quality,
+            "bare_board": bare_board,
+        }
         if idle := next((name for name, value in given.items() if value), None):
             raise RelcoreError(f"`{idle}` needs a handbook, such as {DEFAULT_HANDBOOK}")
     by_table = TableRater(rate_table(rates or DEFAULT_TABLE)) if rates or not handbook else None
@@ -105,7 +110,7 @@ def read_bom(
     if not by_handbook:
         assumptions += dict.fromkeys(note for x in lines if x.rating for note in x.rating.notes)
     if by_handbook:
-        lines += [_bare_board(by_handbook, board, conditions)] if board else []
+        lines += [_bare_board(by_handbook, bare_board, conditions)] if bare_board else []
         assumptions += by_handbook.assumptions(name, [x.rating for x in lines if x.rating])
     if by_table:
         of_table = list(by_table.assumptions(name))

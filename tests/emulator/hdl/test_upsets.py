@@ -113,7 +113,7 @@ def test_falsify_finds_a_smallest_set_of_upsets(machine):
         for cycles in itertools.combinations(range(5), size)
         for names in itertools.product(machine[1], repeat=size)
     ]
-    found = falsify(loaded(machine, inputs), faults="upset", tolerates=2)
+    found = falsify(loaded(machine, inputs), fault_model="upset", tolerates=2)
     assert found.method == "exhaustion"
     assert len(found.counterexample) == len(next(filter(shows, sets), []))
     assert found.holds or shows(found.counterexample)
@@ -125,7 +125,7 @@ def test_upsets_add_up_unless_the_voters_are_in_the_feedback(tmp_path):
     assert len(found["counterexample"]) == 2
     assert run_json(*shlex.split(found["reproduce"])[1:])["outcome"] == "silent"
     design = load_design(source, harden="tmr-feedback")
-    assert falsify(design, faults="upset", tolerates=2).verdict == "proved"
+    assert falsify(design, fault_model="upset", tolerates=2).verdict == "proved"
     assert inject(found["counterexample"], design).outcome == "vanished"
     assert np.array_equal(design.healthy, load_design(source).healthy)
 
@@ -135,14 +135,14 @@ def test_voted_ports_count_as_one(tmp_path):
     source = written(tmp_path, "a.bench", text)
     for options, visible in (({}, 4), ({"votes": "a,b,c"}, 1), ({"observe": "a,b"}, 2)):
         design = load_design(source, cycles=10, **options)
-        assert run_campaign(design, faults="upset").visible == 10 * visible
+        assert run_campaign(design, fault_model="upset").visible == 10 * visible
 
 
 def test_a_samples_interval_covers_the_whole_campaign():
     design = load_design("example:uart", cycles=200, reset={"rst": "1:1"})
-    exact = run_campaign(design, faults="upset").vulnerability
+    exact = run_campaign(design, fault_model="upset").vulnerability
     samples = [
-        run_campaign(design, faults="upset", sample=300, seed=seed, confidence=0.9).as_json()
+        run_campaign(design, fault_model="upset", sample=300, seed=seed, confidence=0.9).as_json()
         for seed in range(40)
     ]
     assert 33 <= sum(s["interval"][0] <= exact <= s["interval"][1] for s in samples) < 40
@@ -183,7 +183,7 @@ def test_a_saved_campaign_feeds_a_prediction(tmp_path):
 def verdicts(designs, models):
     return [
         [
-            validate(d, relcore.loads(m), faults="upset").objectives["outputs"].verdict
+            validate(d, relcore.loads(m), fault_model="upset").objectives["outputs"].verdict
             for m in models
         ]
         for d in designs
@@ -225,7 +225,7 @@ def test_a_hamming_memory_fits_its_own_model_and_not_the_others(tmp_path):
 
 
 def test_hardenings_are_compared_under_upsets():
-    found = compare_hardenings("example:crc16", faults="upset", missions=20_000).as_json()
+    found = compare_hardenings("example:crc16", fault_model="upset", missions=20_000).as_json()
     rows = found["hardenings"]
     assert [row["latent"] > 9000 for row in rows.values()] == [False, True, False]
     assert rows["none"]["observed"] == pytest.approx(math.exp(-1), abs=0.015)
@@ -244,4 +244,4 @@ def test_hardenings_are_compared_under_upsets():
 )
 def test_a_mistaken_option_is_named(options, message):
     with pytest.raises(relcore.RelcoreError, match=message):
-        run_campaign("example:crc16", faults="upset", **options)
+        run_campaign("example:crc16", fault_model="upset", **options)

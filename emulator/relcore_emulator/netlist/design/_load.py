@@ -188,13 +188,13 @@ def are_upsets(faults: str) -> bool:
     return faults == "upset"
 
 
-def derive_model(design: DesignSource, *, faults: str = "transistor") -> str:
+def derive_model(design: DesignSource, *, fault_model: str = "transistor") -> str:
     """The text of a starting model for a netlist file, derived from its structure alone."""
     design = load_design(design)
     if not isinstance(design, Block):
         own = f"; its own is {design.model}" if design.model else ""
         raise RelcoreError(f"a model can be derived for a netlist file, not for {design.name}{own}")
-    return design.derived_for_upsets if are_upsets(faults) else design.derived
+    return design.derived_for_upsets if are_upsets(fault_model) else design.derived
 
 
 def _is_file(name: str) -> bool:
