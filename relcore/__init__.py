@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from relcore.formats.openpsa import Conversion, convert
     from relcore.model._components import Draw, Law, Term
     from relcore.model._conditions import Conditions
-    from relcore.model._distributions import Beta, Distribution, Gamma, Lognormal, Normal, Uniform
+    from relcore.model._distributions import Beta, Gamma, Lognormal, Normal, Uniform
     from relcore.model._formula import parse_quantity
     from relcore.model._judgement import Judgement
     from relcore.model._lines import Factor, LineItem
@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from relcore.model._maker_fit import MakerFit, arrhenius
     from relcore.model._model import Model
     from relcore.model._schema import model_schema
+    from relcore.model._scope import Distribution
     from relcore.model._units import (
         Amperes,
         Count,

@@ -42,16 +42,18 @@ def _scan() -> Iterator[EntryPoint]:
         with suppress(OSError):
             for folder in os.listdir(place or "."):  # noqa: PTH208 (Path objects cost more)
                 stem, _, ending = folder.rpartition(".")
-                distribution = _canonical(stem.partition("-")[0])
-                if ending in ("dist-info", "egg-info") and distribution not in seen:
+                if ending not in ("dist-info", "egg-info"):
+                    continue
+                if (distribution := _canonical(stem.partition("-")[0])) not in seen:
                     seen.add(distribution)
-                    yield from _declared(distribution, Path(place, folder, "entry_points.txt"))
+                    path = os.path.join(place, folder, "entry_points.txt")  # noqa: PTH118
+                    yield from _declared(distribution, path)
 
 
-def _declared(distribution: str, path: Path) -> Iterator[EntryPoint]:
-    with suppress(OSError):
+def _declared(distribution: str, path: str) -> Iterator[EntryPoint]:
+    with suppress(OSError), open(path, "rb") as file:  # noqa: PTH123
         section = ""
-        for line in map(str.strip, path.read_text("utf-8", "replace").splitlines()):
+        for line in map(str.strip, file.read().decode("utf-8", "replace").splitlines()):
             if line.startswith("["):
                 section = line.strip("[]")
             elif section == _GROUP and "=" in line and not line.startswith("#"):

@@ -1,6 +1,5 @@
 """The errors that a user can cause, and how they name their place."""
 
-import difflib
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -33,6 +32,8 @@ class RelcoreWarning(UserWarning):
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that does not exist, with the likeliest correction."""
+    import difflib
+
     names = list(known)
     folded = {candidate.casefold(): candidate for candidate in names}
     close = difflib.get_close_matches(name.casefold()[:200], folded, n=1)

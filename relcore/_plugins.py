@@ -3,7 +3,6 @@
 import functools
 import importlib.util
 import os
-import shlex
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -166,6 +165,8 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
 
 def command_line(*words: str) -> str:
     """A `relcore` command to print, with the plugin files that this process has loaded."""
+    import shlex
+
     here = Path.cwd()
     files = (f.relative_to(here) if f.is_relative_to(here) else f for f in registry().files)
     return shlex.join(["relcore", *(f"--plugin={file}" for file in files), *words])

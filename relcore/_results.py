@@ -1,6 +1,5 @@
 """What every result can turn into: tables for people, and JSON for programs."""
 
-import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -36,6 +35,8 @@ def json_text(result: Result) -> str:
 
 def stamped(content: Mapping[str, Any]) -> str:
     """One JSON object, with the version of the result format."""
+    import json
+
     return json.dumps({"relcore": JSON_VERSION, **_plain(content)}, allow_nan=False)
 
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from relcore._errors import RelcoreError
 from relcore.model._components import Term, require_whole, terms_of
 from relcore.model._conditions import Conditions
-from relcore.model._distributions import Distribution
 from relcore.model._fields import DeclaredField, fields_of, quantity_of
+from relcore.model._scope import Distribution
 from relcore.model._units import DOSE, ENERGY, KELVIN, PLAIN, RATE, TIME, Quantity, Value
 
 __all__ = ["check_component"]

@@ -12,7 +12,6 @@ from relcore.model._lines import LineItem, Lines
 from relcore.model._model import Part
 from relcore.model._part_modes import HARMLESS, PartMode, parts_on
 from relcore.model._units import Value
-from relcore.rules import states_of
 from relcore.solve import Timeline
 
 _ROUNDING = 1e-12
@@ -76,7 +75,7 @@ def _with_the_harmless(timeline: Timeline, part: Part, term: Term, lines: Lines)
     exposures = np.diff(timeline.exposures(part, term.clock)) * part.count.evaluate(timeline.scope)
     hazards = np.zeros((len(lines), len(exposures)))
     for phase, exposure in enumerate(exposures):
-        for state in states_of(term.clock, part, phase):
+        for state in part.states(term.clock, phase):
             time = timeline.duty(part, phase, state) if term.clock == "mission" else 1.0
             factors = timeline.scaler.line_factors(part, term, phase, state, None)
             used = exposure * time * timeline.idling(part, term, state)

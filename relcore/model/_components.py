@@ -13,10 +13,9 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore._record import record
 from relcore._results import Bookkeeping
 from relcore.model._conditions import Conditions, Surroundings
-from relcore.model._distributions import Distribution
 from relcore.model._lines import LineItem, Lines, Working
 from relcore.model._part_modes import PartModes
-from relcore.model._scope import Formula, Scope
+from relcore.model._scope import Distribution, Formula, Scope
 from relcore.model._units import Value
 
 HOUR_CLOCKS = ("mission", "operating", "dormant", "calendar")

@@ -3,7 +3,6 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -11,13 +10,6 @@ from relcore.model._units import Value
 
 Z95 = 1.6448536269514715
 """The 95 % point of the standard normal distribution."""
-
-
-class Distribution(Protocol):
-    @property
-    def mean(self) -> Value: ...
-
-    def quantile(self, fraction: Value) -> Value: ...
 
 
 def _require(condition: Value, cause: str) -> None:

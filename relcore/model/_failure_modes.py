@@ -1,6 +1,5 @@
 """How each kind of electronic part fails: the published shares of its modes."""
 
-import csv
 import functools
 import re
 from collections.abc import Mapping
@@ -72,6 +71,8 @@ _BOARD = {"printed wiring assembly": r"^board_", "connector or connection": r"^c
 
 @functools.cache
 def _table() -> dict[str, dict[str, float]]:
+    import csv
+
     text = (Path(__file__).parent / "data" / "failure-modes.csv").read_text(encoding="utf-8")
     printed: dict[str, dict[str, float]] = {}
     for row in csv.DictReader(text.splitlines()[1:]):

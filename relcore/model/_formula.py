@@ -12,8 +12,7 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._nesting import Nested, unwind
 from relcore._record import record
-from relcore.model._distributions import Distribution
-from relcore.model._scope import Formula, Parameter, Scope
+from relcore.model._scope import Distribution, Formula, Parameter, Scope
 from relcore.model._syntax import Syntax, parse
 from relcore.model._units import (
     ALL_UNITS,

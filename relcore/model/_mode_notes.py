@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from relcore.model._yaml import Node
 
-_NO_WAIVER = re.compile(
+_NO_WAIVER = (
     r"\W*(?:n/?a|no?|nil|none|false|0|open|no waiver|not (?:yet|waived|granted|approved))?\W*$"
-    r"|\W*(?:tb[cd]|pending|requested|rejected)\b|.*\b(?:tb[cd]|pending|requested|rejected)\W*$",
-    re.IGNORECASE | re.DOTALL,
+    r"|\W*(?:tb[cd]|pending|requested|rejected)\b|.*\b(?:tb[cd]|pending|requested|rejected)\W*$"
 )
 
 
@@ -25,7 +24,7 @@ class ModeNotes(NamedTuple):
     @property
     def waived(self) -> bool:
         """People fill the cell with `none` or `TBD` too."""
-        return not _NO_WAIVER.match((self.waiver or "")[:500])
+        return not re.match(_NO_WAIVER, (self.waiver or "")[:500], re.IGNORECASE | re.DOTALL)
 
     def over(self, general: "ModeNotes") -> "ModeNotes":
         """These notes, and the more general ones where these are silent."""

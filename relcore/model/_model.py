@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._record import record
@@ -16,7 +17,9 @@ from relcore.model._mode_notes import NO_NOTES, ModeNotes
 from relcore.model._recovery import Recovery
 from relcore.model._scope import Formula, Parameter, Scope
 from relcore.model._units import Value
-from relcore.rules._rule import CheckedRule
+
+if TYPE_CHECKING:
+    from relcore.rules._rule import CheckedRule
 
 Overrides = Mapping[str, str | float]
 
@@ -52,6 +55,12 @@ class Part:
     """Scales its rate while it waits in a spare, whatever the groups' `dormant` say."""
     fails_at_start: bool = False
     """It has only a probability, and its turn among others that fail at the start is left open."""
+
+    def states(self, clock: str, phase: int) -> tuple[str, ...]:
+        """Mission hours are split by the duty cycle, so that a rule can match either share."""
+        if clock != "mission":
+            return (clock,)
+        return ("operating", "dormant") if phase in self.duty else ("operating",)
 
     def notes_on(self, mode: str | None) -> ModeNotes:
         return self.notes.get(mode) or self.notes.get(None, NO_NOTES)
@@ -152,7 +161,7 @@ class Model:
     overrides: Overrides = field(default_factory=dict)
     structural: frozenset[str] = frozenset()
     """Parameters that take effect only when the model is read."""
-    rules: tuple[CheckedRule, ...] = ()
+    rules: tuple["CheckedRule", ...] = ()
     common_causes: tuple[CommonCause, ...] = ()
     outcomes: Mapping[str, OutcomeSet] = field(default_factory=dict)
     choices: Mapping[str, Mapping[str, Option]] = field(default_factory=dict)
@@ -176,7 +185,7 @@ class Model:
         """The same model with other values for some parameters, as `--set` gives them."""
         return self.reread({**self.overrides, **overrides})
 
-    def rules_naming(self, part: str) -> list[CheckedRule]:
+    def rules_naming(self, part: str) -> list["CheckedRule"]:
         """In order, the rules that name this part or name none."""
         index = self._rules_by_part
         return [self.rules[i] for i in sorted([*index.get(None, ()), *index.get(part, ())])]

@@ -4,6 +4,7 @@ import functools
 from dataclasses import replace
 from pathlib import Path
 
+from relcore import rules
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._plugins import lookup
@@ -25,7 +26,6 @@ from relcore.model._read_triggers import read_triggers
 from relcore.model._review import Review
 from relcore.model._units import NUMBER
 from relcore.model._yaml import Node
-from relcore.rules import Profile, read_profile, read_rule, review_rules
 
 FORMAT_VERSION = 1
 REQUIRED_SECTIONS = ("relcore", "mission", "objectives")
@@ -75,6 +75,15 @@ def _severity(fields: dict[str, Node]) -> int | None:
     raise fields["severity"].error(f"a severity is one of {scale}, not {text[:60]!r}")
 
 
+def _concerns_rules(model: Model) -> bool:
+    """Whether it has rules, or states anything that may need one to take effect."""
+    return (
+        bool(model.rules)
+        or any(phase.facts or phase.temperature or phase.dose_rate for phase in model.phases)
+        or any(part.facts or part.duty or part.surroundings for part in model.parts.values())
+    )
+
+
 class _ModelReader:
     def __init__(self, root: Node, folder: Path, overrides: Overrides) -> None:
         self.file = root.where.file
@@ -84,7 +93,7 @@ class _ModelReader:
         self.given = given
         self.sections = dict.fromkeys(OPTIONAL_SECTIONS, Node(None, root.where)) | given
         self.places = self._places()
-        self.profiles: dict[str, Profile] = {
+        self.profiles: dict[str, rules.Profile] = {
             name: lookup("profiles", name, self.sections["profiles"].where)
             for name in self.sections["profiles"].texts("profiles")
         }
@@ -136,12 +145,14 @@ class _ModelReader:
         objectives = {n: self._objective(n, v) for n, v in self._entries("objectives").items()}
         if not objectives:
             raise sections["objectives"].error("the model needs at least one objective")
-        rules = [
+        checked = [
             rule
             for name, profile in self.profiles.items()
-            for rule in read_profile(name, profile, sections["profiles"].where, self.fields)
+            for rule in rules.read_profile(name, profile, sections["profiles"].where, self.fields)
         ]
-        rules += [read_rule(node, self.fields) for node in sections["rules"].sequence("rules")]
+        checked += [
+            rules.read_rule(node, self.fields) for node in sections["rules"].sequence("rules")
+        ]
         contents = {name: [logic] for name, logic in blocks.items()}
         contents |= {name: [o.needs for o in options.values()] for name, options in choices.items()}
         roots = [x for o in objectives.values() for x in (*o.needs.values(), o.given) if x]
@@ -170,7 +181,7 @@ class _ModelReader:
             objectives=objectives,
             overrides=dict(self.overrides),
             structural=self.parameters.structural(),
-            rules=tuple(rules),
+            rules=tuple(checked),
             common_causes=tuple(causes),
             outcomes=self.outcomes,
             choices=choices,
@@ -193,7 +204,8 @@ class _ModelReader:
             if name not in self.arithmetic.used
         ]
         warnings += [*review.unused(), *review.bare_and_copied(), *review.unseen_rivals()]
-        warnings += review_rules(model, self.part_reader.terms)
+        if _concerns_rules(model):
+            warnings += rules.review_rules(model, self.part_reader.terms)
         return replace(model, sizes=review.sizes_of_copies(), warnings=tuple(warnings))
 
     def _block(self, name: str, node: Node) -> Logic:

@@ -2,37 +2,12 @@
 
 import graphlib
 from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple
 
 from relcore._errors import Location, RelcoreError
-from relcore.model._distributions import Beta, Distribution, Gamma, Lognormal, Normal, Uniform
-from relcore.model._formula import Arithmetic, Checked, Random, names_in, require_dimension
-from relcore.model._scope import Formula, Parameter
-from relcore.model._units import PLAIN, Dimension, Quantity
+from relcore.model._formula import Arithmetic, Checked, names_in, require_dimension
+from relcore.model._scope import Parameter
+from relcore.model._units import Quantity
 from relcore.model._yaml import Node
-
-
-class Shape(NamedTuple):
-    build: Callable[..., Distribution]
-    with_unit: tuple[str, ...]
-    plain: tuple[str, ...] = ()
-    all_required: bool = True
-    inverse: tuple[str, ...] = ()
-    """In the inverse of the unit, as a time is of a rate's."""
-
-    @property
-    def keys(self) -> tuple[str, ...]:
-        return (*self.with_unit, *self.plain, *self.inverse)
-
-
-DISTRIBUTIONS = {
-    "lognormal": Shape(Lognormal.of, ("median", "mean"), ("error_factor", "sigma", "cv"), False),
-    "normal": Shape(Normal, ("mean", "sigma")),
-    "uniform": Shape(Uniform, ("low", "high")),
-    "beta": Shape(Beta, (), ("alpha", "beta")),
-    "gamma": Shape(Gamma, ("scale",), ("shape",)),
-    "updated": Shape(Gamma.updated, ("rate",), ("error_factor", "failures"), inverse=("time",)),
-}
 
 
 def in_dependency_order(
@@ -83,28 +58,11 @@ class ParameterReader:
     def _read(self, name: str, node: Node) -> Parameter:
         what = f"the parameter {name!r}"
         if isinstance(node.value, dict):
-            formula, dimension = self._distribution(name, node)
+            from relcore.model._read_distribution import read_distribution
+
+            formula, dimension = read_distribution(name, node, self.arithmetic)
         else:
             formula, dimension = self.arithmetic.compile(node.text(what), node.where)
         return Parameter(
             Checked(formula, Quantity(dimension), what, node.where), dimension, node.where
         )
-
-    def _distribution(self, name: str, node: Node) -> tuple[Formula, Dimension]:
-        entries = node.fields(f"the parameter {name!r}", optional=DISTRIBUTIONS)
-        if len(entries) != 1:
-            raise node.error(f"{name!r} needs one distribution: {', '.join(DISTRIBUTIONS)}")
-        ((kind, body),) = entries.items()
-        shape = DISTRIBUTIONS[kind]
-        arguments: dict[str, Formula] = {}
-        dimension: Dimension | None = None
-        required = shape.keys if shape.all_required else ()
-        given = body.fields(f"the {kind} of {name!r}", required, shape.keys)
-        for key, entry in sorted(given.items(), key=lambda field: field[0] in shape.inverse):
-            what = f"{key} of {name!r}"
-            arguments[key], found = self.arithmetic.compile(entry.text(what), entry.where)
-            if key in shape.with_unit and dimension is None:
-                dimension = found
-            power = 0 if key in shape.plain else -1 if key in shape.inverse else 1
-            require_dimension(found, PLAIN.times(dimension or PLAIN, power), what, entry.where)
-        return Random(name, shape.build, arguments, node.where), dimension or PLAIN

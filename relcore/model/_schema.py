@@ -14,8 +14,8 @@ from relcore.model._maker_fit import MakerFit
 from relcore.model._mode_notes import NOTE_KEYS
 from relcore.model._part_modes import ENTRY_KEYS
 from relcore.model._read_causes import COMMON_CAUSE_METHODS, MEMBER_KEYS
+from relcore.model._read_distribution import DISTRIBUTIONS
 from relcore.model._read_model import FORMAT_VERSION, REQUIRED_SECTIONS
-from relcore.model._read_parameters import DISTRIBUTIONS
 from relcore.model._read_parts import IMPLIED_MODELS
 from relcore.model._recovery import RECOVERY_KEYS
 from relcore.rules import COMPARISONS, declared_facts

@@ -8,7 +8,6 @@ import numpy as np
 
 from relcore._errors import Location
 from relcore._record import record
-from relcore.model._distributions import Distribution
 from relcore.model._units import Dimension, Value
 
 
@@ -16,6 +15,13 @@ class Formula(Protocol):
     """A number that may depend on parameters. Times are in hours, rates per hour."""
 
     def evaluate(self, scope: "Scope") -> Value: ...
+
+
+class Distribution(Protocol):
+    @property
+    def mean(self) -> Value: ...
+
+    def quantile(self, fraction: Value) -> Value: ...
 
 
 @record

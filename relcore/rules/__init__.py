@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from relcore.rules._requirements import Audit, RuleTally, Unchecked, Violation, audit
     from relcore.rules._review import review_rules
     from relcore.rules._rule import COMPARISONS, SELECTORS, CheckedRule, Profile, Rule
-    from relcore.rules._scaling import Scaler, states_of
+    from relcore.rules._scaling import Scaler
     from relcore.rules._subjects import Subject
     from relcore.rules._words import tests_in_words, when_in_words, written_in_words
 else:
@@ -37,7 +37,6 @@ __all__ = [
     "read_profile",
     "read_rule",
     "review_rules",
-    "states_of",
     "tests_in_words",
     "when_in_words",
     "written_in_words",

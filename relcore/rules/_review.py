@@ -20,7 +20,10 @@ _STRESSES = {"voltage": "V", "gate_voltage": "V", "current": "A", "power": "W"}
 
 
 def review_rules(model: Model, terms: Mapping[str, Sequence[Term]]) -> list[str]:
-    """Warnings. A test of a fact that nobody supplies is an error."""
+    """Warnings. A test of a fact that nobody supplies is an error.
+
+    The reader calls this only for a model with rules, facts, duties, temperatures or dose rates.
+    """
     review = _RuleReview(model, terms)
     review.refuse_hidden_facts()
     review.refuse_unknown_facts()

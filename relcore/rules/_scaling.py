@@ -24,13 +24,6 @@ class Scaled(NamedTuple):
     factor: Value
 
 
-def states_of(clock: str, part: Part, phase: int) -> tuple[str, ...]:
-    """Mission hours are split by the duty cycle, so that a rule can match either share."""
-    if clock != "mission":
-        return (clock,)
-    return ("operating", "dormant") if phase in part.duty else ("operating",)
-
-
 class Scaler:
     """The rules that scale hazards, at one set of values of the parameters."""
 
@@ -90,7 +83,7 @@ class Scaler:
             for term in terms
             for phase in range(len(self.model.phases))
             if term.clock != "demand" or phase in part.demands
-            for state in states_of(term.clock, part, phase)
+            for state in part.states(term.clock, phase)
             for mode in term.modes or [None]
             for rule in self.scale(part, term, phase, state, mode).fired
         }
@@ -167,6 +160,6 @@ def reaches(rule: CheckedRule, part: Part, term: Term, phase: int) -> bool:
     """Whether a rule's `clock` and `mode` admit any share of a term's hazard in a phase."""
     return (
         (term.clock != "demand" or phase in part.demands)
-        and any(_on_clock(rule, term.clock, state) for state in states_of(term.clock, part, phase))
+        and any(_on_clock(rule, term.clock, state) for state in part.states(term.clock, phase))
         and rule.allows("mode", *term.modes or [None])
     )

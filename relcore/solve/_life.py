@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,9 @@ from relcore.model._cycles import SteadyCycles
 from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
 from relcore.model._units import Value
-from relcore.rules import CheckedRule, Scaler, states_of
+
+if TYPE_CHECKING:
+    from relcore.rules import CheckedRule, Scaler
 
 CERTAIN = 1e200
 """Stands for an infinite hazard, so that 0 times it is 0."""
@@ -53,7 +55,7 @@ class Share(NamedTuple):
     state: str
     mode: str | None
     fraction: Value
-    rules: list[CheckedRule]
+    rules: list["CheckedRule"]
     factor: Value
 
 
@@ -70,10 +72,17 @@ class Timeline:
         self.progress: list[Value] = [1.0] * len(self.hours)
         if scope.at is not None:
             self._stop_at(scope.at)
-        self.scaler = Scaler(model, scope)
+        if model.rules:
+            _ = self.scaler  # whose factors are drawn first, so that a seed keeps its samples
         self.solved: dict[str, dict[Any, Any]] = {}
         """Work that several objectives can share, by its kind."""
         self._lives: dict[tuple[Part, CommonCause | None, int], Life] = {}
+
+    @cached_property
+    def scaler(self) -> "Scaler":
+        from relcore.rules import Scaler
+
+        return Scaler(self.model, self.scope)
 
     def _stop_at(self, at: Value) -> None:
         start: Value = 0.0
@@ -142,12 +151,16 @@ class Timeline:
         return part.dormant.evaluate(self.scope) if idle else 1.0
 
     def shares(self, part: Part, term: Term, phase: int) -> Iterator[Share]:
-        for state in states_of(term.clock, part, phase):
+        for state in part.states(term.clock, phase):
             time = self.duty(part, phase, state) if term.clock == "mission" else 1.0
             time = time * term.factor(phase)
             idling = self.idling(part, term, state)
             for mode in term.modes or (None,):
-                fired, factor = self.scaler.scale(part, term, phase, state, mode)
+                fired, factor = (
+                    self.scaler.scale(part, term, phase, state, mode)
+                    if self.model.rules
+                    else ([], 1.0)
+                )
                 fraction = time if mode is None else time * term.modes[mode]
                 yield Share(state, mode, fraction, fired, idling * factor)
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore.model._distributions import Beta, Distribution, Gamma, Lognormal, Normal, Uniform
+from relcore.model._distributions import Beta, Gamma, Lognormal, Normal, Uniform
+from relcore.model._scope import Distribution
 from relcore.model._units import Value
 
 

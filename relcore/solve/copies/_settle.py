@@ -1,5 +1,6 @@
 """Puts independent sources in the place of tallies, once all that is asked of each is known."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,13 +15,12 @@ from relcore.solve._life import Timeline
 from relcore.solve._sources import Atom
 from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, PendingCount
 from relcore.solve.copies._counts import MAX_CLASSES, CountClasses, History
-from relcore.solve.copies._labels import Representatives
-from relcore.solve.copies._residual import Residuals
 from relcore.solve.diagram._diagram import NODE_BUDGET
 
 if TYPE_CHECKING:
     from relcore.solve._chains import Chain
     from relcore.solve._solver import Survival
+    from relcore.solve.copies._labels import Representatives
     from relcore.solve.copies._votes import Votes
 
 _MOST_CASES = 16
@@ -37,6 +37,8 @@ class Settlement:
         self.votes, self.expansion, self.graph = votes, votes.expansion, votes.graph
         self.roots = list(roots)
         self.counts: list[CohortCount] = []
+        self._count = functools.cache(CohortCount)
+        """Cohorts that differ only in where they lie share one."""
         self.has_cut_sets = True
         """Whether each step is a failure, as minimal cut sets take it to be."""
         self.cohorts = self._asked()
@@ -44,7 +46,9 @@ class Settlement:
         if not votes.outdated:
             self._substitute()
 
-    def representatives(self) -> Representatives:
+    def representatives(self) -> "Representatives":
+        from relcore.solve.copies._labels import Representatives
+
         cohorts, alike = filter(None, self.votes.cohorts.values()), self.votes.plan.alike
         return Representatives((cohort, alike(cohort.family)[0]) for cohort in cohorts)
 
@@ -113,10 +117,9 @@ class Settlement:
 
     def _substitute(self) -> None:
         simple: dict[int, int] = {}
+        histories = functools.cache(_each_history)
         for cohort, asked in self.cohorts.items():
-            numbers = [list(nodes) for nodes in asked.values()]
-            few = MAX_CLASSES if len(asked) == 1 else _FEW_HISTORIES
-            if classes := CountClasses.of(numbers, lambda history: history, few):
+            if classes := histories(*map(tuple, asked.values())):
                 simple |= self._literals(cohort, asked, classes)
             elif classes := self._by_residual(asked):
                 self._replace(self._literals(cohort, asked, classes))
@@ -125,6 +128,8 @@ class Settlement:
         self._replace(simple)
 
     def _by_residual(self, asked: Asked) -> CountClasses | None:
+        from relcore.solve.copies._residual import Residuals
+
         looks = [list(nodes.values()) for nodes in asked.values()]
         residuals = Residuals(self.expansion, self.roots, [n for nodes in looks for n in nodes])
 
@@ -160,7 +165,7 @@ class Settlement:
                 known = dict.fromkeys(look.fatal, False) | {a: case[a] for a in look.conditions}
                 pins = {(a.source.label, a.mode, a.phase): true for a, true in known.items()}
                 solvers.append(plan.solver(cohort, phase, pins))
-            self.counts.append(count := CohortCount(len(cohort.members), classes, solvers))
+            self.counts.append(count := self._count(len(cohort.members), classes, tuple(solvers)))
             reached = [TRUE]
             for number in range(1, len(classes.examples)):
                 step = atom(CountStep(f"{cohort.label} and its like", count, number), None, 0)
@@ -207,6 +212,12 @@ class Settlement:
                     for atoms, start in zip(series.values(), starts, strict=True)
                     for place, atom in enumerate(atoms)
                 }
+
+
+def _each_history(*asked: Sequence[int]) -> CountClasses | None:
+    """A class for each, if they are few."""
+    few = MAX_CLASSES if len(asked) == 1 else _FEW_HISTORIES
+    return CountClasses.of(asked, lambda history: history, few)
 
 
 def _nodes_if_written_out(cohort: Cohort, asked: Asked) -> int:
