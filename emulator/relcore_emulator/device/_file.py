@@ -24,6 +24,7 @@ MAX_COMMAND = 1000
 MAX_SECONDS = 3600.0
 
 KEY = "relcore_device"
+_MOST_WARNINGS = 5
 _SPOKEN = ("commands", "telemetry", "objectives")
 _FORMATS = {"lines": (), "frames": ("layout",), "ccsds": ("xtce", "container")}
 _NEWLINES = {"LF": "\n", "CRLF": "\r\n", "CR": "\r"}
@@ -87,6 +88,7 @@ class _DeviceReader:
     def __init__(self, file: str, root: Node, keys: dict[str, Node], model: relcore.Model) -> None:
         self._file, self._root, self._keys, self._model = file, root, keys, model
         self._warnings: list[str] = []
+        self._left_out: list[RelcoreError] = []
         self._described = [_plain(keys[key]) for key in sorted(keys.keys() - {"model", "name"})]
 
     def device(self) -> Device:
@@ -198,7 +200,7 @@ class _DeviceReader:
             seconds,
             reader,
             form == "lines",
-            _requirements(keys["objectives"], "objective", channels),
+            self._requirements(keys["objectives"], "objective", channels),
             self._powered(inventory, channels),
         )
 
@@ -238,6 +240,10 @@ class _DeviceReader:
 
         container = keys["container"].text("`container`") if "container" in keys else None
         definition = PacketDefinition(path, container)
+        self._left_out = definition.left_out
+        self._warnings += map(str, definition.left_out[:_MOST_WARNINGS])
+        if (more := len(definition.left_out) - _MOST_WARNINGS) > 0:
+            self._warnings.append(f"{path}: nor can {more:,} more containers be decoded")
         return form, partial(PacketReports, definition), definition.channels
 
     def _powered(
@@ -245,7 +251,7 @@ class _DeviceReader:
     ) -> dict[str, tuple[Requirement, ...]]:
         if (node := self._keys.get("powered")) is None:
             return {}
-        powered, spares = _requirements(node, "spare", channels), inventory.spares
+        powered, spares = self._requirements(node, "spare", channels), inventory.spares
         missing = [spare for spare in spares if spare not in powered]
         for name, place in node.mapping("`powered`").items():
             if name not in spares and missing:
@@ -259,17 +265,17 @@ class _DeviceReader:
             raise node.error(f"`powered` must also say when {', '.join(missing)} is on")
         return powered
 
-
-def _requirements(
-    node: Node, kind: str, channels: Collection[str] | None
-) -> dict[str, tuple[Requirement, ...]]:
-    found = {}
-    for name, entry in node.mapping(f"the {kind}s").items():
-        found[name] = read_requirements(entry, what := f"the {kind} {name!r}")
-        for channel, place in entry.mapping(what).items():
-            if channels is not None and channel not in channels:
-                raise place.error(unknown("channel", channel, channels))
-    return found
+    def _requirements(
+        self, node: Node, kind: str, channels: Collection[str] | None
+    ) -> dict[str, tuple[Requirement, ...]]:
+        found = {}
+        for name, entry in node.mapping(f"the {kind}s").items():
+            found[name] = read_requirements(entry, what := f"the {kind} {name!r}")
+            for channel, place in entry.mapping(what).items():
+                if channels is not None and channel not in channels:
+                    hint = "".join(f"; note {e}" for e in self._left_out[:_MOST_WARNINGS])
+                    raise place.error(unknown("channel", channel, channels) + hint)
+        return found
 
 
 def _line(node: Node, key: str, placeholders: Sequence[str] = ()) -> str:

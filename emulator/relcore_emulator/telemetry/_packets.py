@@ -1,20 +1,19 @@
 """CCSDS space packets, as an XTCE file describes them."""
 
+import heapq
 import io
+import math
 import os
-import re
 import warnings
-from pathlib import Path
 from typing import Any
 
 from relcore import Location, RelcoreError
-from relcore.toolkit import read_text, unknown
 from relcore_emulator.telemetry._reports import Report, ReportReader
-
-MAX_XTCE_BYTES = 32 * 2**20
+from relcore_emulator.telemetry._xtce_containers import JUMP, FlatContainers
+from relcore_emulator.telemetry._xtce_document import XtceDocument
 
 _HEADER = 6
-_MOST_CANDIDATES = 64
+_LONGEST = _HEADER + 2**16
 
 
 class PacketDefinition:
@@ -22,28 +21,29 @@ class PacketDefinition:
         """`container` is the one at which a packet starts, by default the only such."""
         from space_packet_parser.xtce.definitions import XtcePacketDefinition
 
-        where, text = Location(os.fspath(path)), read_text(Path(path), MAX_XTCE_BYTES)
-        if re.search(r"<!(DOCTYPE|ENTITY)", text):
-            raise RelcoreError("XTCE needs no DOCTYPE or entity, and none is read", where)
-        # It is decoded already, whatever it declares.
-        text = re.sub(r"\A\s*<\?xml[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
+        flat = FlatContainers(XtceDocument(path), container)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                document: Any = io.BytesIO(text.encode())
+                document: Any = io.BytesIO(flat.xml())
                 self._xtce: Any = XtcePacketDefinition.from_xtce(document)
         except Exception as error:
-            where = where._replace(line=getattr(error, "lineno", None))
             cause = f"this XTCE cannot be used: {type(error).__name__}: {error}"
-            raise RelcoreError(cause, where) from None
-        containers = self._xtce.containers
-        if container is not None and container not in containers:
-            raise RelcoreError(unknown("container", container, containers), where)
-        self._root = container or _only_root(containers, where)
-        self.channels: list[str] = list(self._xtce.parameters)
+            raise RelcoreError(cause, Location(os.fspath(path))) from None
+        self._root, self.channels, self.left_out = flat.root, list(flat.channels), flat.left_out
+        for name, value in flat.channels.items():
+            kind = self._xtce.parameters[name].parameter_type
+            if value.labels is not None:
+                kind.enumeration = value.labels
+            _calibrate_every_value(kind.encoding)
+        for each in self._xtce.containers.values():
+            each.entry_list = [
+                _Jump(int(entry.name[1:])) if entry.name.startswith(JUMP) else entry
+                for entry in each.entry_list
+            ]
 
     def parse(self, packet: bytes) -> Report | None:
-        """None unless the definition describes these bytes, to the last bit."""
+        """None unless the definition describes these bytes, to the last."""
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -54,23 +54,43 @@ class PacketDefinition:
         return {name: _text(value) for name, value in values.items()}
 
 
-def _only_root(containers: dict[str, Any], where: Location) -> str:
-    entries = (entry for container in containers.values() for entry in container.entry_list)
-    included = {entry.name for entry in entries if hasattr(entry, "entry_list")}
-    roots = [n for n, c in containers.items() if not c.base_container_name and n not in included]
-    if "CCSDSPacket" in roots:
-        return "CCSDSPacket"
-    if len(roots) != 1:
-        found = ", ".join(roots) or "none"
-        raise RelcoreError(f"say with `container:` where a packet starts; it has {found}", where)
-    return roots[0]
+class _Jump:
+    """The decoder has no notion of an entry's location."""
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def parse(self, packet: Any) -> None:
+        packet._parsing_pos += self._bits
+
+
+class _TotalCalibrator:
+    """A sensor that leaves its calibrated range spoils its own channel, and not the packet."""
+
+    def __init__(self, calibrator: Any) -> None:
+        self._calibrator = calibrator
+        # The decoder fails at a spline's last point.
+        self._points = dict(getattr(calibrator, "points", ()))
+
+    def calibrate(self, raw: float) -> float:
+        try:
+            return float(self._calibrator.calibrate(raw))
+        except Exception:  # its own errors, and those of arithmetic
+            return float(self._points.get(raw, math.nan))
+
+
+def _calibrate_every_value(encoding: Any) -> None:
+    if getattr(encoding, "default_calibrator", None):
+        encoding.default_calibrator = _TotalCalibrator(encoding.default_calibrator)
+    for context in getattr(encoding, "context_calibrators", None) or ():
+        context.calibrator = _TotalCalibrator(context.calibrator)
 
 
 def _text(value: Any) -> str:
     if isinstance(value, bytes):
         return value.hex()
-    if type(value).__name__ == "BoolParameter":
-        return "true" if value else "false"
+    if isinstance(value, float):  # 3300 mV is 3.3 V, not a hair over
+        return repr(float(f"{value:.15g}") if abs(value) < 1e9 else float(value))
     return str(value).rstrip("\0") if isinstance(value, str) else f"{value + 0}"
 
 
@@ -84,8 +104,12 @@ class PacketReports(ReportReader):
         self._clear()
 
     def _clear(self) -> None:
-        self._data, self._scanned = bytearray(), 0
-        self._unfinished: list[int] = []
+        # Places count from the start of the stream, of which `_data` has lost `_dropped` bytes.
+        self._data, self._dropped, self._scanned = bytearray(), 0, 0
+        self._unfinished: list[tuple[int, int]] = []
+        """A heap of the end and the start of each packet that may have begun."""
+        self._awaited = 0
+        """The end of one that has a familiar header. What looks like a packet within it is none."""
 
     def restart(self, *, asked: bool) -> None:
         if asked:
@@ -96,29 +120,38 @@ class PacketReports(ReportReader):
         reports = []
         while (report := self._next()) is not None:
             reports.append(report)
-        self._discard(min(self._unfinished, default=self._scanned))
+        if (stale := min(len(self._data) - _LONGEST, self._scanned - self._dropped)) > 0:
+            del self._data[:stale]
+            self._dropped += stale
         return reports
 
     def _next(self) -> Report | None:
-        data, earlier, self._unfinished = self._data, self._unfinished, []
-        for start in (*earlier, *range(self._scanned, len(data) - _HEADER)):
-            self._scanned = max(self._scanned, start + 1)
-            if data[start] >> 5:  # the version is 0
+        size, finished = self._dropped + len(self._data), []
+        while self._unfinished and self._unfinished[0][0] <= size:
+            finished.append(heapq.heappop(self._unfinished)[::-1])
+        for start, end in sorted(finished):
+            if (report := self._taken(start, end)) is not None:
+                return report
+        while self._awaited <= size and self._scanned + _HEADER < size:
+            start, self._scanned = self._scanned, self._scanned + 1
+            if self._data[start - self._dropped] >> 5:  # the version is 0
                 continue
-            kind = bytes(data[start : start + 2] + data[start + 4 : start + _HEADER])
-            end = start + _HEADER + 1 + int.from_bytes(kind[2:])
-            if end > len(data):
-                self._unfinished = [*self._unfinished[1 - _MOST_CANDIDATES :], start]
-                if kind in self._familiar:  # what looks like a packet within it is not one
-                    return None
-            elif (report := self._definition.parse(bytes(data[start:end]))) is not None:
-                self._familiar.add(kind)
-                self._scanned, self._unfinished = end, []
-                self._discard(end)
+            kind = self._kind(start)
+            if (end := start + _HEADER + 1 + int.from_bytes(kind[2:])) > size:
+                heapq.heappush(self._unfinished, (end, start))
+                self._awaited = end if kind in self._familiar else 0
+            elif (report := self._taken(start, end)) is not None:
                 return report
         return None
 
-    def _discard(self, count: int) -> None:
-        del self._data[:count]
-        self._scanned -= count
-        self._unfinished = [start - count for start in self._unfinished]
+    def _kind(self, start: int) -> bytes:
+        """The identifier and the length in a header."""
+        at = start - self._dropped
+        return bytes(self._data[at : at + 2] + self._data[at + 4 : at + _HEADER])
+
+    def _taken(self, start: int, end: int) -> Report | None:
+        packet = bytes(self._data[start - self._dropped : end - self._dropped])
+        if (report := self._definition.parse(packet)) is not None:
+            self._familiar.add(self._kind(start))
+            self._scanned, self._unfinished, self._awaited = end, [], 0
+        return report
