@@ -4,7 +4,9 @@ strict: true
 theme:
   name: readthedocs
   highlightjs: false
-  navigation_depth: 2
+  navigation_depth: 3
+
+extra_css: [style.css]
 
 validation:
   omitted_files: warn
@@ -24,9 +26,14 @@ plugins:
           paths: [., emulator]
           options:
             docstring_style: null
+            filters: ["!^_"]
+            group_by_category: false
+            show_attribute_values: false
             show_bases: false
             show_if_no_docstring: true
+            show_labels: false
             show_root_heading: true
+            show_signature_annotations: true
             show_source: false
 
 nav:
@@ -42,7 +49,7 @@ nav:
       - analyses.md
       - review.md
       - fault-tree-files.md
-      - library.md
+      - The library: library.md
       - methods.md
   - Bench engineer:
       - Tutorial: bench-tutorial.md
