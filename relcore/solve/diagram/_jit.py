@@ -5,14 +5,18 @@ memoryview, which indexes several times as fast as numpy does.
 """
 
 import functools
+import os
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relcore._cores import cores
 from relcore._kernels._kernel import Instruction, Kernel
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -65,10 +69,12 @@ def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> lis
     """Compiled kernels release the interpreter's lock, so they run side by side."""
     if len(items) == 1:
         return [function(items[0])]
+    return list(_pool(os.getpid(), thread_count()).map(function, items))
+
+
+@functools.cache
+def _pool(process: int, threads: int) -> "ThreadPoolExecutor":
+    """Starting threads takes as long as a heat of a race. A forked process has none of them."""
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        return list(pool.map(function, items))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    return ThreadPoolExecutor(threads)

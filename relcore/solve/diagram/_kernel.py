@@ -24,7 +24,8 @@ def mix(first: int, second: int, third: int) -> int:
 
 def cache_slot(f: int, g: int, state: Ints) -> int:
     # Nodes made together are used together, so neighbours get neighbouring slots.
-    return 3 * ((mix(f >> 5, g >> 5, 0) + (((f + 5 * g) >> 1) & 63)) & state[CACHE_MASK])
+    mask: int = state[CACHE_MASK]
+    return 3 * ((mix(f >> 5, g >> 5, 0) + (((f + 5 * g) >> 1) & 63)) & mask)
 
 
 def find_or_add(level: int, low: int, high: int, nodes: Ints, unique: Ints, state: Ints) -> int:
