@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
@@ -29,11 +30,19 @@ class Chain:
     first: int = 0
     """The number of the first variable."""
 
-    def fill(self, incidences: Sequence[Incidence], p: Value, q: Value) -> None:
-        """Write the chances of the chain's variables, from what happens in each stretch."""
+    def fill(
+        self,
+        incidences: Sequence[Incidence],
+        p: Value,
+        q: Value,
+        firsts: NDArray[np.intp] | None = None,
+    ) -> None:
+        """Write the chances of the chain's variables, from what happens in each stretch. With
+        `firsts`, each row of the incidences is for a chain like this one that begins there."""
+        first = self.first if firsts is None else firsts
         if len(self.events) == 1 and not self.by_mode:
             incidence = incidences[self.events[0][0]]
-            p[self.first], q[self.first] = incidence.failed.get(None, 0.0), incidence.survived
+            p[first], q[first] = incidence.failed.get(None, 0.0), incidence.survived
             return
         later: dict[int, Value] = {}
         for offset, (stretch, mode) in reversed(list(enumerate(self.events))):
@@ -41,8 +50,8 @@ class Chain:
             chance = incidences[stretch].failed.get(mode, 0.0)
             later[stretch] = total = chance + rest
             unreachable = total == 0
-            p[self.first + offset] = chance / (total + unreachable)
-            q[self.first + offset] = (rest + unreachable) / (total + unreachable)
+            p[first + offset] = chance / (total + unreachable)
+            q[first + offset] = (rest + unreachable) / (total + unreachable)
 
 
 class Chained:

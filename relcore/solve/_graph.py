@@ -1,12 +1,35 @@
 """One Boolean graph over independent variables: all that a solver sees of a model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 FALSE, TRUE = 0, 1
+ByNode = Mapping[int, int] | Sequence[int]
 
 
 def negate(literal: int) -> int:
     return literal ^ 1
+
+
+def node_of(literal: int) -> int:
+    return literal >> 1
+
+
+def sign_of(literal: int) -> int:
+    """1 if it is negated, else 0."""
+    return literal & 1
+
+
+def nodes_of(literals: Iterable[int]) -> list[int]:
+    return [literal >> 1 for literal in literals]
+
+
+def translate(literal: int, literal_of: ByNode) -> int:
+    """The same statement in another graph, given what each node is there."""
+    return literal_of[literal >> 1] ^ (literal & 1)
+
+
+def translate_all(literals: Iterable[int], literal_of: ByNode) -> list[int]:
+    return [literal_of[literal >> 1] ^ (literal & 1) for literal in literals]
 
 
 class Graph:
@@ -23,7 +46,7 @@ class Graph:
         """For each node that is a variable, its row in the arrays of probabilities."""
         self.chains: list[range] = []
         """Runs of variables of which only the first true one matters. They are kept together."""
-        self._gates: dict[tuple[int, tuple[int, ...]], int] = {}
+        self._gates: dict[tuple[int, ...], int] = {}
 
     def variable(self) -> int:
         """The literal of a new variable. Variables are numbered from 0 as they are made."""
@@ -39,19 +62,22 @@ class Graph:
 
     def at_least(self, count: int, literals: Iterable[int]) -> int:
         """True when `count` or more of the literals are; one given twice counts twice."""
-        given = list(literals)
-        count -= given.count(TRUE)
-        arguments = tuple(literal for literal in given if literal > TRUE)
+        arguments = tuple(literals)
+        ranked = sorted(arguments)
+        if ranked and ranked[0] <= TRUE:
+            count -= arguments.count(TRUE)
+            arguments = tuple([literal for literal in arguments if literal > TRUE])
+            ranked = sorted(arguments)
         if count <= 0:
             return TRUE
         if count > len(arguments):
             return FALSE
         if len(arguments) == 1:
             return arguments[0]
-        key = (count, tuple(sorted(arguments)))
-        if key not in self._gates:
-            self._gates[key] = self._append(count, arguments)
-        return self._gates[key]
+        key = (count, *ranked)
+        if (gate := self._gates.get(key)) is None:
+            gate = self._gates[key] = self._append(count, arguments)
+        return gate
 
     def _append(self, threshold: int, arguments: tuple[int, ...]) -> int:
         self.thresholds.append(threshold)

@@ -15,6 +15,7 @@ from relcore.solve._chains import Chain, Chained
 from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._life import Incidence, Timeline
+from relcore.solve._pool import Pool, join_pool
 from relcore.solve._sources import Hardware, Source
 from relcore.solve.standby._groups import StandbyGroup
 
@@ -253,16 +254,25 @@ class Lowered:
         p, q = self.chained.empty_chances(timeline.scope.size)
         unsolved: list[Source] = []
         twins: dict[tuple[object, ...], int] = {}
+        pools: dict[Hashable, Pool] = {}
+        copied: dict[int, int] = {}
         for chain in self.chains:
-            key, size = (chain.source.kind, chain.by_mode, *chain.cuts), len(chain.events)
+            key = (chain.source.kind, chain.by_mode, *chain.cuts)
             if (twin := twins.get(key)) is not None:
-                p[chain.first : chain.first + size] = p[twin : twin + size]
-                q[chain.first : chain.first + size] = q[twin : twin + size]
+                for offset in range(len(chain.events)):
+                    copied[chain.first + offset] = twin + offset
+            elif chain.source not in self._entangled and join_pool(chain, timeline, pools):
+                twins[key] = chain.first
             elif incidences := self.incidences(chain, timeline):
                 chain.fill(incidences, p, q)
                 twins[key] = chain.first
             else:
                 unsolved.append(chain.source)
+        for pool in pools.values():
+            pool.fill(timeline, p, q)
+        if copied:
+            rows, originals = list(copied), list(copied.values())
+            p[rows], q[rows] = p[originals], q[originals]
         return p, q, unsolved
 
     def fill_with_least(self, timeline: Timeline, p: Value, q: Value) -> bool:
