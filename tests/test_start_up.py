@@ -1,7 +1,6 @@
 """A command imports only what it uses."""
 
 import importlib.metadata
-import json
 import subprocess
 import sys
 
@@ -14,9 +13,9 @@ from relcore._plugins import KINDS, Registry, provided
 from relcore.toolkit import LazyOffers
 
 REPORT = """
-import atexit, json, sys
+import atexit, sys
 before = set(sys.modules)
-atexit.register(lambda: print(json.dumps(sorted(set(sys.modules) - before))))
+atexit.register(lambda: print(*set(sys.modules) - before))
 from relcore.cli._main import main
 main()
 """
@@ -25,7 +24,7 @@ HEAVY = {"numba", "scipy", "matplotlib", "dask", "hypothesis", "jinja2", "rich",
 
 def imported_by(*arguments):
     command = [sys.executable, "-c", REPORT, *map(str, arguments)]
-    return set(json.loads(subprocess.check_output(command, text=True).splitlines()[-1]))
+    return set(subprocess.check_output(command, text=True).splitlines()[-1].split())
 
 
 def outside(modules):
@@ -47,6 +46,8 @@ def test_help_needs_only_click_and_pluggy():
     [
         ("predict example:oso-chart", "llvmlite serial relcore_electronics. relcore_mechanisms."),
         ("predict example:oso", "serial relcore_propulsion. relcore_mil217. relcore.report"),
+        ("predict example:oso", "relcore.rules. relcore.model._distributions relcore.cli._bills"),
+        ("predict example:oso", "relcore_emulator.cli csv difflib json shutil"),
         ("campaign example:crc16", "relcore.solve relcore.analysis relcore_laws."),
     ],
 )

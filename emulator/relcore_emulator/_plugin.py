@@ -6,22 +6,30 @@ import click
 
 import relcore
 from relcore.toolkit import LazyOffers
-from relcore_emulator.cli import (
-    _campaigns,
-    _designs,
-    _falsify,
-    _firmware,
-    _inject,
-    _link,
-    _monitor,
-    _telemetry,
-)
 
 
 @relcore.hookimpl
-def relcore_commands() -> dict[str, click.Command]:
-    modules = (_campaigns, _link, _designs, _inject, _falsify, _monitor, _telemetry, _firmware)
-    return {str(command.name): command for module in modules for command in module.COMMANDS}
+def relcore_commands() -> Mapping[str, click.Command]:
+    return LazyOffers(
+        {
+            "validate": "relcore_emulator.cli._campaigns:validate",
+            "campaign": "relcore_emulator.cli._campaigns:campaign",
+            "harden": "relcore_emulator.cli._campaigns:harden",
+            "emulate": "relcore_emulator.cli._link:emulate",
+            "probe": "relcore_emulator.cli._link:probe",
+            "record": "relcore_emulator.cli._link:record",
+            "replay": "relcore_emulator.cli._link:replay",
+            "sites": "relcore_emulator.cli._designs:sites",
+            "derive": "relcore_emulator.cli._designs:derive",
+            "export": "relcore_emulator.cli._designs:export",
+            "inject": "relcore_emulator.cli._inject:inject",
+            "falsify": "relcore_emulator.cli._falsify:falsify",
+            "monitor": "relcore_emulator.cli._monitor:monitor",
+            "decode": "relcore_emulator.cli._telemetry:decode",
+            "frame": "relcore_emulator.cli._telemetry:frame",
+            "firmware": "relcore_emulator.cli._firmware:firmware",
+        }
+    )
 
 
 @relcore.hookimpl

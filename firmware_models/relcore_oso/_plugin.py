@@ -1,14 +1,14 @@
 """Offers the telemeter as a design, its models as examples, and its circuits as SPICE decks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
 import relcore
+from relcore.toolkit import LazyOffers
 from relcore_oso import telemeter
-from relcore_oso.spice._commands import spice
 
 
 @relcore.hookimpl
@@ -29,5 +29,5 @@ def relcore_circuits() -> dict[str, Callable[..., str]]:
 
 
 @relcore.hookimpl
-def relcore_commands() -> dict[str, click.Command]:
-    return {"spice": spice}
+def relcore_commands() -> Mapping[str, click.Command]:
+    return LazyOffers({"spice": "relcore_oso.spice._commands:spice"})

@@ -44,6 +44,3 @@ def availability(
     if plot:
         relcore.plot_availability(result, plot)
     show(result, as_json)
-
-
-COMMANDS = {"availability": availability}

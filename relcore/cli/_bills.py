@@ -132,6 +132,3 @@ def init(
             raise click.UsageError(f"BILL is a bill of materials; to name the model: -o {bill}")
     relcore.write_starter(output, bills, rates=rates, overwrite=force)
     show(Written(output, "solve it with `relcore predict`"), as_json)
-
-
-COMMANDS = {str(command.name): command for command in (bom, init)}

@@ -6,20 +6,35 @@ from pathlib import Path
 import click
 
 from relcore._hooks import hookimpl
-from relcore.cli import _availability, _bills, _fit, _library, _models, _review, _trees
+from relcore._lazy import LazyOffers
 
 
 @hookimpl
-def relcore_commands() -> dict[str, click.Command]:
-    return {
-        **_bills.COMMANDS,
-        **_fit.COMMANDS,
-        **_models.COMMANDS,
-        **_availability.COMMANDS,
-        **_trees.COMMANDS,
-        **_review.COMMANDS,
-        **_library.COMMANDS,
-    }
+def relcore_commands() -> Mapping[str, click.Command]:
+    return LazyOffers(
+        {
+            "bom": "relcore.cli._bills:bom",
+            "init": "relcore.cli._bills:init",
+            "fit": "relcore.cli._fit:fit",
+            "predict": "relcore.cli._models:predict",
+            "explain": "relcore.cli._models:explain",
+            "check": "relcore.cli._models:check",
+            "uncertainty": "relcore.cli._models:uncertainty",
+            "sweep": "relcore.cli._models:sweep",
+            "allocate": "relcore.cli._models:allocate",
+            "availability": "relcore.cli._availability:availability",
+            "cutsets": "relcore.cli._trees:cutsets",
+            "importance": "relcore.cli._trees:importance",
+            "convert": "relcore.cli._trees:convert",
+            "fmeca": "relcore.cli._review:fmeca",
+            "breakdown": "relcore.cli._review:breakdown",
+            "report": "relcore.cli._review:report",
+            "diff": "relcore.cli._review:diff",
+            "examples": "relcore.cli._library:examples",
+            "plugins": "relcore.cli._library:plugins",
+            "schema": "relcore.cli._library:schema",
+        }
+    )
 
 
 def _open_psa(paths: Sequence[Path], overrides: Mapping[str, str | float]) -> object:

@@ -34,6 +34,3 @@ def fit(file: str, plot: str | None, output: str | None, as_json: bool, **option
     if output:
         relcore.write_table(output, result.as_tables())
     show(result, as_json)
-
-
-COMMANDS = {"fit": fit}

@@ -55,6 +55,3 @@ def schema(output: str | None, as_json: bool) -> None:
     """
     # The schema is itself one JSON object.
     show_text(json.dumps(relcore.model_schema(), indent=1) + "\n", output, as_json and bool(output))
-
-
-COMMANDS = {str(command.name): command for command in (examples, plugins, schema)}

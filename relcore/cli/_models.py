@@ -159,9 +159,3 @@ def allocate(
         for name, amount in budgets.items()
     }
     show(relcore.allocate(relcore.load(sources, overrides), amounts, **options), as_json)
-
-
-COMMANDS = {
-    str(command.name): command
-    for command in (predict, explain, check, uncertainty, sweep, allocate)
-}

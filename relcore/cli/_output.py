@@ -1,7 +1,6 @@
 """Prints a result: tables for people, or one JSON object."""
 
 import re
-import shutil
 import sys
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -24,7 +23,7 @@ def show(result: Result, as_json: bool) -> None:
     if as_json:
         click.echo(json_text(result))
         return
-    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    room = _room()
     for index, table in enumerate(result.as_tables()):
         if index:
             click.echo()
@@ -58,6 +57,14 @@ def show_text(text: str, output: str | None, as_json: bool) -> None:
         show(Written(output), as_json)
     else:
         click.echo(stamped({"text": text}) if as_json else text, nl=as_json)
+
+
+def _room() -> int:
+    if not sys.stdout.isatty():
+        return sys.maxsize
+    import shutil
+
+    return shutil.get_terminal_size().columns
 
 
 # Not rich's table, which is too slow for the rows of a large model.

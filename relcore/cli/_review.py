@@ -128,6 +128,3 @@ def diff(before: str, after: str, at: str | None, overrides: Overrides, as_json:
     Example: relcore diff before.yaml after.yaml
     """
     show(relcore.diff(relcore.load(before), relcore.load(after, overrides), at=at), as_json)
-
-
-COMMANDS = {str(command.name): command for command in (fmeca, breakdown, report, diff)}

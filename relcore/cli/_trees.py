@@ -100,6 +100,3 @@ def _deliver(result: Result, objectives: list[str], output: str | None, as_json:
         notes = [*dict.fromkeys(note for table in tables for note in table.notes)]
         relcore.write_table(output, Table("events", ["objective", *columns], rows, notes))
     show(result, as_json)
-
-
-COMMANDS = {str(command.name): command for command in (cutsets, importance, convert)}

@@ -13,7 +13,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import relcore_emulator
-from relcore.cli._main import _relcore
+from relcore.cli._group import _relcore
 
 FILES = {
     "board.csv": "Designator,Value\nR1,10k\nC1,1uF\n",

@@ -243,6 +243,3 @@ def harden(design: str, hardenings: tuple[str, ...], as_json: bool, **options: A
     Example: relcore harden example:crc16 --faults upset
     """
     show(relcore_emulator.compare_hardenings(design, hardenings or None, **options), as_json)
-
-
-COMMANDS = [validate, campaign, harden]

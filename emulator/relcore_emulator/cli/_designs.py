@@ -190,6 +190,3 @@ def export(
     """
     relcore_emulator.export(load(design), output, faults, **options)
     show(Written(output), as_json)
-
-
-COMMANDS = [sites, derive, export]

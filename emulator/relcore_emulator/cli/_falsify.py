@@ -71,6 +71,3 @@ def falsify(
     show(result, as_json)
     if not result.holds:
         raise SystemExit(1)
-
-
-COMMANDS = [falsify]

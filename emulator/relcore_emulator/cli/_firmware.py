@@ -23,6 +23,3 @@ def firmware(
     """
     built = relcore_emulator.build_firmware(output, design, board=board, keep_sources=sources)
     show(built, as_json)
-
-
-COMMANDS = [firmware]

@@ -105,6 +105,3 @@ def _design_and_faults(
     if plain or (words and words[0].startswith("example:")):
         return words[0], words[1:]
     return None, words
-
-
-COMMANDS = [inject]

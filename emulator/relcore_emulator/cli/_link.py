@@ -137,6 +137,3 @@ def replay(recording: str, ber: float, seed: int, as_json: bool, **options: Any)
     )
     if options["output"] is not None:
         show(result, as_json)
-
-
-COMMANDS = [emulate, probe, record, replay]

@@ -23,6 +23,3 @@ def monitor(design: str | None, **options: Any) -> None:
     Example: relcore monitor oso
     """
     relcore_emulator.monitor(design, **options)
-
-
-COMMANDS = [monitor]

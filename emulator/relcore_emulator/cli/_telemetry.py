@@ -77,6 +77,3 @@ def frame(source: str | None, output: str | None, as_json: bool) -> None:
         relcore_emulator.write_layout(layout, output)
     if output is None or as_json:
         show(layout, as_json)
-
-
-COMMANDS = [decode, frame]
