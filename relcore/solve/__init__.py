@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from relcore.solve._atoms import Expansion
     from relcore.solve._binomial import clopper_pearson
     from relcore.solve._chains import Chain
-    from relcore.solve._graph import TRUE, negate
+    from relcore.solve._graph import TRUE, negate, node_of, sign_of, translate
     from relcore.solve._inventory import Cause, Inventory
     from relcore.solve._life import CERTAIN, UNHARMED, Timeline
     from relcore.solve._lower import Event, Lowered, copy_plan
@@ -73,7 +73,10 @@ __all__ = [
     "members_in",
     "merged",
     "negate",
+    "node_of",
     "routes_of",
+    "sign_of",
     "together",
+    "translate",
     "without_long_outages",
 ]

@@ -24,7 +24,7 @@ from relcore.model._logic import (
 )
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
-from relcore.solve._graph import FALSE, TRUE, Graph, negate
+from relcore.solve._graph import FALSE, TRUE, Graph, negate, node_of, sign_of, translate
 from relcore.solve._order import Order
 from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
 from relcore.solve.standby._groups import StandbyGroups
@@ -91,20 +91,20 @@ class Expansion:
 
     def nodes_beneath(self, *roots: int) -> list[int]:
         """In topological order."""
-        seen = {root >> 1 for root in roots}
+        seen = {node_of(root) for root in roots}
         stack = list(seen)
         while stack:
             for literal in self.graph.arguments[stack.pop()]:
-                if literal >> 1 not in seen:
-                    seen.add(literal >> 1)
-                    stack.append(literal >> 1)
+                if node_of(literal) not in seen:
+                    seen.add(node_of(literal))
+                    stack.append(node_of(literal))
         return sorted(seen - {FALSE})
 
     def substituted(self, nodes: Sequence[int], values: Mapping[int, int]) -> dict[int, int]:
         """The literal of each of the nodes, which are in order, once some are given `values`."""
         graph, literals = self.graph, {FALSE: FALSE}
         for node in nodes:
-            arguments = tuple(literals[a >> 1] ^ (a & 1) for a in graph.arguments[node])
+            arguments = tuple(translate(a, literals) for a in graph.arguments[node])
             if node in values or arguments == graph.arguments[node]:
                 literals[node] = values.get(node, 2 * node)
             elif graph.thresholds[node] in (1, len(arguments)):
@@ -187,7 +187,7 @@ class Expansion:
         atom = Atom(source, mode, phase)
         if atom not in self._literals:
             self._literals[atom] = literal = self.graph.variable()
-            self.atoms[literal >> 1] = atom
+            self.atoms[node_of(literal)] = atom
         return self._literals[atom]
 
     def _failed(self, item: Item, mode: str | None, outer: ItemPath, phase: int | None) -> int:
@@ -209,7 +209,7 @@ class Expansion:
         failed = self.graph.any(self.atom(source, mode, phase) for source in sources)
         if phase is not None and (group := self._group_of(path)):
             failure = MemberFailure(*group, path, mode, phase, len(sources))
-            self.member_failures[failed >> 1] = failure
+            self.member_failures[node_of(failed)] = failure
         return failed
 
     def _group_of(self, path: ItemPath) -> tuple[CommonCause, ItemPath] | None:
@@ -268,7 +268,7 @@ class Expansion:
         while stack:
             literal = stack.pop()
             if self.is_conjunction(literal):
-                inner = [a ^ (literal & 1) for a in self.graph.arguments[literal >> 1]]
+                inner = [a ^ sign_of(literal) for a in self.graph.arguments[node_of(literal)]]
                 stack += [term for term in reversed(inner) if term not in seen]
                 seen.update(inner)
             else:
@@ -276,8 +276,10 @@ class Expansion:
         return found
 
     def is_conjunction(self, literal: int) -> bool:
-        count = len(self.graph.arguments[literal >> 1])
-        return count > 0 and self.graph.thresholds[literal >> 1] == (1 if literal & 1 else count)
+        count = len(self.graph.arguments[node_of(literal)])
+        return count > 0 and self.graph.thresholds[node_of(literal)] == (
+            1 if sign_of(literal) else count
+        )
 
     def require_room(self, count: int) -> None:
         if count > MAX_ITEMS:
@@ -290,8 +292,8 @@ class Expansion:
         while stack:
             literal = stack.pop()
             yield literal
-            for argument in self.graph.arguments[literal >> 1]:
-                if (signed := argument ^ (literal & 1)) not in seen:
+            for argument in self.graph.arguments[node_of(literal)]:
+                if (signed := argument ^ sign_of(literal)) not in seen:
                     seen.add(signed)
                     stack.append(signed)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
-from relcore.solve._graph import FALSE, TRUE, Graph, negate
+from relcore.solve._graph import FALSE, TRUE, Graph, negate, node_of, sign_of, translate_all
 from relcore.solve._life import Incidence
 from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
 
@@ -92,14 +92,14 @@ class Chained:
                 literals[node] = self._atom(atom, chains[atom.source], variables[atom.source])
                 continue
             count, given = expansion.graph.thresholds[node], expansion.graph.arguments[node]
-            arguments = [literals[a >> 1] ^ (a & 1) for a in given]
+            arguments = translate_all(given, literals)
             if self._long and count in (1, len(given)):
                 arguments = self._merged(expansion, given, arguments, int(count > 1))
                 count = min(count, len(arguments))
             literals[node] = self.graph.at_least(count, arguments)
         self.literal_of = literals
         """By node of the expansion."""
-        self.roots = [literals[root >> 1] ^ (root & 1) for root in roots]
+        self.roots = translate_all(roots, literals)
 
     def empty_chances(self, *shape: int) -> tuple[Value, Value]:
         return np.empty((len(self.graph.variable_of), *shape)), np.empty(
@@ -144,8 +144,8 @@ class Chained:
         kept = []
         alike: dict[Source, dict[Atom, int]] = {}
         for argument, literal in zip(given, literals, strict=True):
-            atom = expansion.atoms.get(argument >> 1)
-            if atom and atom.mode and atom.source in self._long and argument & 1 == sign:
+            atom = expansion.atoms.get(node_of(argument))
+            if atom and atom.mode and atom.source in self._long and sign_of(argument) == sign:
                 alike.setdefault(atom.source, {})[atom] = literal
             else:
                 kept.append(literal)

@@ -17,7 +17,7 @@ from relcore.model._common_cause import CommonCause
 from relcore.model._logic import ItemPath, spell
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion, MemberFailure
-from relcore.solve._graph import FALSE, TRUE, negate
+from relcore.solve._graph import FALSE, TRUE, negate, node_of, translate_all
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve._sources import Source
 from relcore.solve.standby._markov import transitions
@@ -92,18 +92,18 @@ def by_count(expansion: Expansion, roots: Sequence[int]) -> tuple[list[int], lis
     plain = {n for n, f in failures.items() if f.mode is None and len(arguments[n]) == f.events}
     others = [*roots, *(a for node in nodes if node not in plain for a in arguments[node])]
     inner = [literal for source in expansion.sources_beneath(*roots) for literal in source.inner]
-    named = {atoms[literal >> 1].source for literal in others if literal >> 1 in atoms}
+    named = {atoms[node_of(literal)].source for literal in others if node_of(literal) in atoms}
     named.update(expansion.sources_within(*inner))
     values: dict[int, int] = {}
     causes = []
     for (cause, _), members in groups.items():
         if members.keys() <= plain and named.isdisjoint(
-            atoms[literal >> 1].source for node in members for literal in arguments[node]
+            atoms[node_of(literal)].source for node in members for literal in arguments[node]
         ):
             values |= _drawn(expansion, cause, members)
             causes.append(cause)
     literals = expansion.substituted(nodes, values)
-    return [literals[root >> 1] ^ (root & 1) for root in roots], causes
+    return translate_all(roots, literals), causes
 
 
 def event_count(cause: CommonCause) -> int:

@@ -1,20 +1,26 @@
 """One Boolean graph over independent variables: all that a solver sees of a model."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 FALSE, TRUE = 0, 1
 ByNode = Mapping[int, int] | Sequence[int]
+_Literals = TypeVar("_Literals", int, "NDArray[np.signedinteger[Any]]")
 
 
 def negate(literal: int) -> int:
     return literal ^ 1
 
 
-def node_of(literal: int) -> int:
+def node_of(literal: _Literals) -> _Literals:
     return literal >> 1
 
 
-def sign_of(literal: int) -> int:
+def sign_of(literal: _Literals) -> _Literals:
     """1 if it is negated, else 0."""
     return literal & 1
 

@@ -9,7 +9,7 @@ from relcore._nesting import Nested, unwind
 from relcore._record import record
 from relcore.model._logic import InOrder, Item, ItemPath, Logic, spell, walk
 from relcore.model._model import Trigger
-from relcore.solve._graph import FALSE, negate
+from relcore.solve._graph import FALSE, negate, node_of, translate
 from relcore.solve._sources import Source
 
 if TYPE_CHECKING:
@@ -158,7 +158,7 @@ class Order:
         found: dict[object, dict[int, int]] = {}
         for index, terms in enumerate(units):
             for term in terms:
-                atom = self.expansion.atoms.get(term >> 1)
+                atom = self.expansion.atoms.get(node_of(term))
                 if atom and isinstance(strike := atom.source, TriggerEffect):
                     found.setdefault((strike.trigger, strike.outer), {})[index] = term
         return [list(terms.values()) for terms in found.values() if len(terms) == len(units)]
@@ -234,11 +234,11 @@ class Order:
         values = dict.fromkeys(causes, FALSE)
         for _ in range(len(set(causes.values())) + 1):
             literals = expansion.substituted(nodes, values)
-            later = {node: literals[cause >> 1] ^ (cause & 1) for node, cause in causes.items()}
+            later = {node: translate(cause, literals) for node, cause in causes.items()}
             if later == values:
                 break
             values = later
-        return literals[root >> 1] ^ (root & 1)
+        return translate(root, literals)
 
     def unless_struck(self, works: int, path: ItemPath, phase: int | None) -> int:
         """The literal "it works", for an item that triggers may fail too."""

@@ -20,6 +20,7 @@ from relcore.model._logic import (
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.solve._atoms import Expansion
+from relcore.solve._graph import node_of
 from relcore.solve._order import TriggerEffect
 
 JUDGED = (AtLeast, AtPhase, InMode, InOrder, Item, Not, Standby)
@@ -56,7 +57,7 @@ class Unfolded:
         expansion = Expansion(self.model)
         for number, statement in enumerate(self.statements):  # which grow meanwhile
             for literal in expansion.order.strikes(statement.path, 0) if statement.path else ():
-                strike = expansion.atoms[literal >> 1].source
+                strike = expansion.atoms[node_of(literal)].source
                 assert isinstance(strike, TriggerEffect)
                 when = self.add(strike.trigger.when, strike.outer)
                 self.triggered.setdefault(number, []).append(when)

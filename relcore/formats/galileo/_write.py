@@ -19,7 +19,9 @@ from relcore.solve import (
     Timeline,
     TriggerEffect,
     negate,
+    node_of,
     routes_of,
+    sign_of,
 )
 
 _ODD = re.compile(r"[^\w.\-]", re.ASCII)
@@ -108,9 +110,14 @@ class GalileoWriter:
             title = self._titles.get(literal, "gate")
             if literal <= 1:
                 name = self._event(title, f"prob={literal} dorm=1")
-            elif (atom := self.expansion.atoms.get(literal >> 1)) is None:
+            elif (atom := self.expansion.atoms.get(node_of(literal))) is None:
                 name = yield self._static(literal, title)
-            elif atom.mode or atom.phase is not None or not atom.source.is_failure or literal & 1:
+            elif (
+                atom.mode
+                or atom.phase is not None
+                or not atom.source.is_failure
+                or sign_of(literal)
+            ):
                 raise self._refuse(
                     f"modes, outcomes, at(...) or not(...), as on {atom.source.label}"
                 )
@@ -121,10 +128,12 @@ class GalileoWriter:
 
     def _static(self, literal: int, title: str) -> Nested[str]:
         graph, atoms = self.expansion.graph, self.expansion.atoms
-        inputs = [argument ^ (literal & 1) for argument in graph.arguments[literal >> 1]]
-        count = graph.thresholds[literal >> 1]
-        count = len(inputs) - count + 1 if literal & 1 else count
-        own, *rest = (atoms[each >> 1].source if each >> 1 in atoms else None for each in inputs)
+        inputs = [argument ^ sign_of(literal) for argument in graph.arguments[node_of(literal)]]
+        count = graph.thresholds[node_of(literal)]
+        count = len(inputs) - count + 1 if sign_of(literal) else count
+        own, *rest = (
+            atoms[node_of(each)].source if node_of(each) in atoms else None for each in inputs
+        )
         strikes = [source for source in rest if isinstance(source, TriggerEffect)]
         if (
             count == 1

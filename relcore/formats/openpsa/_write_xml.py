@@ -16,7 +16,17 @@ from relcore.formats.openpsa._symbols import (
 )
 from relcore.model._logic import spell
 from relcore.model._model import Model, Objective
-from relcore.solve import TRUE, Chain, Hardware, Lowered, StandbyGroup, Timeline
+from relcore.solve import (
+    TRUE,
+    Chain,
+    Hardware,
+    Lowered,
+    StandbyGroup,
+    Timeline,
+    node_of,
+    sign_of,
+    translate,
+)
 
 _NOT_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _LOSSES = {
@@ -149,8 +159,8 @@ class _FailureTree:
         self.chain_of = [chain for chain in self.lowered.chains for _ in chain.events]
         self.titles: dict[int, str] = {}
         for (block, within, phase), works in self.lowered.expansion.blocks.items():
-            if phase is not None and works >> 1 in self.lowered.chained.literal_of:
-                fails = self.lowered.chained.literal_of[works >> 1] ^ (works & 1) ^ 1
+            if phase is not None and node_of(works) in self.lowered.chained.literal_of:
+                fails = translate(works, self.lowered.chained.literal_of) ^ 1
                 own = [] if within and within[-1].name == block else [block]
                 when = f"@{model.phases[phase].name}" if phase < len(model.phases) - 1 else ""
                 self.titles.setdefault(fails, ".".join([spell(within), *own]).lstrip(".") + when)
@@ -163,18 +173,18 @@ class _FailureTree:
             self.writer.lose("given", objective.name)
             roots[self.writer.names.fresh(f"{objective.name} given")] = lowered.given
         for top, root in roots.items():
-            inline = self.graph.arguments[root >> 1] and root ^ 1 not in self.titles
+            inline = self.graph.arguments[node_of(root)] and root ^ 1 not in self.titles
             body = unwind(self._body(root) if inline else self._reference(root))
             self.writer.define("gate", objective.name, body, top, objective.description)
 
     def _reference(self, literal: int) -> Nested[str]:
-        node = literal >> 1
+        node = node_of(literal)
         if not node:
             return f'<constant value="{str(literal == TRUE).lower()}"/>'
         is_event = node in self.graph.variable_of
         if literal not in self.references:
             turned = literal ^ 1 in self.titles or literal ^ 1 in self.references
-            if literal & 1 if is_event else turned and literal not in self.titles:
+            if sign_of(literal) if is_event else turned and literal not in self.titles:
                 self.references[literal] = f"<not>{(yield self._reference(literal ^ 1))}</not>"
             elif is_event:
                 self.references[literal] = self._event(self.graph.variable_of[node])
@@ -185,13 +195,16 @@ class _FailureTree:
         return self.references[literal]
 
     def _body(self, literal: int) -> Nested[str]:
-        arguments, count = self.graph.arguments[literal >> 1], self.graph.thresholds[literal >> 1]
-        if literal & 1:
+        arguments, count = (
+            self.graph.arguments[node_of(literal)],
+            self.graph.thresholds[node_of(literal)],
+        )
+        if sign_of(literal):
             count = len(arguments) - count + 1
         tag = "or" if count == 1 else "and" if count == len(arguments) else "atleast"
         references: dict[str, None] = {}
         for argument in arguments:
-            reference = yield self._reference(argument ^ (literal & 1))
+            reference = yield self._reference(argument ^ sign_of(literal))
             # The format lets nothing stand twice in a gate, so a second vote goes by another name.
             while tag == "atleast" and reference in references:
                 reference = self.writer.define("gate", "", reference)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from relcore.solve._graph import FALSE, negate
+from relcore.solve._graph import FALSE, negate, node_of, sign_of
 
 if TYPE_CHECKING:
     from relcore.solve._atoms import Expansion
@@ -29,7 +29,7 @@ class Residuals:
         touched = set(nodes)
         self._above = []
         for node in expansion.nodes_beneath(*roots):
-            if any(literal >> 1 in touched for literal in self.graph.arguments[node]):
+            if any(node_of(literal) in touched for literal in self.graph.arguments[node]):
                 touched.add(node)
                 self._above.append(node)
         self._trends: dict[int, _Trend | None] = {FALSE: None}
@@ -40,7 +40,7 @@ class Residuals:
         literals = dict(known)
 
         def now(literal: int) -> int:
-            return literals.get(literal >> 1, literal & ~1) ^ (literal & 1)
+            return literals.get(node_of(literal), literal & ~1) ^ sign_of(literal)
 
         for node in self._above:
             gate = self.graph.at_least(
@@ -66,12 +66,12 @@ class Residuals:
         return [term for _, term in kept.values()]
 
     def _trend(self, literal: int) -> _Trend | None:
-        if literal >> 1 not in self._trends:
+        if node_of(literal) not in self._trends:
             for node in self.expansion.nodes_beneath(literal):
                 if node not in self._trends:
                     self._trends[node] = self._work_out(node)
-        trend = self._trends[literal >> 1]
-        if trend and literal & 1:
+        trend = self._trends[node_of(literal)]
+        if trend and sign_of(literal):
             return _Trend(negate(trend.shape), trend.phase, not trend.rises)
         return trend
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from relcore._errors import RelcoreError
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.model._units import Value
-from relcore.solve._graph import FALSE, TRUE, negate
+from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of, translate_all
 from relcore.solve._life import Timeline
 from relcore.solve._sources import Atom
 from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, PendingCount
@@ -107,8 +107,8 @@ class Settlement:
         if not self.expansion.order.kept or self.roots[1:] != [TRUE]:
             return
         for term in self.expansion.conjuncts(negate(self.roots[0])):
-            atom = self.expansion.atoms.get(term >> 1)
-            if term & 1 and atom and isinstance(atom.source, PendingCount):
+            atom = self.expansion.atoms.get(node_of(term))
+            if sign_of(term) and atom and isinstance(atom.source, PendingCount):
                 cohort = atom.source.cohort
                 asked = [list(nodes) for nodes in self.cohorts[cohort].values()]
                 looks = cohort.looks.values()
@@ -147,7 +147,7 @@ class Settlement:
         if values:
             expansion = self.expansion
             literals = expansion.substituted(expansion.nodes_beneath(*self.roots), values)
-            self.roots = [literals[root >> 1] ^ (root & 1) for root in self.roots]
+            self.roots = translate_all(self.roots, literals)
 
     def _literals(self, cohort: Cohort, asked: Asked, classes: CountClasses) -> dict[int, int]:
         """By the node of each tally. The cases exclude each other, so each may have a count of

@@ -17,7 +17,7 @@ from relcore.model._logic import (
     subject,
 )
 from relcore.model._read_logic import MAX_ITEMS
-from relcore.solve._graph import FALSE, TRUE, negate
+from relcore.solve._graph import FALSE, TRUE, negate, translate
 from relcore.solve._sources import Atom, Source
 from relcore.solve.copies._cohort import Cohort, Family, Look, PendingCount
 from relcore.solve.copies._settle import Settlement
@@ -159,7 +159,7 @@ class Votes:
         def is_fatal(atom: Atom) -> bool:
             implied = (atom, atom._replace(mode=None))
             known = {atoms[each]: TRUE for each in implied if each in atoms}
-            return expansion.substituted(nodes, known)[works >> 1] ^ (works & 1) == FALSE
+            return translate(works, expansion.substituted(nodes, known)) == FALSE
 
         fatal = [atom for atom in shared if is_fatal(atom)]
         cohort.looks[phase] = Look(works, fatal, [atom for atom in shared if atom not in fatal])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore._activity import doing
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _kernel
 from relcore.solve.diagram._jit import Ints, in_threads
 from relcore.solve.diagram._modules import Shape
@@ -110,14 +111,16 @@ class _Attempt:
         return self.step == len(self.edges)
 
     def result(self) -> BuiltModule:
-        rows, (root,) = self.table.extract([int(self.edges[self.root >> 1]) ^ (self.root & 1)])
+        rows, (root,) = self.table.extract(
+            [int(self.edges[node_of(self.root)]) ^ sign_of(self.root)]
+        )
         tested = np.zeros(len(self.order), np.bool_)
         tested[rows[1:, 0]] = True
         if not tested.all():
             rows[1:, 0] = (np.cumsum(tested) - 1)[rows[1:, 0]]
         position = {node: index for index, node in enumerate(sorted(self.order))}
         order = [position[node] for node, kept in zip(self.order, tested, strict=True) if kept]
-        return BuiltModule(Piece(rows, _is_monotone(self.shape)), root & 1, order)
+        return BuiltModule(Piece(rows, _is_monotone(self.shape)), sign_of(root), order)
 
 
 def _is_monotone(shape: Shape) -> bool:
@@ -127,4 +130,4 @@ def _is_monotone(shape: Shape) -> bool:
         for sign in (0, 1):
             if 2 * node + sign in reached:
                 reached.update([literal ^ sign for literal in shape[node][1:]])
-    return len({literal & 1 for literal in reached if not shape[literal >> 1]}) == 1
+    return len({sign_of(literal) for literal in reached if not shape[node_of(literal)]}) == 1

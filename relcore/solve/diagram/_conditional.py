@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore._nesting import Nested, unwind
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._evaluate import all_chances
 from relcore.solve.diagram._forest import FlatForest, Forest
@@ -34,7 +35,7 @@ def conditionals(forest: Forest, circuit: FlatForest, p: Floats, q: Floats) -> C
     run(_sums.condition, 4 * len(circuit.rows), *circuit.arrays, *arrays)
     _refine(circuit, chances, reach, sums)
 
-    signal, negated = forest.root >> 1, forest.root & 1
+    signal, negated = node_of(forest.root), sign_of(forest.root)
     whole = float(chances[circuit.edge_of[signal] ^ negated])
     found = {signal: (1.0 - negated, float(negated), 1.0 - 2 * negated)}
     by_level, end = sums.tolist(), len(ends)
@@ -67,12 +68,12 @@ def _refine(circuit: FlatForest, chances: Floats, reach: Floats, sums: Floats) -
         if f == g or abs(first - second) >= _FAINT * (first + second) or len(known) > _REFINEMENTS:
             return (1 - 2 * side) * (first - second)
         if (f, g) not in known:
-            tops = [circuit.rows[(e >> 1) - circuit.first].tolist() for e in (f, g)]
+            tops = [circuit.rows[node_of(e) - circuit.first].tolist() for e in (f, g)]
             level = min(top[0] for top in tops)
             total = 0.0
             for branch in (1, 2):
                 pair = zip((f, g), tops, strict=True)
-                below = [top[branch] ^ (e & 1) if top[0] == level else e for e, top in pair]
+                below = [top[branch] ^ sign_of(e) if top[0] == level else e for e, top in pair]
                 total += chances[circuit.tests[level] ^ (branch & 1)] * (yield between(*below))
             known[f, g] = total
         return known[f, g]

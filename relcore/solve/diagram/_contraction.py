@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _tensors
 from relcore.solve.diagram._jit import Floats, Ints, in_threads, run
 from relcore.solve.diagram._modules import Shape
@@ -85,12 +86,13 @@ def _tables(node: int, gate: tuple[int, ...]) -> list[_Intermediate]:
     count, *literals = gate
     if count == len(literals) > 2:
         supplies = [
-            _Intermediate(np.eye(2)[[a & 1, ~a & 1]].ravel(), [a >> 1, ~node]) for a in literals
+            _Intermediate(np.eye(2)[[sign_of(a), ~a & 1]].ravel(), [node_of(a), ~node])
+            for a in literals
         ]
         return [*supplies, _Intermediate(np.eye(2).ravel(), [node, ~node], frozenset([~node]))]
-    axes = [node, *dict.fromkeys(literal >> 1 for literal in literals)]
+    axes = [node, *dict.fromkeys(node_of(literal) for literal in literals)]
     states = dict(zip(axes, np.indices((2,) * len(axes)), strict=True))
-    votes = sum(states[literal >> 1] ^ (literal & 1) for literal in literals)
+    votes = sum(states[node_of(literal)] ^ sign_of(literal) for literal in literals)
     return [_Intermediate(1.0 * ((votes >= count) == states[node]).ravel(), axes)]
 
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from relcore._errors import RelcoreError
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _kernel, _sums
 from relcore.solve.diagram._build import Piece
 from relcore.solve.diagram._forest import FlatForest, Forest
@@ -32,7 +33,7 @@ class MinimalSets:
         pieces = {module.piece: len(module.inputs) for module in forest.modules}
         self.families = {p: _minimise(p, levels, forest.budget) for p, levels in pieces.items()}
         self._circuit = FlatForest(forest, self.families)
-        self._root = 1 if forest.root & 1 else self._circuit.edge_of[forest.root >> 1]
+        self._root = 1 if sign_of(forest.root) else self._circuit.edge_of[node_of(forest.root)]
 
     def count_by_order(self) -> dict[int, int]:
         """How many sets there are of each size."""
@@ -97,9 +98,9 @@ class MinimalSets:
             loss, _, chosen, pending = heapq.heappop(queue)
             while pending:
                 edge, pending = pending
-                row = (edge >> 1) - circuit.first
+                row = node_of(edge) - circuit.first
                 if row < 0:
-                    chosen = ((edge >> 1) - 1, chosen) if edge > 1 else chosen
+                    chosen = (node_of(edge) - 1, chosen) if edge > 1 else chosen
                     continue
                 level, low, high = rows[3 * row : 3 * row + 3]
                 test = circuit.tests[level]

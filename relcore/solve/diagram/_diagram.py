@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relcore._errors import RelcoreError
-from relcore.solve._graph import Graph
+from relcore.solve._graph import Graph, translate
 from relcore.solve.diagram import _unions
 from relcore.solve.diagram._conditional import Conditionals, conditionals
 from relcore.solve.diagram._cut_sets import MinimalSets
@@ -47,7 +47,7 @@ class Diagram:
             edges = [self._circuit.edge_of[signal] for signal in self._remainder.leaves]
             sides = chances_of(self._circuit, [*edges, *(edge ^ 1 for edge in edges)], p, q)
             return self._remainder.probability(sides[: len(edges)], sides[len(edges) :])
-        root = self._circuit.edge_of[self._forest.root >> 1] ^ (self._forest.root & 1)
+        root = translate(self._forest.root, self._circuit.edge_of)
         true, false = np.minimum(chances_of(self._circuit, [root, root ^ 1], p, q), 1)
         return Evaluation(true, false)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._forest import FlatForest
 from relcore.solve.diagram._jit import Floats, in_threads, run, thread_count
@@ -47,9 +48,9 @@ def chances_of(circuit: FlatForest, edges: Sequence[int], p: Floats, q: Floats) 
         return found
     work = len(circuit.rows) * samples
     slots, steps = np.zeros(circuit.size, np.int32), np.empty(4 * len(circuit.rows), np.int32)
-    slots[wanted >> 1] = 1
+    slots[node_of(wanted)] = 1
     count = run(_sums.allot, work // 3, *circuit.arrays, slots, np.empty_like(slots), steps)
-    places = 2 * slots[wanted >> 1] + (wanted & 1)
+    places = 2 * slots[node_of(wanted)] + sign_of(wanted)
     width = max(1, min(_WIDTH, samples, _BYTES_AT_ONCE // (16 * count)))
 
     def evaluate(starts: range) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.solve._graph import Graph
+from relcore.solve._graph import Graph, node_of, translate
 from relcore.solve.diagram._build import BuiltModule, Piece, build_easy, build_hard
 from relcore.solve.diagram._jit import Ints
 from relcore.solve.diagram._modules import Shape, cut_out, module_roots
@@ -60,13 +60,13 @@ class Forest:
         solved = {node: 2 * signals[row] for node, row in graph.variable_of.items()}
         ties: dict[int, list[int]] = {}
         for node, literal in solved.items() if self.chain_of else ():
-            if literal >> 1 in self.chain_of:
-                ties.setdefault(self.chain_of[literal >> 1], []).append(node)
+            if node_of(literal) in self.chain_of:
+                ties.setdefault(self.chain_of[node_of(literal)], []).append(node)
         solved[0] = 0
         network = rewrite(graph, root)
         for gate in module_roots(network, ties.values()) if network.arguments else ():
             solved[gate] = self._solve(*cut_out(network, gate, solved), before)
-        return solved[network.root >> 1] ^ (network.root & 1)
+        return translate(network.root, solved)
 
     def _solve(self, shape: Shape, inputs: list[int], before: float) -> int:
         built = self._built.get(shape) if min(inputs) >= 0 else None

@@ -6,6 +6,7 @@ is only ever visited between the entry to a gate and the exit from it belongs to
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from relcore.solve._graph import node_of, sign_of, translate_all
 from relcore.solve.diagram._rewrite import Network
 
 Shape = tuple[tuple[int, ...], ...]
@@ -17,12 +18,12 @@ def module_roots(network: Network, ties: Iterable[Sequence[int]]) -> list[int]:
     """Every module's gate, after those beneath it. Tied variables stay in one module."""
     arguments = network.arguments
     first, last, left = [0] * network.size, [0] * network.size, {}
-    root = network.root >> 1
+    root = node_of(network.root)
     date = first[root] = 1
     path = [(root, iter(arguments[root]))]
     while path:
         for literal in path[-1][1]:
-            node = literal >> 1
+            node = node_of(literal)
             date += 1
             last[node] = date
             if not first[node]:
@@ -40,7 +41,7 @@ def module_roots(network: Network, ties: Iterable[Sequence[int]]) -> list[int]:
     roots = []
     for gate, exit_date in left.items():
         entry_date = first[gate]
-        spans = [(first[item >> 1], last[item >> 1], item) for item in arguments[gate]]
+        spans = [(first[node_of(item)], last[node_of(item)], item) for item in arguments[gate]]
         spans.sort()
         earliest, latest = spans[0][0], max([span[1] for span in spans])
         is_module = entry_date < earliest and latest < exit_date
@@ -78,10 +79,10 @@ def _split(
             own += cluster
         else:
             own.append(network.conjunction(cluster))
-            made.append(own[-1] >> 1)
+            made.append(node_of(own[-1]))
     if not is_module and len(own) > 1:
         own = [network.conjunction(own)]
-        made.append(own[0] >> 1)
+        made.append(node_of(own[0]))
     network.arguments[gate] = [item for item in network.arguments[gate] if item in shared] + own
     return made
 
@@ -98,18 +99,18 @@ def cut_out(network: Network, root: int, solved: Mapping[int, int]) -> tuple[Sha
     path = [(root, iter(arguments[root]))]
     while path:
         for literal in path[-1][1]:
-            node = literal >> 1
+            node = node_of(literal)
             if node in local:
                 continue
             if node not in solved:
                 path.append((node, iter(arguments[node])))
                 break
-            local[node] = 2 * len(shape) + (solved[node] & 1)
+            local[node] = 2 * len(shape) + sign_of(solved[node])
             shape.append(())
-            inputs.append(solved[node] >> 1)
+            inputs.append(node_of(solved[node]))
         else:
             gate = path.pop()[0]
-            literals = [local[item >> 1] ^ (item & 1) for item in arguments[gate]]
+            literals = translate_all(arguments[gate], local)
             local[gate] = 2 * len(shape)
             shape.append((network.votes.get(gate, len(literals)), *literals))
     return tuple(shape), inputs
@@ -119,7 +120,7 @@ def parent_counts(shape: Shape) -> list[int]:
     parents = [0] * len(shape)
     for gate in shape:
         for literal in gate[1:]:
-            parents[literal >> 1] += 1
+            parents[node_of(literal)] += 1
     return parents
 
 
@@ -127,5 +128,5 @@ def leaf_counts(shape: Shape) -> list[float]:
     """The paths from each node to an input."""
     leaves: list[float] = []
     for gate in shape:
-        leaves.append(sum([leaves[literal >> 1] for literal in gate[1:]]) if gate else 1.0)
+        leaves.append(sum([leaves[node_of(literal)] for literal in gate[1:]]) if gate else 1.0)
     return leaves

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from relcore.solve._graph import node_of, nodes_of
 from relcore.solve.diagram._jit import Floats
 from relcore.solve.diagram._modules import Shape, leaf_counts, parent_counts
 from relcore.solve.diagram._polish import MAX_NODES
@@ -68,7 +69,7 @@ def _depth_first(shape: Shape, rank: Sequence[Any]) -> list[int]:
         if not seen[node]:
             seen[node] = True
             if shape[node]:
-                children = [literal >> 1 for literal in shape[node][1:]]
+                children = nodes_of(shape[node][1:])
                 pending += sorted(children, key=rank.__getitem__)[::-1]
             else:
                 order.append(node)
@@ -82,7 +83,7 @@ def _familiar_first(shape: Shape) -> list[int]:
     for node, gate in enumerate(shape):
         support.append(0 if gate else 1 << node)
         for literal in gate[1:]:
-            support[node] |= support[literal >> 1]
+            support[node] |= support[node_of(literal)]
     unplaced = support[-1]
 
     def novelty(node: int) -> tuple[float, int, int]:
@@ -100,7 +101,7 @@ def _familiar_first(shape: Shape) -> list[int]:
             waiting.sort(key=novelty, reverse=True)
         node = waiting.pop()
         if support[node] & unplaced and shape[node]:
-            children = [literal >> 1 for literal in reversed(shape[node][1:])]
+            children = nodes_of(reversed(shape[node][1:]))
             path.append(sorted(children, key=novelty, reverse=True))
         elif support[node] & unplaced:
             order.append(node)
@@ -115,13 +116,13 @@ def _centres(shape: Shape, order: list[int]) -> Floats:
         places[node] = place
     for node, gate in enumerate(shape):
         if gate:
-            places[node] = sum([places[literal >> 1] for literal in gate[1:]]) / (len(gate) - 1)
+            places[node] = sum([places[node_of(literal)] for literal in gate[1:]]) / (len(gate) - 1)
     return np.array(places)
 
 
 def _settle(shape: Shape, order: list[int], rounds: int) -> Floats:
     """FORCE (Aloul, Markov and Sakallah, 2003): move each node towards the gates that it is in."""
-    pins = [(node, literal >> 1) for node, gate in enumerate(shape) for literal in gate[1:]]
+    pins = [(node, node_of(literal)) for node, gate in enumerate(shape) for literal in gate[1:]]
     pins += [(node, node) for node, gate in enumerate(shape) if gate]
     gates, members = np.array(pins).T
     sizes, degrees = np.maximum(np.bincount(gates), 1), np.bincount(members)
@@ -142,6 +143,6 @@ def _weighty_end_first(shape: Shape, order: list[int]) -> list[int]:
     weights = [0.0] * (len(shape) - 1) + [1.0]
     for node in reversed(range(len(shape))):
         for literal in shape[node][1:]:
-            weights[literal >> 1] += weights[node] / (len(shape[node]) - 1)
+            weights[node_of(literal)] += weights[node] / (len(shape[node]) - 1)
     balance = sum(weights[node] * place for place, node in enumerate(order))
     return order if 2 * balance < len(order) - 1 else order[::-1]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 
-from relcore.solve._graph import FALSE, TRUE, Graph
+from relcore.solve._graph import FALSE, TRUE, Graph, node_of, sign_of, translate
 from relcore.solve.diagram._modules import Shape, parent_counts
 
 MAX_NODES = 10_000
@@ -19,10 +19,10 @@ def polish(shape: Shape) -> tuple[Graph, int]:
         if not gate:
             literal_of.append(graph.variable())
             continue
-        literals = [a & 1 if a < 0 else literal_of[a >> 1] ^ (a & 1) for a in arguments]
+        literals = [sign_of(a) if a < 0 else translate(a, literal_of) for a in arguments]
         if gate[0] == len(literals):
             pairs = zip(literals, arguments, strict=True)
-            own = {new for new, old in pairs if old >= 0 and parents[old >> 1] == 1}
+            own = {new for new, old in pairs if old >= 0 and parents[node_of(old)] == 1}
             literal_of.append(_factored(graph, literals, own))
         else:
             literal_of.append(graph.at_least(gate[0], literals))
@@ -42,14 +42,14 @@ def _in_context(shape: Shape) -> list[list[int]]:
         if not gate or node not in known:
             continue
         facts = known.pop(node)
-        for literal in sorted(gate[1:], key=lambda item: (bool(shape[item >> 1]), item)):
+        for literal in sorted(gate[1:], key=lambda item: (bool(shape[node_of(item)]), item)):
             if facts >> literal & 1:
                 found[node].append(TRUE - 2)
             elif facts >> (literal ^ 1) & 1:
                 found[node].append(FALSE - 2)
             else:
                 found[node].append(literal)
-                known[literal >> 1] = known.get(literal >> 1, facts) & facts
+                known[node_of(literal)] = known.get(node_of(literal), facts) & facts
                 if gate[0] == len(gate) - 1:
                     facts |= implied[literal]
     return found
@@ -73,8 +73,12 @@ def _factored(graph: Graph, literals: list[int], own: Collection[int]) -> int:
     """An AND, with (a or b) and (a or c) written as a or (b and c), for the ORs it alone uses."""
     kept, clauses = [], []
     for literal in dict.fromkeys(literals):
-        inner = graph.arguments[literal >> 1]
-        if literal & 1 and literal in own and graph.thresholds[literal >> 1] == len(inner) > 0:
+        inner = graph.arguments[node_of(literal)]
+        if (
+            sign_of(literal)
+            and literal in own
+            and graph.thresholds[node_of(literal)] == len(inner) > 0
+        ):
             clauses.append(inner)
         else:
             kept.append(literal)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import reduce
 
+from relcore.solve._graph import node_of, translate_all
 from relcore.solve.diagram._modules import Shape, leaf_counts
 
 _WIDE = 32
@@ -41,22 +42,22 @@ def conjunctions(shape: Shape, order: list[int]) -> tuple[list[int], int]:
             continue
         given, highest, lowest = gate[1:], len(order), 0
         for literal in given:  # not `min` and `max`, which would take most of the time here
-            if top[literal >> 1] < highest:
-                highest = top[literal >> 1]
-            if bottom[literal >> 1] > lowest:
-                lowest = bottom[literal >> 1]
+            if top[node_of(literal)] < highest:
+                highest = top[node_of(literal)]
+            if bottom[node_of(literal)] > lowest:
+                lowest = bottom[node_of(literal)]
         top[node], bottom[node] = highest, lowest
         # Deepest first: each argument then goes on top of what is built, and copies none of it.
         if len(given) == 2:
             ranked: Sequence[int] = given
         elif len(gate) <= _WIDE:
-            ranked = sorted(given, key=lambda a: -top[a >> 1] - bottom[a >> 1])
+            ranked = sorted(given, key=lambda a: -top[node_of(a)] - bottom[node_of(a)])
         else:
             # Many arguments tend to share their top inputs, and an outsize one spans all levels.
             leaves = leaves or leaf_counts(shape)
             usual = _OUTSIZE * leaves[node] / len(gate)
-            ranked = sorted(given, key=lambda a: (leaves[a >> 1] > usual, -bottom[a >> 1]))
-        arguments = [literal_of[literal >> 1] ^ (literal & 1) for literal in ranked]
+            ranked = sorted(given, key=lambda a: (leaves[node_of(a)] > usual, -bottom[node_of(a)]))
+        arguments = translate_all(ranked, literal_of)
         if gate[0] == len(arguments):
             literal_of[node] = reduce(both, arguments)
         else:

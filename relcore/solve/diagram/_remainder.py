@@ -6,6 +6,7 @@ import numpy as np
 
 from relcore._activity import doing
 from relcore.solve._binomial import clopper_pearson
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sampling
 from relcore.solve.diagram._contraction import Contraction
 from relcore.solve.diagram._evaluate import Evaluation
@@ -51,8 +52,8 @@ class Remainder:
         for (_, signals), contraction in zip(self.forest.unsolved, self._contractions, strict=True):
             inputs = [next(leaves) if signal >= 0 else outputs[~signal] for signal in signals]
             outputs.append(contraction.chances(inputs))
-        true, false = outputs[~(self.forest.root >> 1)]
-        return (false, true) if self.forest.root & 1 else (true, false)
+        true, false = outputs[~node_of(self.forest.root)]
+        return (false, true) if sign_of(self.forest.root) else (true, false)
 
     def _sample(self, p: Floats, q: Floats) -> Evaluation:
         forest = self.forest

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from relcore.solve._graph import Graph
+from relcore.solve._graph import Graph, node_of, sign_of
 
 
 @dataclass
@@ -31,32 +31,34 @@ def _flatten(graph: Graph, root: int) -> Network:
     """Write every OR as a negated AND, and merge into an AND the ANDs that only it uses."""
     given, thresholds = graph.arguments, graph.thresholds
     parents = [0] * len(given)
-    parents[root >> 1] = 2
+    parents[node_of(root)] = 2
     negated = [0] * len(given)
     gates = []
-    for node in range(root >> 1, 0, -1):
+    for node in range(node_of(root), 0, -1):
         if parents[node] and given[node]:
             gates.append(node)
             negated[node] = int(thresholds[node] == 1)
             for literal in given[node]:
-                parents[literal >> 1] += 1
-    network = Network({}, {}, root ^ negated[root >> 1], len(given))
+                parents[node_of(literal)] += 1
+    network = Network({}, {}, root ^ negated[node_of(root)], len(given))
     for node in gates:
         if not parents[node]:
             continue
         if 1 < thresholds[node] < len(given[node]):
             network.votes[node] = thresholds[node]
-            network.arguments[node] = [literal ^ negated[literal >> 1] for literal in given[node]]
+            network.arguments[node] = [
+                literal ^ negated[node_of(literal)] for literal in given[node]
+            ]
             continue
         found: dict[int, None] = {}
         pending = [literal ^ negated[node] for literal in reversed(given[node])]
         while pending:
             literal = pending.pop()
-            child = literal >> 1
+            child = node_of(literal)
             sign = negated[child]
             literal ^= sign
             is_conjunction = given[child] and (sign or thresholds[child] == len(given[child]))
-            if is_conjunction and parents[child] == 1 and not literal & 1:
+            if is_conjunction and parents[child] == 1 and not sign_of(literal):
                 parents[child] = 0
                 pending += [inner ^ sign for inner in reversed(given[child])]
             else:

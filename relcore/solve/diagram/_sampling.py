@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore._activity import counted
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._forest import Unsolved
 from relcore.solve.diagram._jit import Floats, run
@@ -46,9 +47,9 @@ def tally(
         bits = np.zeros((len(p), width), np.uint8)
         run(_sums.scatter, batches * len(places) // 4, places, counts, bits.ravel(), width)
         bits[p > q] ^= 255
-        hits += int(np.bitwise_count(_outputs(modules, bits)[~(root >> 1)]).sum())
+        hits += int(np.bitwise_count(_outputs(modules, bits)[~node_of(root)]).sum())
     trials = batches * 8 * width
-    return SampleTally(trials - hits if root & 1 else hits, trials)
+    return SampleTally(trials - hits if sign_of(root) else hits, trials)
 
 
 def _outputs(modules: Sequence[Unsolved], bits: Bits) -> list[Bits]:
@@ -58,7 +59,9 @@ def _outputs(modules: Sequence[Unsolved], bits: Bits) -> list[Bits]:
         inputs = (next(leaves) if signal >= 0 else outputs[~signal] for signal in signals)
         values: list[Bits] = []
         for gate in shape:
-            arguments = [~values[a >> 1] if a & 1 else values[a >> 1] for a in gate[1:]]
+            arguments = [
+                ~values[node_of(a)] if sign_of(a) else values[node_of(a)] for a in gate[1:]
+            ]
             values.append(_at_least(gate[0], arguments) if gate else next(inputs))
         outputs.append(values[-1])
     return outputs

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from relcore.solve._graph import node_of, nodes_of, sign_of
 from relcore.solve.diagram import _kernel
 from relcore.solve.diagram._jit import Ints, run
 from relcore.solve.diagram._kernel import (
@@ -100,8 +101,8 @@ class NodeTable:
     def extract(self, edges: Sequence[int]) -> tuple[Ints, list[int]]:
         """Rows of level, low and high for what lies beneath the edges, and their new names."""
         marks = np.zeros(self.used, np.int32)
-        marks[[edge >> 1 for edge in edges]] = 1
+        marks[nodes_of(edges)] = 1
         run(_kernel.mark, self.used // 3, self.nodes, 4, marks, True)
         rows = np.empty((1 + np.count_nonzero(marks), 3), np.int32)
         run(_kernel.extract, self.used // 2, self.nodes, marks, rows.ravel())
-        return rows, [2 * int(marks[edge >> 1]) + (edge & 1) for edge in edges]
+        return rows, [2 * int(marks[node_of(edge)]) + sign_of(edge) for edge in edges]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _kernel, _sums
 from relcore.solve.diagram._build import Piece
 from relcore.solve.diagram._forest import Forest
@@ -58,7 +59,7 @@ def unions(
         factors.append((chance[:-1], exact[:-1]))
     # From the root down: the chance of the rest of a cut set, beside each signal's own part.
     rest, exact = np.zeros(len(true)), np.ones(len(true), np.bool_)
-    rest[forest.root >> 1] = 1 - (forest.root & 1)
+    rest[node_of(forest.root)] = 1 - sign_of(forest.root)
     for signal in reversed(range(first, len(true))):
         inputs, (factor, is_exact) = forest.modules[signal - first].inputs, factors[signal - first]
         rest[inputs] = rest[signal] * factor
@@ -81,7 +82,7 @@ class _FamilyDiagrams:
         node = len(rows) - 1
         while node:
             self.alone[rows[node, 0]] = rows[node, 2] == 1
-            node = int(rows[node, 1]) >> 1
+            node = node_of(int(rows[node, 1]))
         ranked = np.argsort(-_add_up(rows, p) * [*p, 1], kind="stable")
         wanted = ranked[~self.exact[ranked]].tolist()
         self.targets: list[int] = []
@@ -104,9 +105,9 @@ class _FamilyDiagrams:
         literal_of = np.concatenate([[0], 2 * (start + 2 * np.arange(len(low))) + 3])
         whole = np.empty((len(low), 4), np.int32)
         whole[:, 0] = np.array(events)[level_of]
-        whole[:, 1] = literal_of[high >> 1] ^ (high & 1)
+        whole[:, 1] = literal_of[node_of(high)] ^ sign_of(high)
         whole[:, 2] = literal_of[1:] - 2
-        whole[:, 3] = literal_of[low >> 1] ^ 1
+        whole[:, 3] = literal_of[node_of(low)] ^ 1
         steps = np.concatenate([np.array(program, np.int32), whole.ravel(), whole.ravel()])
         shift, again = 4 * len(low), steps[len(program) + whole.size :].reshape(-1, 4)
         edges = np.zeros(len(steps) // 2, np.int32)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram._jit import Floats
 from relcore.solve.diagram._modules import Shape
 
@@ -29,7 +30,7 @@ class Vote:
     def chances(self, given: Sequence[tuple[float, float]]) -> tuple[float, float]:
         """Of true and of false, from those of the inputs."""
         queue: list[_Counts] = [
-            (0, np.array(given[literal >> 1])[:: 1 if literal & 1 else -1])
+            (0, np.array(given[node_of(literal)])[:: 1 if sign_of(literal) else -1])
             for literal in self._literals
         ]
         for pair in range(len(self._literals) - 1):

@@ -17,7 +17,7 @@ from relcore.model._model import Objective
 from relcore.model._units import Value
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._entangled import find_entangled
-from relcore.solve._graph import negate
+from relcore.solve._graph import negate, translate
 from relcore.solve._intractable import Intractable, Outdated
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve.diagram import Diagram
@@ -70,7 +70,7 @@ class _Exact:
             for when in (0, 1)
         )
         down, then = (
-            {k: side[r >> 1] ^ (r & 1) for k, r in zip(service.lost, lost, strict=True)}
+            {k: translate(r, side) for k, r in zip(service.lost, lost, strict=True)}
             for side in (now, later)
         )
         roots: dict[tuple[str, int], list[int]] = {("given", 0): []}
@@ -79,7 +79,7 @@ class _Exact:
             roots["falls", phase] = [negate(down[phase]), then[phase]]
             if phase - 1 in down and down[phase - 1] != down[phase]:
                 roots["found wanting", phase] = [negate(down[phase - 1]), down[phase]]
-        given = now[given >> 1] ^ (given & 1)
+        given = translate(given, now)
         self.chained = Chained(
             expansion, [expansion.graph.all([*r, given]) for r in roots.values()]
         )

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.model._units import Value
+from relcore.solve._graph import node_of, sign_of
 
 UP, DOWN, SAFE, DEAD = 0, 1, 2, 3
 FIXED = 2
@@ -34,8 +35,8 @@ class StateBatch:
         self.tosser = tosser
 
     def read(self, literal: int) -> Value:
-        row = self.states[literal >> 1]
-        return row ^ 1 if literal & 1 else row
+        row = self.states[node_of(literal)]
+        return row ^ 1 if sign_of(literal) else row
 
     def write(self, row: int, value: Value) -> None:
         np.copyto(self.states[row], value, casting="unsafe", where=self.states[row] < FIXED)
@@ -70,7 +71,7 @@ class MachineCell:
 
 
 def _inputs(label: Hashable, *literals: int) -> Iterator[tuple[Hashable, int]]:
-    return (((label, literal & 1), literal >> 1) for literal in literals)
+    return (((label, sign_of(literal)), node_of(literal)) for literal in literals)
 
 
 def _status(true: Value, fixed: Value) -> Value:
@@ -170,7 +171,7 @@ class VoteCell(MachineCell):
     inputs: tuple[int, ...]
 
     def __post_init__(self) -> None:
-        self._rows = np.array(self.inputs) >> 1
+        self._rows = node_of(np.array(self.inputs))
         signs = np.array(self.inputs)[:, None] & 1
         self._signs = signs.astype(np.uint8) if signs.any() else None
 

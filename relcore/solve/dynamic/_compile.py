@@ -9,7 +9,7 @@ from relcore._nesting import Nested, unwind
 from relcore.model._scope import Formula
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
-from relcore.solve._graph import FALSE, TRUE, negate
+from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of
 from relcore.solve._order import Ever, Ordered, Restricted, TriggerEffect
 from relcore.solve._sources import BranchPoint, Hardware, Source
 from relcore.solve.dynamic import _cells as cells
@@ -81,16 +81,16 @@ class Compiler:
     def _count_uses(self, outputs: Sequence[int]) -> None:
         expansion = self.expansion
         roots = [*outputs, *(literal for source in self.sources for literal in source.inner)]
-        self._uses.update(root >> 1 for root in roots)
+        self._uses.update(node_of(root) for root in roots)
         for node in expansion.nodes_beneath(*roots):
-            self._uses.update(argument >> 1 for argument in expansion.graph.arguments[node])
+            self._uses.update(node_of(argument) for argument in expansion.graph.arguments[node])
             if atom := expansion.atoms.get(node):
                 self._uses[atom.source] += 1 if atom.mode is None else 2
 
     def _phases(self, outputs: Sequence[int]) -> dict[int, frozenset[int]]:
         expansion, phases = self.expansion, {FALSE: frozenset[int]()}
         for node in expansion.nodes_beneath(*outputs):
-            inner = (phases[argument >> 1] for argument in expansion.graph.arguments[node])
+            inner = (phases[node_of(argument)] for argument in expansion.graph.arguments[node])
             atom = expansion.atoms.get(node)
             own = [atom.phase or 0] if atom and atom.source.is_failure else []
             phases[node] = frozenset(own).union(*inner)
@@ -116,19 +116,19 @@ class Compiler:
         inside = [phase in phases for phase in [*self._cuts, self._last]]
         if all(inside):
             return TRUE
-        clock = self._add(cells.PhaseClock(), "clock") >> 1
+        clock = node_of(self._add(cells.PhaseClock(), "clock"))
         statuses = tuple(now + 2 * (len(set(inside[i:])) == 1) for i, now in enumerate(inside))
         return self._add(cells.View(clock, statuses), ("window", statuses))
 
     def _held(self, literal: int, phases: dict[int, frozenset[int]]) -> Nested[int]:
-        node, graph = literal >> 1, self.expansion.graph
+        node, graph = node_of(literal), self.expansion.graph
         if len(phases[node]) > 1:
             if ("held", node) not in self._made:
                 inputs = []
                 for argument in graph.arguments[node]:
                     inputs.append((yield self._held(argument, phases)))
                 self._made["held", node] = self._vote(graph.thresholds[node], inputs)
-            return self._made["held", node] ^ (literal & 1)
+            return self._made["held", node] ^ sign_of(literal)
         found: int = yield self._literal(literal)
         window = self._window(range(max(phases[node], default=self._last) + 1))
         if window == TRUE or found <= TRUE:
@@ -136,11 +136,11 @@ class Compiler:
         return self._add(cells.Hold(found, window), ("hold", found, window))
 
     def _literal(self, literal: int) -> Nested[int]:
-        node = literal >> 1
+        node = node_of(literal)
         if node not in self._literals:
             atom = self.expansion.atoms.get(node)
             self._literals[node] = yield self._source(*atom[:2]) if atom else self._gate(node)
-        return self._literals[node] ^ (literal & 1)
+        return self._literals[node] ^ sign_of(literal)
 
     def _gate(self, node: int) -> Nested[int]:
         graph = self.expansion.graph
@@ -166,18 +166,20 @@ class Compiler:
         expansion, found, stack = self.expansion, [], [literal]
         while stack:
             term = stack.pop()
-            opened = term == literal or self._uses[term >> 1] == 1
+            opened = term == literal or self._uses[node_of(term)] == 1
             if opened and expansion.is_conjunction(negate(term)):
-                stack += [a ^ (term & 1) for a in reversed(expansion.graph.arguments[term >> 1])]
+                stack += [
+                    a ^ sign_of(term) for a in reversed(expansion.graph.arguments[node_of(term)])
+                ]
             else:
                 found.append(term)
         return found
 
     def _private(self, term: int) -> Hardware | None:
-        atom = self.expansion.atoms.get(term >> 1)
-        if term & 1 or not atom or not isinstance(source := atom.source, Hardware):
+        atom = self.expansion.atoms.get(node_of(term))
+        if sign_of(term) or not atom or not isinstance(source := atom.source, Hardware):
             return None
-        alone = self._uses[term >> 1] == self._uses[source] == 1 and source not in self.spared
+        alone = self._uses[node_of(term)] == self._uses[source] == 1 and source not in self.spared
         life = self.quantities.timeline.life(*source.kind)
         plain = quantity.is_memoryless(life) and quantity.stages_of(life) == 1
         apart = source.recovers or source.part.fails_at_start
@@ -205,7 +207,7 @@ class Compiler:
             status if mode in (None, its) else SAFE if status >= SAFE else UP
             for its, status in states
         )
-        return self._add(cells.View(self._made[source] >> 1, statuses), (source, mode))
+        return self._add(cells.View(node_of(self._made[source]), statuses), (source, mode))
 
     def _branch_point(self, source: BranchPoint) -> int:
         names = (*source.others, source.usual)
@@ -219,7 +221,7 @@ class Compiler:
     def _at_start(self, source: Hardware) -> int:
         """Drawn with the outcomes, and then a victim of its own draw."""
         coin = self.quantities.index(quantity.at_start, source.kind)
-        row = self._add(cells.Branching((coin,))) >> 1
+        row = node_of(self._add(cells.Branching((coin,))))
         return self._add(cells.TriggerCell(trigger=self._add(cells.View(row, (SAFE, DEAD)))))
 
     def _rates(
@@ -336,9 +338,9 @@ class Compiler:
             spare = index >= group.need
             start = cells.WAITING if spare else cells.IN_SERVICE
             slot = cells.Slot(unit, index if spare or mends[index] else 0, start, mends[index])
-            slots.append((self._add(slot) >> 1, slot))
+            slots.append((node_of(self._add(slot)), slot))
             if spare or mends[index]:
-                slot.power = self._add(cells.Power(slots[-1][0], start)) >> 1
+                slot.power = node_of(self._add(cells.Power(slots[-1][0], start)))
                 self._powers[group, index] = slot.power
             if spare:
                 self._spares.setdefault(group.whole[index], []).append(slots[-1][0])
@@ -346,7 +348,7 @@ class Compiler:
         priority = len(self.cells) if self._can_tie(group, rivals) else 0
         literal = self._add(cells.Spares(group.need, slots, switch, priority))
         for _, slot in slots:
-            slot.group = literal >> 1
+            slot.group = node_of(literal)
         return literal
 
     def _can_tie(self, group: StandbyGroup, rivals: Sequence[StandbyGroup]) -> bool:

@@ -13,7 +13,7 @@ from relcore._nesting import Nested, unwind
 from relcore.model._logic import abridged
 from relcore.solve._atoms import Expansion
 from relcore.solve._entangled import find_entangled
-from relcore.solve._graph import FALSE, TRUE, negate
+from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of, translate_all
 from relcore.solve._intractable import Intractable
 from relcore.solve._life import Timeline
 from relcore.solve._order import Ever, Ordered
@@ -90,11 +90,11 @@ class Cutter:
             (k, negate(term)) for k, works in needs.items() for term in expansion.conjuncts(works)
         ]
         for phase, term in losses if given == TRUE else ():
-            atom = expansion.atoms.get(term >> 1)
+            atom = expansion.atoms.get(node_of(term))
             if (
                 atom
                 and isinstance(source := atom.source, Hardware)
-                and (term & 1, atom.mode, atom.phase, phase) == (0, None, last, last)
+                and (sign_of(term), atom.mode, atom.phase, phase) == (0, None, last, last)
                 and source not in tied
                 and (throughout or not source.recovers)
             ):
@@ -132,7 +132,7 @@ class Cutter:
             if len(self._joined) == before:
                 break
         literals = self.expansion.substituted(self.expansion.nodes_beneath(*raised.roots), values)
-        return [literals[root >> 1] ^ (root & 1) for root in raised.roots]
+        return translate_all(raised.roots, literals)
 
     def whole(self, outputs: Sequence[int], last: int) -> Machine:
         """One machine for all that these statements depend on, up to the `last` phase."""
@@ -235,7 +235,7 @@ class Cutter:
             atoms = [atom(SampledOutput("", sampled, i), None, 0) for i in range(len(outputs))]
         else:
             return {}
-        return {old >> 1: new ^ (old & 1) for old, new in zip(literals, atoms, strict=True)}
+        return {node_of(old): new ^ sign_of(old) for old, new in zip(literals, atoms, strict=True)}
 
     def _chain(self, machine: Machine, trial: bool) -> MarkovChain | str:
         """Or why there is none; an empty text if only the trial failed."""
@@ -267,12 +267,14 @@ class _Raised:
         home = {source: i for i, cluster in enumerate(clusters) for source in cluster.sources}
         self.owners: dict[int, int] = {}
         """By node: the cluster that all its atoms lie in, or `_MIXED`. None for a static node."""
-        self._uses = Counter(root >> 1 for root in roots)
+        self._uses = Counter(node_of(root) for root in roots)
         for node in expansion.nodes_beneath(*roots):
             atom, arguments = expansion.atoms.get(node), self.graph.arguments[node]
-            self._uses.update(argument >> 1 for argument in arguments)
+            self._uses.update(node_of(argument) for argument in arguments)
             owners = (
-                {home.get(atom.source)} if atom else {self.owners.get(a >> 1) for a in arguments}
+                {home.get(atom.source)}
+                if atom
+                else {self.owners.get(node_of(a)) for a in arguments}
             )
             if (owner := owners.pop() if len(owners) == 1 else _MIXED) is not None:
                 self.owners[node] = owner
@@ -281,7 +283,7 @@ class _Raised:
         self._find_outputs()
 
     def _raised(self, literal: int) -> Nested[int]:
-        node, graph = literal >> 1, self.graph
+        node, graph = node_of(literal), self.graph
         if self.owners.get(node) != _MIXED:
             return literal
         if node not in self._done:
@@ -289,25 +291,25 @@ class _Raised:
             is_vote, turned = count not in (1, len(arguments)), int(count > 1)
             inputs, gathered = [], dict[int, list[int]]()
             for term in arguments if is_vote else self._disjuncts(2 * node + turned):
-                if not is_vote and (owner := self.owners.get(term >> 1, _MIXED)) != _MIXED:
+                if not is_vote and (owner := self.owners.get(node_of(term), _MIXED)) != _MIXED:
                     gathered.setdefault(owner, []).append(term)
                 else:
                     inputs.append((yield self._raised(term)))
             for owner, terms in gathered.items():
                 inputs.append(graph.any(terms))
-                self.owners[inputs[-1] >> 1] = owner
+                self.owners[node_of(inputs[-1])] = owner
             new = graph.at_least(count, inputs) if is_vote else graph.any(inputs) ^ turned
-            self.owners.setdefault(new >> 1, _MIXED)
+            self.owners.setdefault(node_of(new), _MIXED)
             self._done[node] = new
-        return self._done[node] ^ (literal & 1)
+        return self._done[node] ^ sign_of(literal)
 
     def _disjuncts(self, literal: int) -> list[int]:
         found, stack = [], [literal]
         while stack:
             term = stack.pop()
-            inner = self._uses[term >> 1] == 1 and self.owners.get(term >> 1) == _MIXED
+            inner = self._uses[node_of(term)] == 1 and self.owners.get(node_of(term)) == _MIXED
             if (term == literal or inner) and self.expansion.is_conjunction(negate(term)):
-                stack += [a ^ (term & 1) for a in reversed(self.graph.arguments[term >> 1])]
+                stack += [a ^ sign_of(term) for a in reversed(self.graph.arguments[node_of(term)])]
             else:
                 found.append(term)
         return found
@@ -316,20 +318,26 @@ class _Raised:
         seen, stack = set(self.roots), self.roots[::-1]
         while stack:
             literal = stack.pop()
-            owner = self.owners.get(literal >> 1)
+            owner = self.owners.get(node_of(literal))
             if owner == _MIXED:
-                inner = (a ^ (literal & 1) for a in reversed(self.graph.arguments[literal >> 1]))
+                inner = (
+                    a ^ sign_of(literal) for a in reversed(self.graph.arguments[node_of(literal)])
+                )
                 stack += (fresh := [term for term in inner if term not in seen])
                 seen.update(fresh)
             elif owner is not None:
-                self.clusters[owner].outputs.setdefault(literal >> 1, set()).add(literal & 1)
+                self.clusters[owner].outputs.setdefault(node_of(literal), set()).add(
+                    sign_of(literal)
+                )
 
     def fatal(self) -> dict[int, int]:
         """By cluster, the output that makes the first root true by itself."""
         root = self.roots[0]
-        is_or = self.owners.get(root >> 1) == _MIXED and self.expansion.is_conjunction(negate(root))
-        terms = [a ^ (root & 1) for a in self.graph.arguments[root >> 1]] if is_or else []
-        owned = ((self.owners.get(term >> 1, _MIXED), term) for term in terms)
+        is_or = self.owners.get(node_of(root)) == _MIXED and self.expansion.is_conjunction(
+            negate(root)
+        )
+        terms = [a ^ sign_of(root) for a in self.graph.arguments[node_of(root)]] if is_or else []
+        owned = ((self.owners.get(node_of(term), _MIXED), term) for term in terms)
         return {i: term for i, term in owned if i != _MIXED and self.clusters[i].is_coherent}
 
     def enclosing(self, index: int) -> list[Source] | None:
@@ -340,9 +348,9 @@ class _Raised:
         for node in expansion.nodes_beneath(*self.roots):
             if self.owners.get(node) == _MIXED:
                 arguments = self.graph.arguments[node]
-                touching = [argument for argument in arguments if seen.get(argument >> 1)]
+                touching = [argument for argument in arguments if seen.get(node_of(argument))]
                 for argument in touching:
-                    seen[node] = seen.get(node, 0) | seen[argument >> 1]
+                    seen[node] = seen.get(node, 0) | seen[node_of(argument)]
                 if seen.get(node) == everything:
                     is_vote = self.graph.thresholds[node] not in (1, len(arguments))
                     beneath = expansion.sources_beneath(*(arguments if is_vote else touching))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore.model._units import Value
+from relcore.solve._graph import node_of
 from relcore.solve.dynamic._cells import (
     DOWN,
     FIXED,
@@ -109,7 +110,7 @@ class Machine:
             batch = batch.select(np.flatnonzero(moved))
 
     def _trigger_values(self, states: Value) -> Value:
-        return states[self._triggers >> 1] ^ (self._triggers[:, None] & 1).astype(np.uint8)
+        return states[node_of(self._triggers)] ^ (self._triggers[:, None] & 1).astype(np.uint8)
 
     def pending(self, states: Value) -> Value:
         """By blow and state: whether its trigger has failed and its victim is yet to follow."""
@@ -154,9 +155,9 @@ class Machine:
     def _needs(self) -> list[list[int]]:
         needs = [list({target for _, target in links}) for links in self.links]
         for literal in self.forbidden:
-            for row in np.flatnonzero(_reach(literal >> 1, needs)).tolist():
+            for row in np.flatnonzero(_reach(node_of(literal), needs)).tolist():
                 if isinstance(self.cells[row], Element):
-                    needs[row].append(literal >> 1)
+                    needs[row].append(node_of(literal))
         return needs
 
     def _forget(self, states: Value) -> None:
@@ -168,7 +169,7 @@ class Machine:
         changing = [int.from_bytes(row, "little") for row in packed]
         matters, passed = [0] * len(changing), [0] * len(changing)
         for literal in self.outputs:
-            matters[literal >> 1] = (1 << 8 * width) - 1
+            matters[node_of(literal)] = (1 << 8 * width) - 1
         again = True
         while again:
             again = False
@@ -186,7 +187,7 @@ class Machine:
     def labels(self, states: Value) -> Value:
         """By output and state, whether it is true."""
         outputs = np.array(self.outputs)
-        return ((states[outputs >> 1] & 1) ^ (outputs[:, None] & 1)).astype(bool)
+        return ((states[node_of(outputs)] & 1) ^ (outputs[:, None] & 1)).astype(bool)
 
 
 class Dormancies:

@@ -11,7 +11,7 @@ from relcore.model._model import Objective
 from relcore.model._units import Value
 from relcore.solve._alike import require_alike
 from relcore.solve._atoms import Expansion
-from relcore.solve._graph import TRUE, negate
+from relcore.solve._graph import TRUE, negate, node_of, sign_of
 from relcore.solve._life import Timeline
 from relcore.solve._sources import Hardware
 from relcore.solve.dynamic._cut import Cutter
@@ -90,10 +90,10 @@ class Service:
         for literal in {
             s for root in set(self.lost.values()) for s in expansion.signed_nodes(root)
         }:
-            atom = expansion.atoms.get(literal >> 1)
+            atom = expansion.atoms.get(node_of(literal))
             if atom and atom.source.is_failure and atom.phase != self.last:
                 raise RelcoreError("availability cannot be given for a model with at(...)", where)
-            if atom and atom.source.is_failure and literal & 1:
+            if atom and atom.source.is_failure and sign_of(literal):
                 cause = f"a failure of {atom.source.label} can mend {self.objective.name!r}"
                 raise RelcoreError(f"availability cannot be given, since {cause}", where)
 

@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 
 from relcore.model._units import Value
+from relcore.solve._graph import node_of, sign_of
 from relcore.solve.dynamic._machine import Machine
 
 _Links = Sequence[Sequence[tuple[int, int]]]
@@ -27,9 +28,9 @@ class Symmetry:
                 self._links[target].append((number + 1, row))
         roles: dict[int, list[Hashable]] = {}
         for index, literal in enumerate(machine.outputs):
-            roles.setdefault(literal >> 1, []).append(index)
+            roles.setdefault(node_of(literal), []).append(index)
         for literal in machine.forbidden:
-            roles.setdefault(literal >> 1, []).append(("forbidden", literal & 1))
+            roles.setdefault(node_of(literal), []).append(("forbidden", sign_of(literal)))
         kinds = ((c.signature(), *roles.get(row, ())) for row, c in enumerate(machine.cells))
         self._colours = _refined(_numbered(kinds), self._links)
         self.families = self._find() if machine.reduces else []

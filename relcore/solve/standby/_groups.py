@@ -12,7 +12,7 @@ from relcore._record import record
 from relcore.model._formula import Checked
 from relcore.model._logic import Item, ItemPath, Standby, abridged, spell
 from relcore.model._scope import Formula, Scope
-from relcore.solve._graph import TRUE, negate
+from relcore.solve._graph import TRUE, negate, node_of, sign_of
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve._sources import Atom, Hardware, Source
 
@@ -146,8 +146,8 @@ class StandbyGroups:
         expansion = self.expansion
         for group in self.groups.values():
             for literal in (s for unit in group.units for s in expansion.signed_nodes(unit)):
-                atom = expansion.atoms.get(literal >> 1)
-                if atom and not literal & 1 and atom.source.is_failure:
+                atom = expansion.atoms.get(node_of(literal))
+                if atom and not sign_of(literal) and atom.source.is_failure:
                     failure = f"a failure of {atom.source.label}"
                     raise RelcoreError(f"a unit of {group.label} can be mended by {failure}", where)
 
@@ -164,12 +164,14 @@ class StandbyGroups:
         common = {
             term: atom
             for term in terms[0]
-            if term in shared and term & 1 and (atom := self.expansion.atoms.get(term >> 1))
+            if term in shared
+            and sign_of(term)
+            and (atom := self.expansion.atoms.get(node_of(term)))
             if isinstance(atom.source, Hardware)
         }
         dropped = set(common)
         for strikes in self.expansion.order.on_all(terms):
-            common[strikes[0]] = self.expansion.atoms[strikes[0] >> 1]
+            common[strikes[0]] = self.expansion.atoms[node_of(strikes[0])]
             dropped.update(strikes)
         units = whole
         if common:

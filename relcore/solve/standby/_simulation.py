@@ -7,7 +7,7 @@ import numpy as np
 from relcore._activity import counted
 from relcore.model._units import Value
 from relcore.solve._chains import Chain
-from relcore.solve._graph import FALSE, TRUE
+from relcore.solve._graph import FALSE, TRUE, node_of, sign_of
 from relcore.solve._histories import FLIGHTS_ALONG_TIME, Histories, distinct, generator, one_flight
 from relcore.solve._life import Life, Timeline
 from relcore.solve._lower import Lowered
@@ -235,13 +235,15 @@ class _GroupFlight:
         graph = self.expansion.graph
         until = {FALSE: np.zeros(self.missions), TRUE: np.full(self.missions, _NEVER)}
         for literal in self.literals:
-            if atom := self.expansion.atoms.get(literal >> 1):
+            if atom := self.expansion.atoms.get(node_of(literal)):
                 moment = self.failures[atom.source].moment_of(atom.mode)
-                until[literal] = moment if literal & 1 else np.where(moment < _NEVER, _NEVER, 0)
-            elif arguments := graph.arguments[literal >> 1]:
-                needed = graph.thresholds[literal >> 1]
-                rank = needed - 1 if literal & 1 else len(arguments) - needed
-                moments = [until[argument ^ (literal & 1)] for argument in arguments]
+                until[literal] = (
+                    moment if sign_of(literal) else np.where(moment < _NEVER, _NEVER, 0)
+                )
+            elif arguments := graph.arguments[node_of(literal)]:
+                needed = graph.thresholds[node_of(literal)]
+                rank = needed - 1 if sign_of(literal) else len(arguments) - needed
+                moments = [until[argument ^ sign_of(literal)] for argument in arguments]
                 until[literal] = np.partition(moments, rank, axis=0)[rank]
         return until
 

@@ -7,7 +7,7 @@ import numpy as np
 from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
-from relcore.solve._graph import negate
+from relcore.solve._graph import negate, node_of
 from relcore.solve._life import Incidence, Life, Timeline
 from relcore.solve._sources import Hardware
 from relcore.solve.diagram import Diagram
@@ -27,7 +27,7 @@ class StandbyUnit:
         self.signature = (*self.chained.roots, *graph.thresholds, *graph.arguments, *self.kinds)
         """Equal for units that are copies of each other."""
         self.is_series = not any(chain.by_mode for chain in chains) and all(
-            literal >> 1 in expansion.atoms or expansion.is_conjunction(literal)
+            node_of(literal) in expansion.atoms or expansion.is_conjunction(literal)
             for literal in expansion.signed_nodes(works)
         )
         self.size = len(graph.arguments)
