@@ -6,12 +6,14 @@ is only ever visited between the entry to a gate and the exit from it belongs to
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from relcore.solve._graph import node_of, sign_of, translate_all
+from relcore.solve._graph import node_of, nodes_of, sign_of, translate_all
 from relcore.solve.diagram._rewrite import Network
 
 Shape = tuple[tuple[int, ...], ...]
 """A module's nodes, children first and the root last: `()` for an input, else a threshold and
 then literals of earlier nodes. Modules of one shape share the work of building their diagram."""
+Children = Sequence[Sequence[int]]
+"""For each node of a shape, the nodes of its arguments."""
 
 
 def module_roots(network: Network, ties: Iterable[Sequence[int]]) -> list[int]:
@@ -41,7 +43,7 @@ def module_roots(network: Network, ties: Iterable[Sequence[int]]) -> list[int]:
     roots = []
     for gate, exit_date in left.items():
         entry_date = first[gate]
-        spans = [(first[node_of(item)], last[node_of(item)], item) for item in arguments[gate]]
+        spans = [(first[node := node_of(item)], last[node], item) for item in arguments[gate]]
         spans.sort()
         earliest, latest = spans[0][0], max([span[1] for span in spans])
         is_module = entry_date < earliest and latest < exit_date
@@ -116,17 +118,21 @@ def cut_out(network: Network, root: int, solved: Mapping[int, int]) -> tuple[Sha
     return tuple(shape), inputs
 
 
-def parent_counts(shape: Shape) -> list[int]:
-    parents = [0] * len(shape)
-    for gate in shape:
-        for literal in gate[1:]:
-            parents[node_of(literal)] += 1
+def children_of(shape: Shape) -> Children:
+    return [nodes_of(gate[1:]) if gate else () for gate in shape]
+
+
+def parent_counts(children: Children) -> list[int]:
+    parents = [0] * len(children)
+    for beneath in children:
+        for child in beneath:
+            parents[child] += 1
     return parents
 
 
-def leaf_counts(shape: Shape) -> list[float]:
+def leaf_counts(children: Children) -> list[float]:
     """The paths from each node to an input."""
     leaves: list[float] = []
-    for gate in shape:
-        leaves.append(sum([leaves[node_of(literal)] for literal in gate[1:]]) if gate else 1.0)
+    for beneath in children:
+        leaves.append(sum(map(leaves.__getitem__, beneath)) if beneath else 1.0)
     return leaves

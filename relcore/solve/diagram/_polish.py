@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from relcore.solve._graph import FALSE, TRUE, Graph, node_of, sign_of, translate
-from relcore.solve.diagram._modules import Shape, parent_counts
+from relcore.solve.diagram._modules import Shape, children_of, parent_counts
 
 MAX_NODES = 10_000
 """Each node holds a set of all the others, so the memory goes as the square of this."""
@@ -12,7 +12,7 @@ MAX_NODES = 10_000
 
 def polish(shape: Shape) -> tuple[Graph, int]:
     """An equal graph and its root. Its variables are the shape's inputs, in order."""
-    parents = parent_counts(shape)
+    parents = parent_counts(children_of(shape))
     graph = Graph()
     literal_of: list[int] = []
     for gate, arguments in zip(shape, _in_context(shape), strict=True):

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import reduce
 
-from relcore.solve._graph import node_of, translate_all
-from relcore.solve.diagram._modules import Shape, leaf_counts
+from relcore.solve._graph import node_of
+from relcore.solve.diagram._modules import Shape, children_of, leaf_counts
 
 _WIDE = 32
 _OUTSIZE = 8
@@ -18,7 +18,8 @@ def steps_of(shape: Shape) -> int:
 def conjunctions(shape: Shape, order: list[int]) -> tuple[list[int], int]:
     """The steps that `_kernel.execute` takes, and the literal of the root among them."""
     program = [0, 0]
-    literal_of, top, bottom = ([0] * len(shape) for _ in range(3))
+    # By literal: its step's literal, the first and last levels beneath it, and minus their sum.
+    step_of, top, bottom, height = ([0] * 2 * len(shape) for _ in range(4))
     leaves: list[float] = []
 
     def both(left: int, right: int) -> int:
@@ -34,32 +35,36 @@ def conjunctions(shape: Shape, order: list[int]) -> tuple[list[int], int]:
                 at_least[k] = both(both(argument, at_least[k - 1]) ^ 1, at_least[k] ^ 1) ^ 1
         return at_least[count]
 
+    def place(node: int, step: int, highest: int, lowest: int) -> None:
+        plain, negated = 2 * node, 2 * node + 1
+        step_of[plain], step_of[negated] = step, step ^ 1
+        top[plain] = top[negated] = highest
+        bottom[plain] = bottom[negated] = lowest
+        height[plain] = height[negated] = -highest - lowest
+
     for level, node in enumerate(order):
-        literal_of[node], top[node], bottom[node] = len(program), level, level
+        place(node, len(program), level, level)
         program += (-1, level)
     for node, gate in enumerate(shape):
         if not gate:
             continue
         given, highest, lowest = gate[1:], len(order), 0
         for literal in given:  # not `min` and `max`, which would take most of the time here
-            if top[node_of(literal)] < highest:
-                highest = top[node_of(literal)]
-            if bottom[node_of(literal)] > lowest:
-                lowest = bottom[node_of(literal)]
-        top[node], bottom[node] = highest, lowest
+            if top[literal] < highest:
+                highest = top[literal]
+            if bottom[literal] > lowest:
+                lowest = bottom[literal]
         # Deepest first: each argument then goes on top of what is built, and copies none of it.
         if len(given) == 2:
             ranked: Sequence[int] = given
         elif len(gate) <= _WIDE:
-            ranked = sorted(given, key=lambda a: -top[node_of(a)] - bottom[node_of(a)])
+            ranked = sorted(given, key=height.__getitem__)
         else:
             # Many arguments tend to share their top inputs, and an outsize one spans all levels.
-            leaves = leaves or leaf_counts(shape)
+            leaves = leaves or leaf_counts(children_of(shape))
             usual = _OUTSIZE * leaves[node] / len(gate)
-            ranked = sorted(given, key=lambda a: (leaves[node_of(a)] > usual, -bottom[node_of(a)]))
-        arguments = translate_all(ranked, literal_of)
-        if gate[0] == len(arguments):
-            literal_of[node] = reduce(both, arguments)
-        else:
-            literal_of[node] = vote(gate[0], arguments)
-    return program, literal_of[-1]
+            ranked = sorted(given, key=lambda a: (leaves[node_of(a)] > usual, -bottom[a]))
+        arguments = map(step_of.__getitem__, ranked)
+        step = reduce(both, arguments) if gate[0] == len(given) else vote(gate[0], list(arguments))
+        place(node, step, highest, lowest)
+    return program, step_of[-2]
