@@ -42,15 +42,19 @@ class _WithLines:
 
 @command_under("Find failure rates", option_groups=_OF_A_BILL)
 @click.argument("file")
-@click.option("--handbook", metavar="NAME", help="Rate the parts by one, such as mil-hdbk-217f.")
-@click.option("--environment", metavar="NAME", help="The handbook's, such as SF for space flight.")
+@click.option(
+    "--handbook", metavar="NAME", help="Rate the parts by a handbook, such as mil-hdbk-217f."
+)
+@click.option(
+    "--environment", metavar="NAME", help="The handbook's environment, such as SF for space flight."
+)
 @click.option("--method", metavar="NAME", help="count or stress.  [default: count]")
 @click.option(
     "--quality",
     metavar="LEVEL",
     help="For parts that state none: commercial, mil or space.  [default: commercial]",
 )
-@click.option("--temperature", metavar="TEMPERATURE", help="Around the parts, such as '45 C'.")
+@click.option("--temperature", metavar="TEMPERATURE", help="The ambient, such as '45 C'.")
 @click.option("--bare-board", metavar="KIND", help="Add it and its joints: smt or pth.")
 @click.option("--makers", metavar="FILE", help="A table of makers' figures, by part number.")
 @rates_option

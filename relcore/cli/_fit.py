@@ -14,13 +14,13 @@ from relcore.cli._output import show
 @click.argument("file")
 @click.option("--law", help="weibull, lognormal or exponential.  [default: weibull]")
 @click.option("--shape", type=float, help="Hold the Weibull shape at a value known from elsewhere.")
-@click.option("--confidence", default=0.95, show_default=True, help="Of the intervals.")
+@click.option("--confidence", default=0.95, show_default=True, help="Confidence of the intervals.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 @click.option("--plot", metavar="FILE", help="Also draw it, to a .png, .svg or .pdf file.")
 @table_output_option
 @json_option
 def fit(file: str, plot: str | None, output: str | None, as_json: bool, **options: Any) -> None:
-    """Fit a law of life to the record of a test or a fleet.
+    """Fit a life distribution to failure data from a test or a fleet.
 
     Each row of FILE has an age, a status (failed or running) and optionally a count.
 

@@ -90,8 +90,10 @@ def breakdown(
 @click.option("-o", "--output", metavar="FILE.html", required=True, help="The page to write.")
 @click.option("--validation", metavar="FILE.json", help="What `relcore validate --json` printed.")
 @at_option
-@click.option("--samples", default=1000, show_default=True, help="For the uncertainty bands.")
-@click.option("--seed", default=0, show_default=True, help="For the uncertainty bands.")
+@click.option(
+    "--samples", default=1000, show_default=True, help="Samples for the uncertainty bands."
+)
+@click.option("--seed", default=0, show_default=True, help="Seed for the uncertainty bands.")
 @set_option
 @json_option
 def report(

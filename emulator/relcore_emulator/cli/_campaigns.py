@@ -26,7 +26,7 @@ from relcore_emulator.cli._designs import (
 from relcore_emulator.cli._ports import port_options, time_limit_option
 
 _upset_rate_option = click.option(
-    "--upset-rate", metavar="RATE", help="Of one bit, as in '1e-7 /bit/day'."
+    "--upset-rate", metavar="RATE", help="The upset rate of one bit, as in '1e-7 /bit/day'."
 )
 
 _OF_A_MISSION = {
@@ -88,15 +88,24 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
                 type=_WholeNumber(),
                 help="How many to fly.  [default: at least 100,000]",
             ),
-            click.option("--seed", type=int, default=0, show_default=True, help="Of the missions."),
+            click.option(
+                "--seed", type=int, default=0, show_default=True, help="Seed for the missions."
+            ),
             set_option,
             mission_faults_option,
             _upset_rate_option,
             click.option("--margin", default=0.02, show_default=True, help=margin),
             click.option(
-                "--confidence", default=0.999, show_default=True, help="Of the intervals."
+                "--confidence",
+                default=0.999,
+                show_default=True,
+                help="Confidence of the intervals.",
             ),
-            click.option("--importance-sampling", is_flag=True, help="To test rare failures."),
+            click.option(
+                "--importance-sampling",
+                is_flag=True,
+                help="Make rare failures common, and weight them back.",
+            ),
             click.option(
                 "--confirm", type=int, help="Missions to replay over serial.  [default: 50]"
             ),
@@ -120,7 +129,7 @@ def mission_options(command: Callable[..., None]) -> Callable[..., None]:
 def validate(
     design: str | None, model: str | None, load: Load, as_json: bool, **options: Any
 ) -> None:
-    """Fly missions with random failures, and compare their survival with a model's prediction.
+    """Run missions with random failures, and compare their survival with a model's prediction.
 
     A netlist's parameters are mttf, duration, short_share, cb_share and dormant. A device is
     observed itself, on its ports.
@@ -155,9 +164,11 @@ def validate(
 )
 @click.option("--objective", metavar="NAME", help="Count only errors that defeat this objective.")
 @click.option("--unit", default="A", show_default=True, help="The unit to power.")
-@click.option("--sample", type=_WholeNumber(), help="Try only so many faults, drawn at random.")
-@click.option("--seed", type=int, help="Of the sample, and of random patterns.  [default: 0]")
-@click.option("--confidence", type=float, help="Of a sample's intervals.  [default: 0.999]")
+@click.option("--sample", type=_WholeNumber(), help="Try only this many faults, drawn at random.")
+@click.option("--seed", type=int, help="Seed for the sample and for random patterns.  [default: 0]")
+@click.option(
+    "--confidence", type=float, help="Confidence of a sample's intervals.  [default: 0.999]"
+)
 @click.option("--window", metavar="FIRST:LAST", help="The cycles in which upsets strike.")
 @click.option(
     "--by",
@@ -231,7 +242,8 @@ def campaign(
     "hardenings",
     multiple=True,
     metavar="METHOD[:PARTS]",
-    help="As in 'tmr:state*'. May repeat.  [default: quad, tmr, dual; for upsets, both tmr]",
+    help="A method to compare, as in 'tmr:state*'. May repeat.  "
+    "[default: quad, tmr, dual; for upsets, both tmr]",
 )
 @mission_options
 @stimulus_options

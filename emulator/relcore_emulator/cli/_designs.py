@@ -52,7 +52,12 @@ _STIMULUS: dict[str, tuple[str, str | None, str, dict[str, Any]]] = {
         "How many to run.  [default: 1000, or all of a waveform]",
         {"type": int},
     ),
-    "pattern_seed": ("--pattern-seed", None, "Of random patterns.  [default: 0]", {"type": int}),
+    "pattern_seed": (
+        "--pattern-seed",
+        None,
+        "Seed for random patterns.  [default: 0]",
+        {"type": int},
+    ),
     "reset": ("--reset", "INPUT=LEVEL:CYCLES", "A pulse, as in rst_n=0:4. May repeat.", _ASSIGNED),
     "hold": ("--hold", "INPUT=VALUE", "Keep an input at one value. May repeat.", _ASSIGNED),
     "unknown_as_zero": (
@@ -178,7 +183,11 @@ def derive(design: str, fault_model: str, output: str | None, load: Load, as_jso
 @click.argument("faults", metavar="[SITE:MODE ...]", nargs=-1)
 @click.option("-o", "--output", metavar="FILE", required=True, help="A .v or a .vcd file.")
 @click.option("--unit", default="A", show_default=True, help="The unit that a waveform shows.")
-@click.option("--nets", metavar="PATTERN", help="Its nets.  [default: ports and flip-flops]")
+@click.option(
+    "--nets",
+    metavar="PATTERN",
+    help="The nets that a waveform shows.  [default: ports and flip-flops]",
+)
 @design_options
 @json_option
 def export(

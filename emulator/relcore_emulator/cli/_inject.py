@@ -34,7 +34,11 @@ _GROUPS = {
     callback=assignments,
     help="Replace an analog input. May repeat.",
 )
-@click.option("--first", metavar="STEPS", help="Before watching, as in unit=B,code=BIPL,frames=3.")
+@click.option(
+    "--first",
+    metavar="STEPS",
+    help="Steps to take before watching, as in unit=B,code=BIPL,frames=3.",
+)
 @click.option("--model", metavar="MODEL", help="Take a device's sites from this model.")
 @set_option
 @design_options

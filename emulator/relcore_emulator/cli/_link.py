@@ -23,7 +23,9 @@ _LINK_FAULTS = {"Link faults": ("--ber", "--seed", "--dropout", "--slip", "--cut
 )
 @click.argument("design", required=False)
 @click.option("--telemetry", metavar="PORT", help="A serial device, or socket://127.0.0.1:PORT.")
-@click.option("--control", metavar="PORT", help="Likewise. Each is a pseudo-terminal by default.")
+@click.option(
+    "--control", metavar="PORT", help="The same for commands. Both default to pseudo-terminals."
+)
 @baud_option
 @click.option("--board", metavar="NAME", help="Run the C firmware in simavr, as on a mega2560.")
 @design_options
@@ -66,7 +68,7 @@ def probe(design: str | None, load: Load, as_json: bool, **ports: Any) -> None:
 @command_under("Work with telemetry")
 @click.argument("design", required=False)
 @click.option("-o", "--output", metavar="FILE", required=True, help="The recording to write.")
-@click.option("--frames", type=click.IntRange(1), help="Stop after so many frames' worth.")
+@click.option("--frames", type=click.IntRange(1), help="Stop after this many frames.")
 @click.option(
     "--fault", "faults", multiple=True, metavar="SITE:MODE", help="Inject it first. May repeat."
 )
@@ -104,15 +106,17 @@ def _link_fault(name: str, metavar: str, text: str) -> Callable[[_Command], _Com
 @click.option("-o", "--output", metavar="FILE", help="Write to a file, not to a port.")
 @click.option("--telemetry", metavar="PORT", help="As for emulate; a pseudo-terminal by default.")
 @baud_option
-@click.option("--speed", default=1.0, show_default=True, help="Times the real rate; may be inf.")
-@click.option("--delay", default=0.0, metavar="SECONDS", help="Wait so long for a reader.")
+@click.option(
+    "--speed", default=1.0, show_default=True, help="A multiple of the real rate, or inf."
+)
+@click.option("--delay", default=0.0, metavar="SECONDS", help="Wait this long for a reader.")
 @code_option
 @layout_option
 @click.option("--ber", default=0.0, metavar="RATE", help="Invert each symbol with this chance.")
-@click.option("--seed", default=0, type=click.IntRange(0), help="Of the bit errors.")
-@_link_fault("--dropout", "AT:LENGTH", "The line is low for so many symbols. May repeat.")
-@_link_fault("--slip", "AT:SYMBOLS", "So many are gained, or if negative lost. May repeat.")
-@_link_fault("--cut", "BYTE[:LENGTH]", "So many bytes, or all the rest, are lost. May repeat.")
+@click.option("--seed", default=0, type=click.IntRange(0), help="Seed for the bit errors.")
+@_link_fault("--dropout", "AT:LENGTH", "Hold the line low for LENGTH symbols. May repeat.")
+@_link_fault("--slip", "AT:SYMBOLS", "Insert symbols, or drop them if negative. May repeat.")
+@_link_fault("--cut", "BYTE[:LENGTH]", "Drop LENGTH bytes, or all the rest. May repeat.")
 @json_option
 def replay(recording: str, ber: float, seed: int, as_json: bool, **options: Any) -> None:
     """Play a recording on a port or into a file, with any link faults.

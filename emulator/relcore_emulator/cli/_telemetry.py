@@ -27,7 +27,7 @@ code_option = click.option(
 @click.option(
     "--frames",
     type=click.IntRange(1),
-    help="Stop after so many frames.  [default: all of a file, 4 from a port]",
+    help="Stop after this many frames.  [default: all of a file, 4 from a port]",
 )
 @click.option(
     "-o",
@@ -40,7 +40,7 @@ code_option = click.option(
     type=click.Choice(["auto", "normal", "inverted"]),
     default="auto",
     show_default=True,
-    help="Of the line.",
+    help="Whether the line is inverted.",
 )
 @click.option("--errors", type=int, help="Wrong bits allowed in a sync word.  [default: 1 in 8]")
 @click.option("--flywheel", default=2, show_default=True, help="Bad sync words to coast over.")
