@@ -1,4 +1,4 @@
-"""Predict the reliability of hardware that cannot be repaired. `__all__` is the public API."""
+"""Predict the reliability of hardware that nobody can reach to repair. Only `__all__` is public."""
 
 from typing import TYPE_CHECKING
 
