@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from relcore._results import cell_text
 from relcore.model._judgement import Judgement
-from relcore.model._model import Claim, Model, Objective
+from relcore.model._model import Model, Objective
 from relcore.model._units import Hours, Probability
 
 if TYPE_CHECKING:
@@ -31,8 +31,8 @@ class Available:
             worst <= 1 - self.available,
             f"is available for at least {self.available:.12g} of the time",
             f"availability {cell_text(found.mean)}{method}",
-            found.interval is None,
-            [warning for warning in result.warnings if warning not in model.warnings],
+            exact=found.interval is None,
+            warnings=[warning for warning in result.warnings if warning not in model.warnings],
         )
         return _judged(nominal, model, objective, self.available, _time_down, "availability")
 
@@ -52,15 +52,13 @@ def _judged(
 ) -> Judgement:
     """On the mean over any uncertain inputs. A figure that has to be simulated cannot be found
     so many times, and stays at the mean inputs with its warning."""
-    from relcore.analysis._comparison import over_inputs
+    from relcore.analysis._comparison import Threshold, over_inputs
     from relcore.analysis._predict import AT_THE_MEANS
 
     others = [warning for warning in nominal.warnings if not warning.startswith(AT_THE_MEANS)]
     if not nominal.exact or len(others) == len(nominal.warnings):
         return nominal
-    objective = model.objectives[name]
-    claim = Claim("", name, objective.where, at_least=least)
-    found = over_inputs(claim, [(model, objective)], measure, called)
+    found = over_inputs([(model, model.objectives[name])], Threshold(least), measure, called)
     assert found
     warnings = [*others, *found.notes]
     return replace(
@@ -88,11 +86,11 @@ class OutagesUnder:
             f"has no outage over {self.outages_under:.6g} h, with a chance of at least "
             f"{self.at_least:.12g}",
             f"the chance is {cell_text(found.reliability)}{method}",
-            survival.exact,
-            [*(f"{objective}: {n}" for n in survival.notes), *mean_input_warnings(timeline.scope)],
+            exact=survival.exact,
+            warnings=[
+                *(f"{objective}: {n}" for n in survival.notes),
+                *mean_input_warnings(timeline.scope),
+            ],
         )
         measure = functools.partial(without_long_outages, hours=self.outages_under)
         return _judged(nominal, model, objective, self.at_least, measure, "chance")
-
-
-CLAIMS = {"available": Available, "outages_under": OutagesUnder}

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from relcore._errors import Location
 from relcore._results import cell_text
-from relcore.model._model import Claim, Model, Objective
+from relcore.model._judgement import Judgement
+from relcore.model._model import Model, Objective
 from relcore.solve import Solver, Survival, Timeline
 
 if TYPE_CHECKING:
@@ -19,6 +21,18 @@ _FINE = 2e-4
 """An interval this narrow, as a share of the unreliability, needs no more points."""
 
 _Compared = Sequence[tuple[Model, Objective]]
+
+
+class Threshold(NamedTuple):
+    at_least: float
+    percentile: float | None = None
+    """The point of reliability, over uncertain inputs, that is tested; else the mean."""
+    where: Location | None = None
+
+    @property
+    def allowed(self) -> float:
+        # In decimal, since 1 - 0.9999999999 in binary is wrong in its eighth digit.
+        return float(1 - Decimal(repr(float(self.at_least)))) * (1 + _ROUNDING)
 
 
 class Comparison(NamedTuple):
@@ -35,55 +49,58 @@ class Comparison(NamedTuple):
         undecided = "; the sampling cannot tell, so the claim is not shown"
         return self.evidence + undecided * (not self.holds and not self.refuted)
 
+    def judgement(self, statement: str) -> Judgement:
+        return Judgement(
+            self.holds, statement, self.argument, exact=self.exact, warnings=self.notes
+        )
 
-def compare(claim: Claim, compared: _Compared) -> Comparison:
-    """`compared` has the claim's own objective, and then its rival if it has one."""
+
+def compare(compared: _Compared, threshold: Threshold | None) -> Comparison:
+    """`compared` has the claim's own objective, and then its rival if there is no `threshold`."""
     found, notes, uncertain = [], [], False
     for model, objective in compared:
         timeline = Timeline(model, model.nominal())
         found.append(Solver(model, objective, timeline).solve(timeline))
         notes += [f"{objective.name}: {note}" for note in found[-1].notes]
         uncertain |= bool(timeline.scope.drawn)
-    if uncertain and (over := over_inputs(claim, compared)):
+    if uncertain and (over := over_inputs(compared, threshold)):
         return over
-    if claim.percentile is not None:
-        notes.append(f"{claim.where}: no input is uncertain, so `percentile` changes nothing")
+    if threshold and threshold.percentile is not None:
+        notes.append(f"{threshold.where}: no input is uncertain, so `percentile` changes nothing")
     ours, theirs = found[0], found[-1]
-    if claim.better_than:
+    if threshold is None:
         holds = ours.high[0] < theirs.low[0] * (1 - _ROUNDING)
         refuted = ours.low[0] >= theirs.high[0] * (1 - _ROUNDING)
     else:
-        holds, refuted = ours.high[0] <= _allowed(claim), ours.low[0] > _allowed(claim)
+        holds, refuted = ours.high[0] <= threshold.allowed, ours.low[0] > threshold.allowed
     evidence = "reliability " + ", against ".join(map(_describe, found))
     return Comparison(bool(holds), bool(refuted), evidence, ours.exact and theirs.exact, notes)
 
 
-def _allowed(claim: Claim) -> float:
-    # In decimal, since 1 - 0.9999999999 in binary is wrong in its eighth digit.
-    return float(1 - Decimal(repr(claim.at_least))) * (1 + _ROUNDING)
-
-
 def over_inputs(
-    claim: Claim, compared: _Compared, measure: "Measure | None" = None, called: str = "reliability"
+    compared: _Compared,
+    threshold: Threshold | None,
+    measure: "Measure | None" = None,
+    called: str = "reliability",
 ) -> Comparison | None:
     """None if the uncertain inputs do not bear on these objectives."""
     from relcore.analysis._over_inputs import OverInputs
 
     # A test record's `confidence` is the user's margin, which a mean would drop.
-    sampling = OverInputs(compared, claim.percentile is None, measure)
+    share = threshold.percentile if threshold else None
+    sampling = OverInputs(compared, share is None, measure)
     if not sampling.matters:
         return None
     for number, draws in enumerate(sampling.rounds()):
-        share = claim.percentile
         figures = [each.mean() if share is None else each.exceeded(share / 100) for each in draws]
         low, high = figures[0].bounds()
         fine = high - low <= _FINE * figures[0].value
-        if claim.better_than:
+        if threshold is None:
             low, high = figures[0].less(figures[1]).bounds()
             margin = -_ROUNDING * figures[1].value
             holds, refuted = high < margin, low >= margin
         else:
-            holds, refuted = high <= _allowed(claim), low > _allowed(claim)
+            holds, refuted = high <= threshold.allowed, low > threshold.allowed
         if (holds or refuted) and (fine or number or measure or not draws[0].survival.exact):
             break
     notes = [

@@ -28,6 +28,7 @@ from relcore.model._units import (
     Dimension,
     unit_label,
 )
+from relcore.model._yaml import Node
 from relcore.rules import CheckedRule, tests_in_words, when_in_words
 
 Fields = dict[str, str]
@@ -208,7 +209,7 @@ class Facts:
         return {key: text for key, text in fields.items() if text}
 
     def _claim(self, claim: Claim) -> Fields:
-        return _claim(claim) | (self._arguments(claim.declaration) if claim.declaration else {})
+        return {"objective": claim.objective} | self._arguments(claim.declaration)
 
     def _arguments(self, declaration: Declaration, clock: str | None = None) -> Fields:
         declared = fields_of(declaration.factory)
@@ -244,6 +245,8 @@ class Facts:
             return self.number(
                 formula, PLAIN if counted or quantity is None else quantity.dimension
             )
+        if isinstance(formula.value, Node):
+            return _as_written(formula.value)
         if isinstance(path := formula.value, Path):
             digest = hashlib.sha256(read_bytes(path)).hexdigest()[:12] if path.is_file() else ""
             return f"{path.name} (SHA-256 {digest})" if digest else path.name
@@ -316,24 +319,16 @@ def summary(fields: Fields) -> str:
 
 
 def _claim_name(claim: Claim) -> str:
-    given = (key for key in ("at_least", "tolerates", "better_than") if _claim(claim)[key])
-    kind = claim.declaration.model if claim.declaration else next(given)
-    return claim.name or f"{claim.objective} {kind}"
+    return claim.name or f"{claim.objective} {claim.declaration.model}"
 
 
-def _claim(claim: Claim) -> Fields:
-    rival = claim.better_than
-    settings = [f"{name}={value}" for name, value in rival.overrides.items()] if rival else []
-    return {
-        "objective": claim.objective,
-        "at_least": "" if claim.at_least is None else f"{claim.at_least:.12g}",
-        "percentile": "" if claim.percentile is None else f"{claim.percentile:.12g}",
-        "tolerates": "" if claim.tolerates is None else str(claim.tolerates),
-        "waive": ", ".join(claim.waived),
-        "better_than": " ".join([Path(rival.source or "").name, rival.objective, *settings]).strip()
-        if rival
-        else "",
-    }
+def _as_written(node: Node) -> str:
+    if isinstance(node.value, dict):
+        pairs = (f"{key}: {_as_written(each)}" for key, each in sorted(node.value.items()))
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(node.value, list):
+        return ", ".join(map(_as_written, node.value))
+    return (node.value or "").strip()
 
 
 def _numbered(named: Iterator[tuple[str, Fields]]) -> dict[str, Fields]:

@@ -58,9 +58,22 @@ def relcore_model_readers() -> Mapping[str, object]:
 
 @hookimpl
 def relcore_claims() -> Mapping[str, type]:
-    from relcore.analysis._availability_claims import CLAIMS
+    return LazyOffers(
+        {
+            "at_least": "relcore.analysis._claims:ReliabilityAtLeast",
+            "tolerates": "relcore.analysis._claims:Tolerates",
+            "better_than": "relcore.analysis._claims:BetterThan",
+            "available": "relcore.analysis._availability_claims:Available",
+            "outages_under": "relcore.analysis._availability_claims:OutagesUnder",
+        }
+    )
 
-    return CLAIMS
+
+@hookimpl
+def relcore_effects() -> Mapping[str, type]:
+    return LazyOffers(
+        {"multiply": "relcore.rules._read:Multiply", "require": "relcore.rules._read:Require"}
+    )
 
 
 @hookimpl

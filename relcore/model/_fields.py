@@ -28,7 +28,7 @@ class DeclaredField(NamedTuple):
 
 @record
 class PlainField:
-    """A field that holds no formula: text, a flag, a path or an `int`."""
+    """A field that holds no formula: text, a flag, a path, an `int` or a `Node`."""
 
     value: Any
 
@@ -87,7 +87,8 @@ def describe_field(annotation: Any) -> str:
         return f"names, each with {describe_field(inner[1])}"
     if origin in (list, tuple, Sequence):
         return f"a list, each {describe_field(inner[0])}"
-    return {int: "a whole number", bool: "true or false", Path: "a file"}.get(annotation, "text")
+    words = {int: "a whole number", bool: "true or false", Path: "a file", Node: "see above"}
+    return words.get(annotation, "text")
 
 
 @record
@@ -116,6 +117,27 @@ class FieldReader:
         }
         return Declaration(model, factory, arguments, node.where)
 
+    def marked(
+        self, kinds: Mapping[str, Any], node: Node, what: str, other_keys: Collection[str]
+    ) -> Declaration:
+        """Of the kind that one of the keys names. Another kind's name may be a field of it."""
+        entries = node.mapping(what)
+
+        def keys_of(kind: str) -> Collection[str]:
+            return self.fields(kind, kinds[kind], node.where)
+
+        given = [key for key in entries if key in kinds]
+        fitting = [kind for kind in given if set(given) <= {kind, *keys_of(kind)}]
+        if not given:
+            node.fields(what, optional=[*other_keys, *(k for kind in kinds for k in keys_of(kind))])
+        if len(fitting) != 1:
+            raise node.error(f"{what} needs exactly one of: {', '.join(kinds)}")
+        (kind,) = fitting
+        for key in (key for key in entries if key not in (*other_keys, *keys_of(kind))):
+            if owners := [f"`{other}`" for other in kinds if key in keys_of(other)]:
+                raise entries[key].error(f"`{key}` goes with {' or '.join(owners)}")
+        return self.declaration(kind, kinds[kind], node, what, other_keys)
+
     @staticmethod
     def fields(model: str, factory: Any, where: Location | None) -> dict[str, DeclaredField]:
         try:
@@ -137,6 +159,8 @@ class FieldReader:
             return Several(
                 tuple(self._read(n, inner[0], what, counted) for n in node.sequence(what))
             )
+        if annotation is Node:
+            return PlainField(node)
         if annotation is bool:
             return PlainField(node.flag(what))
         text = node.text(what)

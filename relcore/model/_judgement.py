@@ -1,7 +1,7 @@
-"""What a plugin's kind of claim, or its effect, decides."""
+"""What a kind of claim, or a rule's effect, decides."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,9 @@ class Judgement:
     holds: bool
     statement: str
     evidence: str
+    _: KW_ONLY
     exact: bool = True
     """False if the evidence was sampled."""
+    counterexample: Sequence[str] = ()
+    """The events that defeat a claim."""
     warnings: Sequence[str] = ()

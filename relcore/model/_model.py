@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._record import record
@@ -118,29 +118,14 @@ class Option:
 
 
 @record
-class Rival:
-    """What a `better_than` claim compares with."""
-
-    objective: str
-    source: str | None = None
-    overrides: Mapping[str, str] = field(default_factory=dict)
-
-
-@record
 class Claim:
-    """Exactly one of `at_least`, `tolerates`, `better_than` and `declaration` is set."""
-
     name: str
     objective: str
     where: Location
-    at_least: float | None = None
-    tolerates: int | None = None
+    declaration: Declaration
+    kind: Any
+    """What the declaration builds, at the nominal values."""
     waived: tuple[str, ...] = ()
-    better_than: Rival | None = None
-    declaration: Declaration | None = None
-    """A plugin's kind of claim."""
-    percentile: float | None = None
-    """The point of reliability, over uncertain inputs, that `at_least` tests; else the mean."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -196,6 +196,9 @@ class _ModelReader:
     def review(self, model: Model) -> Model:
         review = Review(model, self.places)
         review.refuse_mistakes(self.logic.descents)
+        for claim in model.claims:
+            if hasattr(claim.kind, "check_names"):
+                claim.declaration.call(claim.kind.check_names, model, claim.objective)
         warnings = [text for profile in self.profiles.values() for text in profile.warnings]
         warnings += [*self.part_reader.warnings, *model.warnings]
         warnings += [

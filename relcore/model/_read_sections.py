@@ -1,7 +1,6 @@
 """Reads the smaller sections of a model file: mission, outcomes, common causes, claims."""
 
 from collections.abc import Collection, Mapping
-from pathlib import Path
 
 from relcore._errors import unknown
 from relcore._plugins import lookup, provided
@@ -10,13 +9,11 @@ from relcore.model._components import Declaration, probabilities_of
 from relcore.model._conditions import Phase
 from relcore.model._fields import FieldReader, Several
 from relcore.model._formula import Arithmetic
-from relcore.model._model import Claim, OutcomeSet, Rival
+from relcore.model._model import Claim, OutcomeSet
 from relcore.model._scope import Formula
 from relcore.model._units import (
-    COUNT,
     DOSE_RATE,
     DURATION,
-    FACTOR,
     PROBABILITY,
     TEMPERATURE,
     Quantity,
@@ -26,7 +23,6 @@ from relcore.model._yaml import Node
 
 MAX_PHASES = 1000
 PHASE_KEYS = ("environment", "temperature", "dose_rate", "facts", "description")
-CLAIM_KINDS = ("at_least", "tolerates", "better_than")
 
 
 def read_mission(node: Node, arithmetic: Arithmetic) -> tuple[Phase, ...]:
@@ -93,72 +89,14 @@ def read_outcomes(name: str, node: Node, fields: FieldReader) -> OutcomeSet:
 
 
 def read_claim(node: Node, objectives: Collection[str], reader: FieldReader) -> Claim:
-    arithmetic, folder, offered = reader.arithmetic, reader.folder, provided("claims")
-    declaration = None
-    if kind := next((key for key in node.mapping("a claim") if key in offered), None):
-        declaration = reader.declaration(
-            kind, offered[kind], node, "a claim", ["objective", "name"]
-        )
-        declaration.build(arithmetic.nominal)
-    others = (
-        declaration.arguments if declaration else [*CLAIM_KINDS, *offered, "waive", "percentile"]
-    )
-    fields = node.fields("a claim", ["objective"], [*others, "name"])
+    declaration = reader.marked(provided("claims"), node, "a claim", ["objective", "name"])
+    fields = node.fields("a claim", ["objective"], [*declaration.arguments, "name"])
     name = fields["name"].text("a claim's name") if "name" in fields else ""
-    objective = _objective(fields["objective"], objectives)
-    if declaration:
-        return Claim(name, objective, node.where, declaration=declaration)
-    kind = one_of(fields, [*CLAIM_KINDS, *offered], "a claim", node)
-    if "waive" in fields and kind != "tolerates":
-        raise fields["waive"].error("`waive` goes with `tolerates`")
-    if "percentile" in fields and kind != "at_least":
-        raise fields["percentile"].error("`percentile` goes with `at_least`")
-    entry = fields[kind]
-    if kind == "better_than":
-        rival = _rival(entry, objective, objectives, folder)
-        return Claim(name, objective, node.where, better_than=rival)
-    quantity = PROBABILITY if kind == "at_least" else COUNT
-    value = arithmetic.constant(entry.text(kind), quantity, kind, entry.where)
-    if kind == "at_least":
-        share = _percentile(fields["percentile"], reader) if "percentile" in fields else None
-        return Claim(name, objective, node.where, at_least=value, percentile=share)
-    waived = fields["waive"].texts("waive") if "waive" in fields else ()
-    return Claim(name, objective, node.where, tolerates=int(value), waived=waived)
-
-
-def _percentile(node: Node, reader: FieldReader) -> float:
-    text = node.text("percentile")
-    value = reader.arithmetic.constant(text, FACTOR, "percentile", node.where)
-    marked = "%" in text or "percent" in text
-    value *= 100 if marked else 1
-    if not (0.1 if marked else 1) <= value <= 50:
-        raise node.error(
-            "`percentile` is a low point of reliability, from 0.1 % to 50 %: for 95 % confidence "
-            "write `percentile: 5`"
-        )
-    return value
-
-
-def _rival(node: Node, own: str, objectives: Collection[str], folder: Path) -> Rival:
-    if isinstance(node.value, str):
-        return Rival(_objective(node, objectives))
-    fields = node.fields("better_than", optional=["objective", "model", "set"])
-    settings = fields["set"].mapping("set") if "set" in fields else {}
-    overrides = {name: entry.text(name) for name, entry in settings.items()}
-    objective = fields["objective"].text("objective") if "objective" in fields else own
-    if "model" not in fields:
-        return Rival(_objective(Node(objective, node.where), objectives), None, overrides)
-    source = fields["model"].text("model")
-    return Rival(
-        objective, source if source.startswith("example:") else str(folder / source), overrides
-    )
-
-
-def _objective(node: Node, objectives: Collection[str]) -> str:
-    name = node.text("an objective's name")
-    if name not in objectives:
-        raise node.error(unknown("objective", name, objectives))
-    return name
+    if (objective := fields["objective"].text("an objective's name")) not in objectives:
+        raise fields["objective"].error(unknown("objective", objective, objectives))
+    kind = declaration.build(reader.arithmetic.nominal)
+    waived = declaration.call(lambda: tuple(getattr(kind, "waived", ())))
+    return Claim(name, objective, node.where, declaration, kind, waived)
 
 
 def one_of(fields: Mapping[str, Node], keys: Collection[str], what: str, node: Node) -> str:

@@ -18,6 +18,7 @@ from relcore.model._read_distribution import DISTRIBUTIONS
 from relcore.model._read_model import FORMAT_VERSION, REQUIRED_SECTIONS
 from relcore.model._read_parts import IMPLIED_MODELS
 from relcore.model._recovery import RECOVERY_KEYS
+from relcore.model._yaml import Node
 from relcore.rules import COMPARISONS, declared_facts
 
 Schema = dict[str, Any]
@@ -62,6 +63,8 @@ def _field(annotation: Any) -> Schema:
         return _named(_field(inner[1]))
     if origin in (list, tuple, Sequence):
         return _list(_field(inner[0]))
+    if annotation is Node:
+        return {}
     kind = {bool: _FLAG, str: _TEXT, Path: _TEXT}.get(annotation, _NUMBER)
     return {**kind, "description": describe_field(annotation)}
 
@@ -135,9 +138,9 @@ def model_schema() -> Schema:
     clocks = _one_or_more({"enum": list(CLOCKS)})
     when = _tests(clock=clocks, mode=_one_or_more(_TEXT))
     rule = {"name": _TEXT, "when": when, "clock": clocks, **described}
-    rule |= {"multiply": _NUMBER, "require": _tests()}
     for kind, factory in provided("effects").items():
         rule |= _fields(kind, factory)
+    rule["require"] = _tests()
     phased = _either(_LOGIC, _named(_LOGIC, "What each phase needs, at its end."))
     objective = {"needs": phased, "fails_when": phased, "given": _LOGIC, **described}
     objective["measure"] = {"enum": ["reliability", "availability"]}
@@ -148,10 +151,10 @@ def model_schema() -> Schema:
     factors = dict.fromkeys(COMMON_CAUSE_METHODS, _one_or_more(_NUMBER))
     cause = {**dict.fromkeys(MEMBER_KEYS, _one_or_more(_TEXT)), **factors, **described}
     rival = _either(_TEXT, _keys({"objective": _TEXT, "model": _TEXT, "set": _named(_NUMBER)}))
-    claim = {"name": _TEXT, "objective": _TEXT, "at_least": _NUMBER, "tolerates": _NUMBER}
-    claim |= {"waive": _one_or_more(_TEXT), "better_than": rival, "percentile": _NUMBER}
+    claim = {"name": _TEXT, "objective": _TEXT}
     for kind, factory in provided("claims").items():
         claim |= _fields(kind, factory)
+    claim |= {"waive": _one_or_more(_TEXT), "better_than": rival, "percentile": _NUMBER}
     trigger = {"when": _LOGIC, "fails": _one_or_more(_TEXT), **described}
     sections = {
         "relcore": {"const": FORMAT_VERSION, "description": "The version of the format."},

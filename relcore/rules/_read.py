@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from relcore._errors import Location, unknown
+import numpy as np
+
+from relcore._errors import Location, RelcoreError, unknown
 from relcore._plugins import provided
+from relcore._record import record
 from relcore.model._components import CLOCKS, Declaration
-from relcore.model._fields import FieldReader
+from relcore.model._fields import FieldReader, fields_of
 from relcore.model._formula import Arithmetic, Constant
-from relcore.model._scope import Formula
-from relcore.model._units import CELSIUS, FACTOR, KELVIN, TEMPERATURE, Quantity
+from relcore.model._scope import Formula, Scope
+from relcore.model._units import CELSIUS, KELVIN, TEMPERATURE, NonNegative, Quantity, Value
 from relcore.model._yaml import Node
 from relcore.rules._facts import ENGINE_FACTS, declared_facts
 from relcore.rules._rule import (
@@ -27,6 +30,37 @@ from relcore.rules._values import FactUnit, NamePatterns, folded, written_amount
 _COMMON_KEYS = ("name", "when", "clock", "description")
 _OF_A_HAZARD = ("mode", "clock")
 
+_WAYS = ("factor", "judge", "multiply", "require")
+
+
+@record
+class Multiply:
+    """Multiplies the hazard of whatever the rule reaches."""
+
+    multiply: NonNegative
+
+
+@record
+class Require:
+    """Tests of facts, written as in `when`, which `check` decides for whatever the rule reaches."""
+
+    require: Node
+
+
+@record(eq=False)
+class _CommonFactor:
+    """An effect's `multiply`. It is the same for every line, so no line need be looked at."""
+
+    effect: Declaration
+
+    def evaluate(self, scope: Scope) -> Value:
+        built = self.effect.build(scope)
+        factor: Value = self.effect.call(lambda: built.multiply * 1.0)
+        if not np.all(np.isfinite(factor) & (factor >= 0)):
+            cause = f"the effect {self.effect.model!r} gives no factor, or one that is negative"
+            raise RelcoreError(cause, self.effect.where)
+        return factor
+
 
 def read_profile(
     name: str, profile: Profile, where: Location, reader: FieldReader
@@ -39,10 +73,10 @@ def read_profile(
 
 
 def read_rule(node: Node, reader: FieldReader, profile: str | None = None) -> CheckedRule:
-    arithmetic, effect = reader.arithmetic, _effect(node, reader)
-    fields = node.mapping("a rule")
+    arithmetic, fields = reader.arithmetic, node.mapping("a rule")
     name = fields["name"].text("a rule's name") if "name" in fields else f"line {node.where.line}"
     what = f"the rule {name!r}"
+    effect = reader.marked(provided("effects"), node, what, _COMMON_KEYS)
     when = dict(fields["when"].mapping(f"`when` of {what}")) if "when" in fields else {}
     if "clock" in fields and when.setdefault("clock", fields["clock"]) is not fields["clock"]:
         raise node.error(f"{what} gives `clock` twice")
@@ -56,13 +90,16 @@ def read_rule(node: Node, reader: FieldReader, profile: str | None = None) -> Ch
             raise when["clock"].error(unknown("clock", clock, CLOCKS))
     tests = _tests({k: v for k, v in when.items() if k not in selectors}, what, arithmetic)
     factor, requirements = None, list[FactTest]()
-    if effect is None and "multiply" in fields:
-        label, multiply = f"multiply of {what}", fields["multiply"]
-        factor = arithmetic.formula(multiply.text(label), FACTOR, label, multiply.where)
-    elif effect is None:
-        requirements = _tests(fields["require"].mapping(f"`require` of {what}"), what, arithmetic)
+    built = effect.build(arithmetic.nominal)
+    if (way := _way_of(effect)) == "multiply":
+        factor = _CommonFactor(effect)
+        factor.evaluate(arithmetic.nominal)
+    elif way == "require":
+        limits = effect.call(lambda: built.require)
+        limits = limits if isinstance(limits, Node) else Node.of(limits, node.where)
+        requirements = _tests(limits.mapping(f"`require` of {what}"), what, arithmetic)
         if not requirements:
-            raise fields["require"].error(f"{what} requires nothing")
+            raise limits.error(f"{what} requires nothing")
     description = fields["description"].text("a description") if "description" in fields else ""
     rule = CheckedRule(
         name,
@@ -71,7 +108,7 @@ def read_rule(node: Node, reader: FieldReader, profile: str | None = None) -> Ch
         tuple(tests),
         factor,
         tuple(requirements),
-        effect,
+        effect if way in ("factor", "judge") else None,
         profile,
         description,
     )
@@ -81,24 +118,15 @@ def read_rule(node: Node, reader: FieldReader, profile: str | None = None) -> Ch
     return rule
 
 
-def _effect(node: Node, reader: FieldReader) -> Declaration | None:
-    """A plugin's effect; None for `multiply` or `require`."""
-    offered = provided("effects")
-    given = [key for key in node.mapping("a rule") if key in ("multiply", "require", *offered)]
-    if len(given) == 1 and given[0] not in ("multiply", "require"):
-        name, factory = given[0], offered[given[0]]
-        if hasattr(factory, "factor") == hasattr(factory, "judge"):
-            raise node.error(f"the plugin's effect {name!r} needs either `factor` or `judge`")
-        declaration = reader.declaration(name, factory, node, "a rule", _COMMON_KEYS)
-        declaration.build(reader.arithmetic.nominal)
-        return declaration
-    if len(given) < 2:
-        node.fields("a rule", optional=[*_COMMON_KEYS, "multiply", "require", *offered])
-    if len(given) != 1:
-        raise node.error(
-            f"a rule needs exactly one of: {', '.join(['multiply', 'require', *offered])}"
-        )
-    return None
+def _way_of(effect: Declaration) -> str:
+    """How it acts. Beside a method or a property, a field of such a name is only an input."""
+    own = fields_of(effect.factory)
+    ways = [way for way in _WAYS if way not in own and hasattr(effect.factory, way)]
+    ways = ways or [way for way in ("multiply", "require") if way in own]
+    if len(ways) != 1:
+        cause = f"the plugin's effect {effect.model!r} needs exactly one of: {', '.join(_WAYS)}"
+        raise RelcoreError(cause, effect.where)
+    return ways[0]
 
 
 def _tests(entries: Mapping[str, Node], rule: str, arithmetic: Arithmetic) -> list[FactTest]:

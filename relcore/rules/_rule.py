@@ -98,7 +98,7 @@ class CheckedRule:
     @property
     def scales(self) -> bool:
         """Whether it changes hazards. If not, `check` decides it."""
-        return hasattr(self.effect.factory, "factor") if self.effect else self.factor is not None
+        return not hasattr(self.effect.factory, "judge") if self.effect else self.factor is not None
 
     def allows(self, selector: str, *facts: str | None) -> bool:
         wanted = self.when.get(selector)

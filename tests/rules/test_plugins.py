@@ -87,7 +87,7 @@ def test_effects_and_derived_facts_follow_the_phase_and_the_samples(tmp_path):
         ("rules: [{require: {broken: {above: 1}}}]", "bill.csv:2: the fact 'broken': ZeroDivision"),
         ("rules: [{per_kelvin: -1}]\nclaims: [{objective: o, at_least: 0}]", "yaml:8: .*negative"),
         ("claims: [{objective: o, mute: true}]", "yaml:8: .* must give a Judgement"),
-        ("claims: [{objective: o, mute: true, at_least: 0.5}]", "yaml:8: .*unknown key 'at_least'"),
+        ("claims: [{objective: o, mute: true, at_least: 0.5}]", "yaml:8: .* exactly one of: "),
     ],
 )
 def test_a_plugins_fault_names_the_line_that_led_to_it(more, message, tmp_path):

@@ -1,0 +1,212 @@
+"""A plugin from outside, on the public API alone, does what the built-in ones do."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import pytest
+from rules.boards import hazard, load_board
+from support import close, run
+
+import relcore
+from relcore._plugins import registry
+from relcore.toolkit import Node, provided, unknown
+
+
+@dataclass(frozen=True)
+class Withstands:
+    """As `tolerates`, by brute force."""
+
+    withstands: int
+    excused: Node | None = None
+
+    @property
+    def waived(self):
+        return self.excused.texts("excused") if self.excused else ()
+
+    def decide(self, model, objective):
+        view = relcore.Inventory(model)
+        sites = [site for site in view.sites if site not in self.waived]
+        for size in range(self.withstands + 1):
+            for failed in itertools.combinations(sites, size):
+                if not view.survives(objective, [(site, "fails", 0) for site in failed]):
+                    return relcore.Judgement(False, "withstands", "lost", counterexample=failed)
+        return relcore.Judgement(True, "withstands", "never lost")
+
+
+@dataclass(frozen=True)
+class Beats:
+    """As `better_than`. Its margin has the name of a built-in kind of claim."""
+
+    beats: Node
+    at_least: relcore.Probability = 0.0
+
+    def _rival(self):
+        fields = self.beats.fields("beats", ["objective"], ["set"])
+        settings = fields["set"].mapping("set") if "set" in fields else {}
+        return fields["objective"].text("objective"), {k: v.text(k) for k, v in settings.items()}
+
+    def check_names(self, model, objective):
+        if (name := self._rival()[0]) not in model.objectives:
+            raise self.beats.error(unknown("objective", name, model.objectives))
+
+    def decide(self, model, objective):
+        name, overrides = self._rival()
+        ours = relcore.predict(model).objectives[objective].reliability
+        theirs = relcore.predict(model.with_overrides(overrides)).objectives[name].reliability
+        return relcore.Judgement(ours - theirs > self.at_least, "beats it", f"{ours - theirs:.3f}")
+
+
+@dataclass(frozen=True)
+class Decibels:
+    decibels: relcore.Number
+
+    @property
+    def multiply(self):
+        return 10 ** (self.decibels / 10)
+
+
+@dataclass(frozen=True)
+class Headroom:
+    headroom: relcore.Probability
+
+    @property
+    def require(self):
+        return {"voltage_stress": {"at_most": 1 - self.headroom}}
+
+
+@dataclass(frozen=True)
+class Credit:
+    credit: relcore.Number
+
+    @property
+    def multiply(self):
+        return 1 - self.credit
+
+
+@pytest.fixture(autouse=True)
+def plugin():
+    offers = {
+        "claims": {"withstands": Withstands, "beats": Beats},
+        "effects": {"decibels": Decibels, "headroom": Headroom, "credit": Credit},
+    }
+    hooks = {f"relcore_{k}": relcore.hookimpl(lambda v=v: v) for k, v in offers.items()}
+    registry().add(SimpleNamespace(**hooks), "outsider")
+    yield
+    registry.cache_clear()
+
+
+def claiming(claim):
+    return relcore.loads(f"""
+relcore: 1
+mission: 1 h
+parameters: {{q: 0.1}}
+parts: {{a: {{probability: q}}, b: {{probability: 0.5}}, tank: {{probability: 0.2}}}}
+objectives: {{o: {{needs: "all(tank, any(a, b))"}}}}
+claims: [{{objective: o, {claim}}}]
+""")
+
+
+def test_every_built_in_claim_and_effect_is_offered_through_its_hook():
+    assert {"at_least", "tolerates", "better_than"} < provided("claims").keys()
+    assert {"multiply", "require"} < provided("effects").keys()
+
+
+@pytest.mark.parametrize(("kind", "waive"), [("tolerates", "waive"), ("withstands", "excused")])
+def test_a_claim_gives_its_counterexample_and_its_waivers(kind, waive):
+    assert relcore.check(claiming(f"{kind}: 1")).claims[0].counterexample == ["tank"]
+    model = claiming(f"{kind}: 2, {waive}: tank")
+    assert sorted(relcore.check(model).claims[0].counterexample) == ["a", "b"]
+    (tank,) = relcore.fmeca(model).as_json()["critical_items"]
+    assert (tank["item"], tank["waiver"]) == ("tank", "waived in the claim on o")
+
+
+@pytest.mark.parametrize("kind", ["better_than", "beats"])
+def test_a_claim_takes_nested_keys_and_refuses_a_wrong_name_as_the_model_is_read(kind):
+    rivals = (f"{kind}: {{objective: o, set: {{q: {q}}}}}" for q in (0.2, 0.05))
+    assert [relcore.check(claiming(rival)).holds for rival in rivals] == [True, False]
+    with pytest.raises(relcore.RelcoreError, match=":7: unknown objective 'p'"):
+        claiming(f"{kind}: {{objective: p}}")
+
+
+@pytest.mark.parametrize(("margin", "holds"), [(0.039, True), (0.041, False)])
+def test_a_claims_field_may_have_the_name_of_another_kind(margin, holds):
+    claim = f"at_least: {margin}, beats: {{objective: o, set: {{q: 0.2}}}}"
+    assert relcore.check(claiming(claim)).holds == holds  # 0.8 * 0.5 * (0.2 - 0.1)
+
+
+BILL = "Reference,FIT,Applied voltage,Rated voltage\nC1,1000,8 V,10 V\nC2,1000,4 V,10 V\nC3,1000,,"
+
+
+@pytest.mark.parametrize("effect", ["multiply: 10 ** (k / 10)", "decibels: k"])
+def test_an_effect_multiplies_all_alike_and_follows_a_sweep(effect, tmp_path):
+    more = f"parameters: {{k: 10}}\nrules: [{{when: {{designator: C1}}, {effect}}}]"
+    model = load_board(tmp_path, BILL, more)
+    assert hazard(model) == close(12.0)
+    rows = relcore.sweep(model, {"k": "0, 10"}).as_json()["rows"]
+    assert [-math.log(row["objectives"]["o"]["reliability"]) for row in rows] == close([3, 12])
+
+
+def test_a_negative_factor_is_refused_with_its_line(tmp_path):
+    with pytest.raises(relcore.RelcoreError, match=r"yaml:8: .*'credit'.*negative"):
+        load_board(tmp_path, BILL, "rules: [{credit: 2}]")
+
+
+@pytest.mark.parametrize("effect", ["require: {voltage_stress: {at_most: 0.5}}", "headroom: 0.5"])
+def test_an_effect_requires_limits_and_says_what_is_missing(effect, tmp_path):
+    result = relcore.check(load_board(tmp_path, BILL, f"rules: [{{{effect}}}]"))
+    assert [(v.item, v.value, v.limit) for v in result.violations] == [("board.C1", 0.8, 0.5)]
+    (unchecked,) = result.unchecked
+    assert (unchecked.item, unchecked.reason[:17]) == ("board.C3", "no voltage_stress")
+
+
+COMMANDS = '''
+import click
+import relcore
+from relcore.cli import command_under
+
+
+@command_under("Harden logic", option_groups={"Shields": ["--lead"]})
+@click.option("--lead", help="Thickness.")
+def shield(lead):
+    """Add a shield."""
+
+
+@command_under("Cost it")
+def price():
+    """Add up the prices."""
+
+
+@click.command()
+def plain():
+    """Do nothing."""
+
+
+@relcore.hookimpl
+def relcore_commands():
+    return {"shield": shield, "price": price, "plain": plain}
+
+
+@relcore.hookimpl
+def relcore_starters():
+    return {"plan": lambda model, file: f"{file} tests {relcore.load(model).name}"}
+'''
+
+
+def test_a_command_chooses_its_headings_and_a_starter_gets_a_flag(tmp_path):
+    (tmp_path / "acme.py").write_text(COMMANDS)
+
+    def printed(*words):
+        return run("--plugin", "acme.py", *words, cwd=tmp_path).stdout
+
+    sections = dict(each.split(":\n", 1) for each in printed("-h").split("\n\n") if ":\n" in each)
+    assert sections["Harden logic"].endswith("Add a shield.")
+    assert sections["Cost it"].split()[0] == "price"
+    assert sections["From the plugin acme"].split()[0] == "plain"
+    assert "Shields:\n  --lead" in printed("shield", "-h")
+    (tmp_path / "m.yaml").write_text(
+        "{relcore: 1, mission: 1 h, parts: {a: {rate: 1 FIT}}, objectives: {o: {needs: a}}}"
+    )
+    printed("init", "--plan", "m.yaml")
+    assert (tmp_path / "plan.yaml").read_text() == "plan.yaml tests m"
