@@ -143,9 +143,10 @@ class Expansion:
                 self.require_room(copies and copies * self.model.sizes.get(subject(first).name, 1))
         literals = []
         for argument in logic.arguments:
-            if (literal := self._leaf(argument, outer, phase)) is None:
-                literal = yield self._rules[type(argument)](argument, outer, phase)
-            literals.append(literal)
+            inner = argument.argument if isinstance(argument, Not) else argument
+            if (literal := self._leaf(inner, outer, phase)) is None:
+                literal = yield self._rules[type(inner)](inner, outer, phase)
+            literals.append(literal if inner is argument else negate(literal))
         return self.graph.at_least(logic.count, literals)
 
     def _not(self, logic: Not, outer: ItemPath, phase: int | None) -> Nested[int]:
@@ -166,20 +167,17 @@ class Expansion:
 
     def _leaf(self, logic: Logic, outer: ItemPath, phase: int | None) -> int | None:
         """Most statements are leaves, and need no generator."""
-        inner = logic.argument if isinstance(logic, Not) else logic
-        if isinstance(inner, Item) and inner.name in self.model.parts:
-            literal = negate(self._failed(inner, None, outer, phase))
+        if isinstance(logic, Item):
+            if (part := self.model.parts.get(logic.name)) is None:
+                return None
+            literal = negate(self._failed(logic, None, outer, phase))
             if self.model.triggers:
-                shared = self.model.parts[inner.name].shared
-                path = inner.path[-1:] if shared else outer + inner.path
+                path = logic.path[-1:] if part.shared else outer + logic.path
                 literal = self.order.unless_struck(literal, path, phase)
-        elif isinstance(inner, InMode):
-            literal = self._failed(inner.item, inner.mode, outer, phase)
-        elif isinstance(inner, Outcome):
-            literal = self._outcome(inner, phase)
-        else:
-            return None
-        return literal if inner is logic else negate(literal)
+            return literal
+        if isinstance(logic, InMode):
+            return self._failed(logic.item, logic.mode, outer, phase)
+        return self._outcome(logic, phase) if isinstance(logic, Outcome) else None
 
     def atom(self, source: Source, mode: str | None, phase: int | None) -> int:
         if self._pins and (pinned := self._pins.get((source.label, mode, phase))) is not None:

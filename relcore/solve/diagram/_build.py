@@ -14,9 +14,9 @@ from relcore.solve.diagram._program import conjunctions
 from relcore.solve.diagram._table import NodeTable
 
 _THREADED_WORK = 25_000
-_LEADERS = 2
-_HANDICAP = 8
-"""The orders that are behind get this many times less work, in case they prove best after all."""
+_SHARES = (1, 3 / 4, 1 / 16)
+"""Of a heat's work, for the leading order, the second, and each that is behind but may yet prove
+best. The leader then takes one core, and all the others another."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def build_hard(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
         if all(attempt.table.is_full for attempt in attempts[:1]) or _crowded(attempts, budget):
             attempts.remove(min(reversed(attempts), key=lambda attempt: attempt.step))
         else:
-            work += work // 2
+            work *= 2
     return None
 
 
@@ -79,8 +79,8 @@ def _heat(attempts: list["_Attempt"], work: int, budget: int) -> "_Attempt | Non
 
     def advance(rank: int) -> bool:
         attempt = attempts[rank]
-        room = attempt.table.capacity + spare // min(len(attempts), _LEADERS + 1)
-        ended = attempt.advance(work if rank < _LEADERS else work // _HANDICAP, room)
+        room = attempt.table.capacity + spare // min(len(attempts), len(_SHARES))
+        ended = attempt.advance(int(work * _SHARES[min(rank, len(_SHARES) - 1)]), room)
         for later in attempts[rank + 1 :] if ended else ():
             later.table.cancel()
         return ended

@@ -239,7 +239,8 @@ def minimise(
 
 def mark(nodes: Ints, stride: int, marks: Ints, through_negation: bool) -> None:
     """Mark all that lies beneath the marked nodes."""
-    for node in range(len(marks) - 1, 0, -1):
+    count, nodes, marks = len(marks), bare(nodes), bare(marks)
+    for node in range(count - 1, 0, -1):
         if marks[node]:
             marks[nodes[stride * node + 1] >> 1] = 1
             if through_negation or not nodes[stride * node + 2] & 1:
@@ -250,8 +251,9 @@ def mark(nodes: Ints, stride: int, marks: Ints, through_negation: bool) -> None:
 def extract(nodes: Ints, marks: Ints, rows: Ints) -> None:
     """Copy the marked nodes into `rows` of three, and put their new numbers in `marks`."""
     rows[0], rows[1], rows[2] = BOTTOM, 0, 0
-    used = 1
-    for node in range(1, len(marks)):
+    used, count = 1, len(marks)
+    nodes, marks, rows = bare(nodes), bare(marks), bare(rows)
+    for node in range(1, count):
         if marks[node]:
             marks[node] = used
             high = nodes[4 * node + 2]

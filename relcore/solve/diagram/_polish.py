@@ -37,19 +37,22 @@ def _in_context(shape: Shape) -> list[list[int]]:
     implied = _implications(shape)
     known = {len(shape) - 1: 0}
     found: list[list[int]] = [[] for _ in shape]
+    count = 2 * len(shape)
+    inputs_first = [literal + count * bool(shape[node_of(literal)]) for literal in range(count)]
     for node in reversed(range(len(shape))):
         gate = shape[node]
         if not gate or node not in known:
             continue
         facts = known.pop(node)
-        for literal in sorted(gate[1:], key=lambda item: (bool(shape[node_of(item)]), item)):
+        for literal in sorted(gate[1:], key=inputs_first.__getitem__):
             if facts >> literal & 1:
                 found[node].append(TRUE - 2)
             elif facts >> (literal ^ 1) & 1:
                 found[node].append(FALSE - 2)
             else:
                 found[node].append(literal)
-                known[node_of(literal)] = known.get(node_of(literal), facts) & facts
+                child = node_of(literal)
+                known[child] = known.get(child, facts) & facts
                 if gate[0] == len(gate) - 1:
                     facts |= implied[literal]
     return found

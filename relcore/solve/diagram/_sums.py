@@ -1,10 +1,11 @@
 """The kernels that go over finished diagrams. Their first arguments are a circuit's arrays."""
 
-from relcore.solve.diagram._jit import Floats, Ints
+from relcore.solve.diagram._jit import Floats, Ints, bare
 
 
 def evaluate(rows: Ints, tests: Ints, first: int, chances: Floats) -> None:
     """The chance of every edge. Both sides of a node are sums of products, so neither cancels."""
+    tests, chances = bare(tests), bare(chances)
     for row in range(len(rows) // 3):
         test, low, high = tests[rows[3 * row]], rows[3 * row + 1], rows[3 * row + 2]
         p, q = chances[test], chances[test ^ 1]
