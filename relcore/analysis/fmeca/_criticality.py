@@ -33,8 +33,11 @@ class ModeSummary:
     """An item failing one way, over all phases."""
 
     first: FailureMode
+    rows: Sequence[FailureMode]
     phases: tuple[str, ...]
     probability: float
+    probability_at_severity: float
+    """Over only the phases in which it has its severity, if it loses anything alone."""
     hazard: float
     rate_fit: float | None
     alpha: float
@@ -125,8 +128,10 @@ def _summary(rows: Sequence[FailureMode], labels: Sequence[str], of_item: float)
     hazard = sum(row.hazard for row in rows)
     return ModeSummary(
         first,
+        rows,
         phases,
         sum(row.probability for row in rows),
+        sum(row.probability for row in losing or rows),
         hazard,
         None if rows[0].rate_fit is None else sum(row.rate_fit or 0.0 for row in rows),
         hazard / of_item if 0 < hazard < of_item else float(hazard == of_item),
@@ -151,7 +156,7 @@ def item_numbers(modes: Iterable[ModeSummary]) -> dict[tuple[str, str], float]:
 def matrix(modes: Iterable[ModeSummary]) -> dict[str, dict[str, int]]:
     """How many modes there are at each level of occurrence, by severity."""
     counts = Counter(
-        (next(level for level, least in LEVELS.items() if m.probability >= least), m.category)
+        (next(n for n, least in LEVELS.items() if m.probability_at_severity >= least), m.category)
         for m in modes
     )
     unrated = any(category == UNRATED for _, category in counts)
@@ -164,7 +169,7 @@ def matrix_table(counts: Mapping[str, Mapping[str, int]]) -> Table:
     ranges = {level: f"{least:g} or more" if least else "less" for level, least in LEVELS.items()}
     rows: list[list[Cell]] = [[f"{n}: {ranges[n]}", *row.values()] for n, row in counts.items()]
     columns = ["probability", *(names.get(column, column) for column in counts["A"])]
-    note = "How many modes, by the probability of one copy failing so during the mission."
+    note = "How many modes, by the probability of one copy failing so while it has that severity."
     return Table("Criticality matrix", columns, rows, [note])
 
 
@@ -175,7 +180,7 @@ class CriticalItem:
     severity: int | None
     modes: Sequence[str]
     probability: float
-    """Of those modes, for one copy."""
+    """Of those modes, for one copy, in the phases in which they make it critical."""
     reason: str
     waiver: str | None
     waived: bool
@@ -214,13 +219,17 @@ def _critical(item: str, modes: Sequence[ModeSummary], grave: Sequence[str]) -> 
         text if len(names) == len(modes) else f"{', '.join(names)}: {text}"
         for text, names in waivers.items()
     )
+    rows = [row for mode in modes for row in mode.rows]
+    fatal = [row for row in rows if any(row.effects[name].effect == LOST for name in lost)]
+    phases = dict.fromkeys(row.phase for row in fatal)
+    when = "" if all(row.phase in phases for row in rows) else f" (in {', '.join(phases)})"
     return CriticalItem(
         item,
         modes[0].first.copies,
         min((mode.severity for mode in modes if mode.severity), default=None),
         [mode.mode for mode in modes],
-        sum(mode.probability for mode in modes),
-        f"single point of failure for {', '.join(lost)}",
+        sum(row.probability for row in fatal),
+        f"single point of failure for {', '.join(lost)}{when}",
         "; ".join(texts) or None,
         waived,
         not waived and any(mode.first.notes.waived or mode.waived_for for mode in modes),
