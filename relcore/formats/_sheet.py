@@ -6,10 +6,16 @@ import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from relcore._errors import Location, RelcoreError
 from relcore._files import decode, read_bytes
+from relcore.formats._numbers import decimal_mark
+
+if TYPE_CHECKING:
+    from relcore.formats._workbook import OddCell
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1000
@@ -137,7 +143,42 @@ def _from_workbook(data: bytes, file: str, score: Score, wanted: str | None) -> 
         warnings.append(f"{file}: struck-through cells are read like any other")
     at = found[name][1]
     above = [row.text for row in rows[:at]]
-    return Sheet(file, above, rows[at], rows[at + 1 :], warnings=tuple(warnings))
+    sheet = Sheet(file, above, rows[at], rows[at + 1 :])
+    odd = book.odd_cells(name, percentages=any("%" in cell for cell in sheet.header.cells))
+    odd = [cell for cell in odd if cell.line > sheet.header.line and sheet.header(cell.column)]
+    _show_percentages(sheet, rows, odd)
+    warnings += [*_lost_cells(sheet, odd), *_doubtful_points(sheet, book.typed_numbers)]
+    return replace(sheet, warnings=tuple(warnings))
+
+
+def _show_percentages(sheet: Sheet, rows: Sequence[Row], odd: Sequence["OddCell"]) -> None:
+    """Under `Stress (%)`, the 0.5 that is shown as 50 % would pass for half a percent."""
+    for line, column, lost in odd:
+        if not lost and "%" in sheet.header(column):
+            with suppress(ValueError, IndexError):
+                rows[line - 1].cells[column] = f"{100 * float(rows[line - 1](column)):.12g} %"
+
+
+def _lost_cells(sheet: Sheet, odd: Sequence["OddCell"]) -> Iterator[str]:
+    by_column: dict[int, list[OddCell]] = {}
+    for cell in (cell for cell in odd if cell.lost):
+        by_column.setdefault(cell.column, []).append(cell)
+    for column, (first, *others) in by_column.items():
+        yield (
+            f"{sheet.file}:{first.line}: {sheet.header(column)!r} holds {first.lost}, which is "
+            f"read as empty{f'; so are {len(others):,} more of its cells' * bool(others)}"
+        )
+
+
+def _doubtful_points(sheet: Sheet, typed: set[str]) -> Iterator[str]:
+    for column, heading in enumerate(sheet.header.cells if typed else ()):
+        row = next((row for row in sheet.rows if row(column) in typed), None)
+        if row and not decimal_mark([each(column) for each in sheet.rows]):
+            text = row(column)
+            yield (
+                f"{sheet.file}:{row.line}: under {heading!r}, {text} is text; as a number it is "
+                f"read as {float(text):g}, not as {text.replace('.', '')}"
+            )
 
 
 def _from_text(text: str, file: str, score: Score) -> Sheet | None:

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -21,7 +22,24 @@ _MOST_FORMULA_COLUMNS = 1000
 
 _FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^<>]*><f(?: [^<>]*)?(?<!/)>([^<]+)</f>')
 _STRIKE = re.compile(rb'<(?:\w+:)?strike(?! val="(?:0|false)")')
+_CELL = re.compile(rb"<(?:\w+:)?c( [^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
+_PLACE = re.compile(rb' r="([A-Z]{1,3})(\d{1,7})"')
+_STYLE = re.compile(rb' s="(\d{1,9})"')
+_VALUE = re.compile(rb"<(?:\w+:)?v(?: [^<>]*)?>([^<]+)")
+_HAS_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_POINT_MAY_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_BUILT_IN_PERCENTAGES = ("9", "10")
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,9})(\d{1,12})"[^<>/]*><(?!/)')
+
+
+class OddCell(NamedTuple):
+    """One whose value is not what a spreadsheet shows."""
+
+    line: int
+    column: int
+    """From 0."""
+    lost: str
+    """What it holds, if that reads as empty. Otherwise it is a fraction shown as a percentage."""
 
 
 class Workbook:
@@ -29,6 +47,8 @@ class Workbook:
         self.where = Location(file)
         self.strikes_through = False
         self.has_comments = False
+        self.typed_numbers: set[str] = set()
+        """Texts such as 21.400 in the rows last read, which are not stored as numbers."""
         self._data = data
         self._max_rows = max_rows
         with self._reading():
@@ -49,7 +69,20 @@ class Workbook:
     def rows(self, name: str, first: int | None = None) -> list[list[str]]:
         with self._reading():
             rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=first)
+        texts = {value for row in rows for value in row if type(value) is str}
+        self.typed_numbers = set(filter(_POINT_MAY_GROUP.fullmatch, texts))
         return [[_text(value) if value != "" else "" for value in row] for row in rows]
+
+    def odd_cells(self, name: str, *, percentages: bool) -> list[OddCell]:
+        """An .xls file does not say which they are."""
+        if not self._data.startswith(b"PK"):
+            return []
+        with self._reading(), zipfile.ZipFile(io.BytesIO(self._data)) as archive:
+            xml = archive.read(_sheet_members(archive)[name])
+            styles = _percentage_styles(archive) if percentages else set()
+        if not (styles or b' t="e"' in xml or _HAS_FORMULA.search(xml)):
+            return []
+        return [odd for cell in _CELL.finditer(xml) if (odd := _odd(cell[1], cell[2], styles))]
 
     def as_typed(self) -> dict[str, list[list[str]]]:
         """Every sheet of an xlsx file, hidden or not, with its line breaks, and with the text of
@@ -124,6 +157,34 @@ def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
         if target := targets.get(key):
             found[sheet.get("name", "")] = target[1:] if target[0] == "/" else f"xl/{target}"
     return found
+
+
+def _percentage_styles(archive: zipfile.ZipFile) -> set[int]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = {*_BUILT_IN_PERCENTAGES}
+    for each in styles.iterfind("{*}numFmts/*"):
+        # A quoted or escaped sign is only printed, and does not scale the number.
+        if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", "")):
+            formats.add(each.get("numFmtId", ""))
+    used = enumerate(styles.iterfind("{*}cellXfs/*"))
+    return {index for index, style in used if style.get("numFmtId") in formats}
+
+
+def _odd(attributes: bytes, content: bytes, percentages: set[int]) -> OddCell | None:
+    value, style = _VALUE.search(content), _STYLE.search(attributes)
+    is_number = b' t="' not in attributes or b' t="n"' in attributes
+    if b' t="e"' in attributes:
+        lost = value[1][:20].decode(errors="replace") if value else "an error"
+    elif is_number and not value and _HAS_FORMULA.search(content):
+        lost = "a formula that was never computed"
+    elif is_number and value and style and int(style[1]) in percentages:
+        lost = ""
+    else:
+        return None
+    place = _PLACE.search(attributes)
+    return OddCell(int(place[2]), _column(place[1]) - 1, lost) if place else None
 
 
 def _formulas(xml: bytes) -> Iterator[tuple[int, int, str]]:

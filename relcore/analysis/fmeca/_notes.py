@@ -42,6 +42,7 @@ _ROLES = {
 }
 _DERIVED = (*FIGURES, *NUMBERS, "Copies", "Phases", "phase", "Single point", "rate (FIT)")
 _DERIVED_KEYS = frozenset(map(heading_key, _DERIVED))
+_BY_OBJECTIVE = ("effect on ", "criticality for ")
 _NAMED = 8
 
 
@@ -114,7 +115,7 @@ def _records(grid: Grid) -> Iterator[tuple[int, dict[str, str]]]:
     for index, heading in enumerate(grid[at] if at < len(grid) else ()):
         key = heading_key(heading)
         role = _ROLES.get(key, heading or f"column {index + 1}")
-        derived = key in _DERIVED_KEYS or heading.startswith(("effect on ", "criticality for "))
+        derived = key in _DERIVED_KEYS or heading.lower().startswith(_BY_OBJECTIVE)
         roles.append(None if derived else f"{heading} ({index + 1})" if role in roles else role)
     for line, cells in enumerate(grid[at + 1 :], at + 2):
         record = {role: cell for role, cell in zip(roles, cells, strict=False) if role}

@@ -156,7 +156,9 @@ class Makers:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         needs = "a column 'Part number', and either 'FIT' or a life test's 'Units' and 'Hours'"
         self._sheet = sheet = read_sheet(path, _score, needs)
+        self.warnings = sheet.warnings
         self._exact: dict[str, tuple[Row, MakerRate]] = {}
+        self._unread: list[str] = []
         self._used: set[int] = set()
         self._match = find_columns(sheet.header.cells, {"match": _MATCH}).get("match")
         for row, figure in self._figures():
@@ -176,6 +178,8 @@ class Makers:
         if not (rows := entries(sheet)):
             raise sheet.error(sheet.header, "there are no figures below this header")
         cells = _RateColumns(sheet, sheet.header, rows, _QUOTED | _TESTED)
+        read = {self._match, column and column.index, *cells.columns.values()}
+        self._unread = [repr(h) for i, h in enumerate(sheet.header.cells) if h and i not in read]
         rated = [row for row in rows if column and row(column.index)]
         rates = dict(
             zip(
@@ -218,7 +222,8 @@ class Makers:
         idle = tuple(row(self._match) for row in rows if row.line not in self._used)
         name = f"{Path(self._sheet.file).name} (SHA-256 {self._sheet.sha256[:12]})"
         text = f"{name}: {len(self._used)} of its {len(rows)} makers' figures serve {bill}"
-        return text + (f"; not {abridge(idle, 8)}" if idle else "")
+        text += f"; not {abridge(idle, 8)}" if idle else ""
+        return text + f"; columns that play no part: {', '.join(self._unread)}" * bool(self._unread)
 
 
 def _heading_temperature(sheet: Sheet, condition: str) -> float:

@@ -11,7 +11,7 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore.formats._part_classes import CLASSES, class_named
 from relcore.formats._rate_table import NO, YES, entries
 from relcore.formats._rates import rate_column
-from relcore.formats._sheet import find_columns, heading_key, read_sheet
+from relcore.formats._sheet import Sheet, find_columns, heading_key, read_sheet
 from relcore.formats.bom._designators import expand, is_usual
 from relcore.formats.bom._marks import MARK
 from relcore.model._formula import parse_quantity
@@ -63,9 +63,12 @@ def _score(cells: Sequence[str]) -> int:
     return points if "match" in columns and points > 1 else 0
 
 
-def from_file(path: str | os.PathLike[str], types: PartTypes) -> Iterator[Override]:
+def overrides_sheet(path: str | os.PathLike[str]) -> Sheet:
     needs = "a column 'match', and one of 'class', 'part', 'rate_fit' and 'fitted'"
-    sheet = read_sheet(path, _score, needs)
+    return read_sheet(path, _score, needs)
+
+
+def from_sheet(sheet: Sheet, types: PartTypes) -> Iterator[Override]:
     columns, column = find_columns(sheet.header.cells, _HEADINGS), rate_column(sheet.header.cells)
     rows, rates = entries(sheet), {}
     if column:

@@ -78,7 +78,7 @@ class Rater:
                 raise
             self.figures = {}
             self.own.cautions.append(f"{error}; until then the bill's rates stand as quoted")
-        self.stresses = Stresses(layout.header.cells)
+        self.stresses = Stresses(layout.header.cells, rows, listing.sheet.separator)
         for text in self.stresses.passed_over if handbook and handbook.method != "count" else ():
             listing.caution(layout.header, "of headings", text)
         for text in self.stresses.unread:

@@ -82,14 +82,15 @@ def read_bom(
     by_table = TableRater(rate_table(rates or DEFAULT_TABLE)) if rates or not handbook else None
     by_maker = Makers(makers) if makers else None
     types = _part_types(by_table, by_handbook)
-    changes = list(_overrides.from_file(overrides_file, types)) if overrides_file else []
+    listed = _overrides.overrides_sheet(overrides_file) if overrides_file else None
+    changes = list(_overrides.from_sheet(listed, types)) if listed else []
     matcher = _overrides.Matcher([*changes, *_overrides.typed(overrides or {}, types)])
     refuse_design_file(path)
     source = read_sheet(path, _layout.score, _layout.NEEDS, sheet)
     listing, name = Listing(source), Path(path).name
     lines: list[BillLine] = []
     assumptions = [f"{name}: {note}" for note in listing.notes]
-    doubts: list[str] = []
+    doubts = [text for table in (by_maker, listed) if table for text in table.warnings]
     cautions: list[str] = []
     for _, group in itertools.groupby(listing.entries, lambda entry: entry.layout.header.line):
         entries = list(group)

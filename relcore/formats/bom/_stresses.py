@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from relcore._errors import RelcoreError
+from relcore.formats._numbers import decimal_mark, split_number
 from relcore.formats._sheet import Row, heading_key
 from relcore.model._formula import parse_quantity
 from relcore.model._units import ZERO_CELSIUS, Temperature, TemperatureRise
@@ -36,7 +37,7 @@ _RANGE = re.compile(r"\d.{0,6}(?:~|\.\.|\bto\b|[-\u2013/\u2026])\s*\+?\d")
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?)(?:/([1-9]\d*))?\s*(.*)")
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _V_AS_POINT = re.compile(r"(\d+)[vV](\d)")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_MAY_BE_GROUPED = re.compile(r"([-+]?)([1-9]\d{0,2}[.,' \u2019]\d{3}(?!\d).*)")
 # No part takes a megawatt, so MW is mW in capitals.
 _PREFIXES = {"": 1.0, "m": 1e-3, "k": 1e3, "u": 1e-6, "μ": 1e-6}
 _ELECTRICAL = re.compile(r"([mkuμ]?)(?:(v)(?:olts?|dc)?|(w)(?:atts?)?|(a)(?:mps?)?)")
@@ -61,7 +62,9 @@ class _Column(NamedTuple):
 class Stresses:
     """Reads them from the rows under one header."""
 
-    def __init__(self, header: Sequence[str]) -> None:
+    def __init__(self, header: Sequence[str], rows: Sequence[Row], separator: str) -> None:
+        self._rows, self._separator = rows, separator
+        self._marks: dict[int, str] = {}
         self.columns: list[_Column] = []
         self.unread: list[str] = []
         """What to say of headings that look like one of these, and are not read."""
@@ -102,6 +105,8 @@ class Stresses:
         for role, index, heading, unit in self.columns:
             if (cell := row(index)) and not _BLANK.fullmatch(cell):
                 try:
+                    if role != "quality" and (grouped := _MAY_BE_GROUPED.fullmatch(cell)):
+                        cell = grouped[1] + self._ungrouped(grouped[2], index)
                     if (value := _value(role, cell, unit)) is not None:
                         found[role] = value
                 except RelcoreError as error:
@@ -126,6 +131,13 @@ class Stresses:
                         f"the {kind} stress is not the applied over the rated, {stress:.3g}"
                     )
         return found, list(faults.values())
+
+    def _ungrouped(self, text: str, column: int) -> str:
+        """What 1.000 means follows from the rest of its column."""
+        if column not in self._marks:
+            self._marks[column] = decimal_mark([row(column).lstrip("-") for row in self._rows])
+        number, unit = split_number(text, self._marks[column], self._separator, "a number")
+        return f"{number!r} {unit}".rstrip()
 
     def holds_ranges(self, rows: Sequence[Row]) -> Row | None:
         """The first row whose temperature is a range, and so a rating and not a condition."""
@@ -164,9 +176,6 @@ def _value(role: str, cell: str, heading_unit: str) -> Any:
     if not match:
         raise RelcoreError(f"expected a number and its unit, not {cell[:40]!r}")
     digits, below, unit = match[1], match[2], match[3] or heading_unit
-    if _THOUSANDS.fullmatch(digits):
-        whole = digits.replace(",", "")
-        raise RelcoreError(f"{digits} may be {whole} or a fraction; write {whole} or {digits}0")
     number = float(digits.replace(",", ".")) / int(below or 1)
     if "temperature" in role:
         if not unit:
