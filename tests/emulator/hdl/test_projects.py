@@ -1,6 +1,7 @@
 """Projects in three languages, waveforms, and the mistakes in each."""
 
 import contextlib
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -13,6 +14,7 @@ from support import program, run, run_json
 
 from relcore import RelcoreError
 from relcore_emulator import load_design
+from relcore_emulator.netlist.design import _waveform
 from relcore_emulator.netlist.importers.hdl import _import, _vhdl
 from relcore_emulator.netlist.importers.hdl._project import Project, project_of
 from relcore_emulator.netlist.importers.hdl._staging import SourceCopies
@@ -167,6 +169,9 @@ def test_clocks_run_together_or_each_at_its_period():
         ("1 q q", "2 q q", "'q' has 2 bits here, and 1 in the design"),
         ("#20 0!", "#20 x!", "the clock 'clk' is unknown at 20 ns"),
         ("#20", "#2", "run.vcd:8: '#2' is not a later time"),
+        ("#20", "#20.5", "run.vcd:8: a time is a whole number, not '#20.5'"),
+        ("#20 0!", "#20 0 !", "run.vcd:8: the change '0' is cut short"),
+        pytest.param("$upscope", "$scope a $end " * 999, "run.vcd:3: scopes nest past", id="deep"),
         ("$enddefinitions", "$", "run.vcd:4: this is not a VCD file"),
     ],
 )
@@ -175,6 +180,51 @@ def test_a_mistake_in_a_waveform_is_named(tmp_path, old, new, message):
     assert len(load_design(source, vcd=written(tmp_path, "run.vcd", WAVEFORM)).patterns) == 3
     with pytest.raises(RelcoreError, match=message):
         load_design(source, vcd=written(tmp_path, "run.vcd", WAVEFORM.replace(old, new)))
+
+
+def test_times_may_be_written_with_a_point(tmp_path):
+    vcd = written(tmp_path, "run.vcd", re.sub(r"#\d+", r"\g<0>.0", WAVEFORM))
+    design = load_design(written(tmp_path, "a.bench", FLIPFLOP), vcd=vcd)
+    assert design.patterns.ravel().tolist() == [1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [("MAX_SIGNALS", "run.vcd:2: .*limit of 2 signals"), ("MAX_CHANGES", "the limit of 2 bits")],
+)
+def test_a_waveform_past_a_limit_is_refused(tmp_path, monkeypatch, limit, message):
+    monkeypatch.setattr(_waveform, limit, 2)
+    source, vcd = written(tmp_path, "a.bench", FLIPFLOP), written(tmp_path, "run.vcd", WAVEFORM)
+    with pytest.raises(RelcoreError, match=message):
+        load_design(source, vcd=vcd)
+
+
+def test_a_list_as_makefiles_and_simulators_write_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("RTL", str(tmp_path / "rtl"))
+    sources = [str(written(tmp_path, f"rtl/{name}.v", "")) for name in "abc"]
+    text = "/* old:\nrtl/c.v\n*/ $(RTL)/a.v \\\n  ${RTL}/b.v /* last */\n"
+    assert project_of(Project([str(written(tmp_path, "all.f", text))])).files == sources[:2]
+    with pytest.raises(RelcoreError, match=r"all\.f:5: '2x' cannot be the name of a macro"):
+        project_of(Project([str(written(tmp_path, "all.f", f"{text}+define+2x"))]))
+
+
+def test_lists_and_includes_past_a_limit_are_refused(tmp_path):
+    for n in range(60):
+        written(tmp_path, f"{n}.f", f"-f {n + 1}.f\n" * 100 if n < 7 else "+define+X")
+        written(tmp_path, f"{n}.v", f'`include "{n + 1}.v"')
+    with pytest.raises(RelcoreError, match="the limit is 1,000 file lists"):
+        project_of(Project([str(tmp_path / "0.f")]))
+    with pytest.raises(RelcoreError, match="the limit is 5,000 files"):
+        project_of(Project(["a.v"] * 5001))
+    with pytest.raises(RelcoreError, match=r"51\.v: includes nest past the limit of 50"):
+        SourceCopies(Project([str(tmp_path / "0.v")]))
+
+
+def test_a_nul_in_a_comment_does_not_end_the_source(tmp_path):
+    text = "module spare(input a, output y); assign y = a; endmodule\n// padded\0\n"
+    text += "module top(input a, b, output y); spare s(a & b, y); endmodule\n"
+    design = load_design(written(tmp_path, "a.v", text))
+    assert design.healthy.ravel().tolist() == design.patterns.all(axis=1).tolist()
 
 
 _WORDS = [*WAVEFORM.split(), "b10 d", "r1.5 q", "$comment", "-f", "all.f", "+define+", "a.v", '"']

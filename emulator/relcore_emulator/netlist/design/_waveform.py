@@ -4,6 +4,7 @@ import gzip
 import os
 import re
 import zlib
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +18,11 @@ from relcore.toolkit import unknown
 UNKNOWN, FLOATING = 2, 3
 MAX_CHANGES = 2**28
 """In bits, of the ports alone."""
+MAX_SIGNALS = 2_000_000
+MAX_DEPTH = 1000
 _MAX_LINE = 2**20
+_KEPT_WORDS = 100
+_TIME = re.compile(r"#([0-9]{1,18})(?:\.0*)?")
 
 Times = NDArray[np.int64]
 Levels = NDArray[np.uint8]
@@ -44,6 +49,11 @@ class Trace(NamedTuple):
 
     def after(self, times: Times) -> Levels:
         return self.before(times + 1)
+
+
+def _up_to_end(words: Iterator[str]) -> list[str]:
+    """Only the last few are kept, since an unclosed comment runs to the end of the file."""
+    return list(deque(iter(lambda: next(words, "$end"), "$end"), _KEPT_WORDS))
 
 
 class Waveform:
@@ -100,14 +110,17 @@ class Waveform:
     def _header(self, words: Iterator[str]) -> dict[str, dict[str, _Variable]]:
         scopes: dict[str, dict[str, _Variable]] = {}
         path: list[str] = []
+        room = MAX_SIGNALS
         for word in words:
             if not word.startswith("$"):
                 raise self.error(f"this is not a VCD file: it has {word[:40]!r}", here=True)
-            body = list(iter(lambda: next(words, "$end"), "$end"))
+            body = _up_to_end(words)
             if word == "$enddefinitions":
                 return scopes
             if word == "$scope" and body:
                 path.append(body[-1].lstrip("\\"))
+                if len(path) > MAX_DEPTH:
+                    raise self.error(f"scopes nest past the limit of {MAX_DEPTH:,}", here=True)
             elif word == "$upscope":
                 path = path[:-1]
             elif word == "$timescale" and (unit := re.fullmatch(r"(10{0,2})(.?s)", "".join(body))):
@@ -115,6 +128,9 @@ class Waveform:
             elif word == "$var":
                 if len(body) < 4 or not re.fullmatch("[0-9]{1,7}", body[1]):
                     raise self.error("expected $var KIND WIDTH CODE NAME $end", here=True)
+                if (room := room - 1) < 0:
+                    cause = f"it has more than the limit of {MAX_SIGNALS:,} signals"
+                    raise self.error(f"{cause}; record only the design's ports", here=True)
                 name = re.sub(r"\[-?\d+:-?\d+\]$", "", "".join(body[3:])).lstrip("\\")
                 variable = _Variable(body[2], int(body[1]), body[0])
                 scopes.setdefault(".".join(path), {}).setdefault(name, variable)
@@ -170,23 +186,25 @@ class Waveform:
         for word in words:
             mark = word[0]
             if mark == "#":
-                if not re.fullmatch("#[0-9]{1,18}", word) or int(word[1:]) < time:
+                if not (stamp := _TIME.fullmatch(word)):
+                    raise self.error(f"a time is a whole number, not {word[:40]!r}", here=True)
+                if int(stamp[1]) < time:
                     raise self.error(f"{word[:40]!r} is not a later time", here=True)
-                time = self.end = int(word[1:])
+                time = self.end = int(stamp[1])
                 self.start, first = time if first else self.start, False
                 continue
             if mark in "bBrRsS":
                 value, code = word[1:], next(words, "")
             elif mark == "$":
                 if word == "$comment":
-                    list(iter(lambda: next(words, "$end"), "$end"))
+                    _up_to_end(words)
                 continue
             elif mark in "01xXzZuUwWlLhH-":
                 value, code = mark, word[1:]
             else:
                 raise self.error(f"expected a time or a change, not {word[:40]!r}", here=True)
             if not code or not value:
-                raise self.error("the file ends in the middle of a change", here=True)
+                raise self.error(f"the change {word[:40]!r} is cut short", here=True)
             if found := changes.get(code):
                 found[0].append(time)
                 found[1].append(value)

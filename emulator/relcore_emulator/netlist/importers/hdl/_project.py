@@ -15,10 +15,13 @@ VHDL = (".vhd", ".vhdl")
 FILE_LISTS = (".f", ".flist", ".list", ".lst")
 SUFFIXES = (*VERILOG, *SYSTEMVERILOG, *VHDL, ".json", *FILE_LISTS)
 MAX_FILES = 5000
+MAX_LISTS = 1000
+MAX_LIST_BYTES = 2**20
 
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_$]{0,199}")
 _WORD = re.compile(r"""(?:"[^"]*"|[^\s"])+""")
-_COMMENT = re.compile(r"(^|\s)(#|//).*")
+_COMMENT = re.compile(r"(?<!\S)(?:(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)|\\(?=[ \t]*\n))", re.DOTALL)
+_AS_IN_MAKE = re.compile(r"\$\((\w+)\)")
 _WITH_A_VALUE = ("-f", "-F", "-v", "-I", "-D")
 
 
@@ -33,6 +36,7 @@ class Project:
     defines: dict[str, str] = field(default_factory=dict)
     parameters: dict[str, str] = field(default_factory=dict)
     top: str | None = None
+    lists_read: int = 0
 
 
 def project_of(given: Project) -> Project:
@@ -45,20 +49,24 @@ def project_of(given: Project) -> Project:
     project.files = list({Path(file).resolve(): file for file in project.files}.values())
     if not project.files:
         raise RelcoreError("the list names no source file", Location(files[0]))
-    for kind, names in (
-        ("module", [] if top is None else [top]),
-        ("macro", project.defines),
+    for kind, values in (
+        ("module", {} if top is None else {top: ""}),
+        ("macro", given.defines),
         ("parameter", project.parameters),
     ):
-        for name in (name for name in names if not _IDENTIFIER.fullmatch(name)):
-            raise RelcoreError(f"{name[:200]!r} cannot be the name of a {kind}")
-    for name, value in (*project.defines.items(), *project.parameters.items()):
-        if not value.isprintable() or value.endswith("\\"):
-            raise RelcoreError(f"the value of {name} must be one line of text")
+        for name, value in values.items():
+            _require_plain(kind, name, value, None)
     for folder in project.include:
         if not Path(folder).is_dir():
             raise RelcoreError("there is no such folder to include from", Location(folder))
     return project
+
+
+def _require_plain(kind: str, name: str, value: str, where: Location | None) -> None:
+    if not _IDENTIFIER.fullmatch(name):
+        raise RelcoreError(f"{name[:200]!r} cannot be the name of a {kind}", where)
+    if not value.isprintable() or value.endswith("\\"):
+        raise RelcoreError(f"the value of {name} must be one line of text", where)
 
 
 def _add(project: Project, file: str, within: tuple[Path, ...]) -> None:
@@ -76,6 +84,9 @@ def _add_list(project: Project, file: str, within: tuple[Path, ...]) -> None:
     """A list as simulators read it. Its paths start at its own folder, or else the current one."""
     if Path(file).resolve() in within or len(within) > 8:
         raise RelcoreError("file lists name each other, or nest over 8 deep", Location(file))
+    project.lists_read += 1
+    if project.lists_read > MAX_LISTS:
+        raise RelcoreError(f"the limit is {MAX_LISTS:,} file lists", Location(file))
     within = (*within, Path(file).resolve())
 
     def found(path: str, where: Location) -> str:
@@ -98,6 +109,7 @@ def _add_list(project: Project, file: str, within: tuple[Path, ...]) -> None:
             raise RelcoreError(f"{option} needs a value", where)
         if option == "-D":
             for name, equals, value in (d.partition("=") for d in word.split("+") if d):
+                _require_plain("macro", name, value, where)
                 project.defines[name] = value if equals else "1"
         elif option == "-I":
             project.include += [found(folder, where) for folder in word.split("+") if folder]
@@ -108,7 +120,8 @@ def _add_list(project: Project, file: str, within: tuple[Path, ...]) -> None:
 
 
 def _words(file: str) -> Iterator[tuple[str, Location]]:
-    for number, line in enumerate(read_text(file).split("\n"), 1):
-        for word in _WORD.findall(os.path.expandvars(_COMMENT.sub("", line))):
+    text = _COMMENT.sub(lambda found: "\n" * found[0].count("\n"), read_text(file, MAX_LIST_BYTES))
+    for number, line in enumerate(_AS_IN_MAKE.sub(r"${\1}", text).split("\n"), 1):
+        for word in _WORD.findall(os.path.expandvars(line)):
             if word := word if "=" in word else word.replace('"', "").replace("\\", "/"):
                 yield word, Location(file, number)

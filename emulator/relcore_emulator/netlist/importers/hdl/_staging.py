@@ -15,10 +15,11 @@ from relcore_emulator.netlist.importers.hdl._project import MAX_FILES, VHDL, Pro
 
 DEFINES = "relcore_defines.vh"
 MAX_BYTES = 256 * 2**20
+MAX_INCLUDE_DEPTH = 50
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_NOT_ASCII = re.compile(r"[^\x01-\x7f]")  # nor NUL, which Yosys takes for the end of the file
 _PRINTING = re.compile(
     r"(?<![\w$\\])\$(f?(display|write|strobe|monitor)[bho]?|monitoro(n|ff)|dump\w+|timeformat"
     r"|fclose|fflush|writemem[bh]|printtimescale)\b"
@@ -35,6 +36,7 @@ class SourceCopies:
         self.texts: dict[str, str] = {}
         self.originals: dict[str, str] = {}
         self._names: dict[Path, str] = {}
+        self._depth = 0
         self._folders = [*project.include, ".", *(str(Path(f).parent) for f in project.files)]
         self.sources = [self._copy(file, source=True) for file in project.files]
         self.parameters: Mapping[str, str] = {
@@ -62,6 +64,10 @@ class SourceCopies:
         if key not in self._names:
             if len(self._names) > 2 * MAX_FILES:
                 raise RelcoreError(f"the limit is {2 * MAX_FILES:,} files", Location(file))
+            if self._depth > MAX_INCLUDE_DEPTH:
+                cause = f"includes nest past the limit of {MAX_INCLUDE_DEPTH}"
+                raise RelcoreError(cause, Location(file))
+            self._depth += 1
             ending = suffix(file) if re.fullmatch(r"\.[a-z]+", suffix(file)) else ".txt"
             name = self._names[key] = f"relcore_{len(self._names)}{ending}"
             self.originals[name] = file
@@ -71,6 +77,7 @@ class SourceCopies:
             elif source and ending != ".json":
                 text = self._verilog(text, folder)
             self.texts[name] = text
+            self._depth -= 1
         return self._names[key]
 
     def _verilog(self, text: str, folder: str) -> str:
