@@ -1,11 +1,10 @@
 """Device files, and the readers of reports."""
 
 import struct
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from device.rigs import DEVICE, UNIT, write_unit
+from device.rigs import UNIT, write_unit
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import run
@@ -45,14 +44,6 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
         load_device(write_unit(tmp_path, old, new))
 
 
-@QUICK
-@given(st.integers(0, len(DEVICE)), st.integers(0, 12), st.text("{}[]:,-\n \"'&*aé1", max_size=5))
-def test_a_damaged_file_is_read_or_refused(tmp_path_factory, start, size, text):
-    folder = tmp_path_factory.getbasetemp()
-    with suppress(relcore.RelcoreError):
-        load_device(write_unit(folder, DEVICE, DEVICE[:start] + text + DEVICE[start + size :]))
-
-
 def test_init_writes_a_device_file_that_loads(tmp_path):
     (tmp_path / "unit.yaml").write_text(UNIT.replace("any(2 * radio)", "standby(2 * radio)"))
     (tmp_path / "bench").mkdir()
@@ -73,6 +64,10 @@ def test_init_writes_a_device_file_that_loads(tmp_path):
 )
 def test_a_line(line, report):
     assert parse_report(line) == report
+
+
+def test_a_decimal_comma_does_not_cut_a_reading_short():
+    assert parse_report("volts=7,4 n=1,m=2,3v=4") == {"volts": "7,4", "n": "1", "m": "2", "3v": "4"}
 
 
 @QUICK

@@ -16,7 +16,11 @@ MAX_LINE = 2**16
 
 Report = dict[str, str]
 
-_PAIR = re.compile(r"""(?<![^\s,;|>])([^\s,;|=>]+) *= *(?:"([^"]*)"|([^\s,;|=]*)(?![^\s,;|]))""")
+# 7,4 is kept whole, and is then no number: as 7 it would pass for a reading.
+_PAIR = re.compile(
+    r"""(?<![^\s,;|>])([^\s,;|=>]+) *= *"""
+    r"""(?:"([^"]*)"|((?:[-+]?\d++,(?=\d))?[^\s,;|=]*)(?![^\s,;|]))"""
+)
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _DEEPEST = 20
 _LONGEST_REPLY = 64
