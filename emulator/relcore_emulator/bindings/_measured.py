@@ -83,7 +83,10 @@ class MeasuredLogic:
         try:
             saved = json.loads(read_text(self.file))
             if saved["relcore"] != JSON_VERSION:
-                raise relcore.RelcoreError(f"{self.file.name} is from a later relcore")
+                raise relcore.RelcoreError(
+                    f"the format version of {self.file.name} is {saved['relcore']!r:.20}, and this "
+                    f"relcore reads {JSON_VERSION}"
+                )
             counts = [saved["outcomes"][key] for key in ("silent", "detected", "latent")]
             counts += [saved["bits"]] if saved["fault_model"] == "upset" else []
             whole = all(type(count) is int and 0 <= count < 2**60 for count in counts)

@@ -17,7 +17,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from relcore import Location, RelcoreError
-from relcore.toolkit import MAX_BYTES, cores, write_text
+from relcore.toolkit import cores, write_text
+from relcore_emulator.target._checkpoint_file import read_checkpoint
 
 CHECKPOINT_VERSION = 1
 
@@ -136,17 +137,13 @@ class _Checkpoint:
         if self._path is None or not Path(self._path).exists():
             return 0, None
         where = Location(os.fspath(self._path))
-        try:
-            # Not through `read_bytes`, which would protect it from being replaced.
-            with Path(self._path).open("rb") as file:
-                saved = json.loads(file.read(MAX_BYTES))
-            version, campaign = saved["relcore_checkpoint"], saved["campaign"]
-            done, tally, digest = saved["done"], saved["tally"], saved["digest"]
-        except (OSError, ValueError, KeyError, TypeError, RecursionError):
-            raise RelcoreError("this is not a checkpoint; name another file", where) from None
+        fields = "campaign", "done", "tally", "digest"
+        campaign, done, tally, digest = read_checkpoint(
+            self._path, "a checkpoint", "relcore_checkpoint", CHECKPOINT_VERSION, fields
+        )
         if self._earlier and campaign == self._earlier:
             return 0, None
-        if version != CHECKPOINT_VERSION or campaign != self._campaign:
+        if campaign != self._campaign:
             raise RelcoreError(
                 "this checkpoint is of a campaign with another design, seed, size or setting; "
                 "delete it, or name another file",

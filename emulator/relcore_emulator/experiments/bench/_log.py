@@ -7,10 +7,11 @@ import time
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from relcore import Location, RelcoreError
-from relcore.toolkit import MAX_BYTES, write_text
+from relcore.toolkit import write_text
+from relcore_emulator.target._checkpoint_file import read_checkpoint
 from relcore_emulator.target._faults import Steps
 from relcore_emulator.target._target import Observation
 
@@ -86,17 +87,9 @@ class TrialLog:
 
     def _read(self, path: str | os.PathLike[str]) -> None:
         where = Location(os.fspath(path))
-        try:
-            # Not through `read_text`, which would protect it from being replaced.
-            with Path(path).open("rb") as file:
-                saved: Any = json.loads(file.read(8 * MAX_BYTES))
-            version, device, trials, digest = (
-                saved[key] for key in (_KEY, "device", "trials", "digest")
-            )
-        except (OSError, ValueError, KeyError, TypeError, RecursionError):
-            cause = "this is not a checkpoint of a device's trials; name another file"
-            raise RelcoreError(cause, where) from None
-        if version != VERSION or device != self._identity:
+        kind, fields = "a checkpoint of a device's trials", ("device", "trials", "digest")
+        device, trials, digest = read_checkpoint(path, kind, _KEY, VERSION, fields)
+        if device != self._identity:
             cause = "this checkpoint is of another device file; delete it, or name another file"
             raise RelcoreError(cause, where)
         if digest != _digest(trials):
