@@ -1,6 +1,7 @@
 """The checked, frozen model that every reader produces and every analysis starts from."""
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,7 @@ from relcore.model._components import Component, Declaration, probabilities_of
 from relcore.model._conditions import Phase, Surroundings
 from relcore.model._document import Document
 from relcore.model._formula import Constant
-from relcore.model._logic import Item, Logic
+from relcore.model._logic import Item, Logic, runs_in, skim, subject
 from relcore.model._mode_notes import NO_NOTES, ModeNotes
 from relcore.model._recovery import Recovery
 from relcore.model._scope import Formula, Parameter, Scope
@@ -187,6 +188,16 @@ class Model:
     def rules_split_lines(self) -> bool:
         """Whether a rule may treat the designators on one line of a bill differently."""
         return any(fact == "designator" for rule in self.rules for fact, _ in rule.facts())
+
+    @functools.cached_property
+    def copies_in_blocks(self) -> Counter[str]:
+        """By name, the sum of each `N` of `N * x`."""
+        found: Counter[str] = Counter()
+        for logic in skim(*self.blocks.values()):
+            for first, copies in runs_in(logic):
+                if copies:
+                    found[subject(first).name] += copies
+        return found
 
     @functools.cached_property
     def recovers(self) -> bool:

@@ -61,12 +61,12 @@ class CopyPlan:
         return max(sets.values(), key=len, default=[])
 
     def is_worth_counting(self, family: Family, copies: int) -> bool:
+        if not self.by_event and not self.model.common_causes:
+            # One solution serves every family of this name: those met, and those still to come.
+            self._met[family.name] += copies
+            copies = max(self._met[family.name], self.model.copies_in_blocks[family.name])
         items = copies * self.model.sizes.get(family.name, 1) * len(self.objective.needs)
-        if self.by_event or self.model.common_causes:
-            return items >= WORTH_COUNTING
-        # One solution serves every family of this name.
-        self._met[family.name] += items
-        return self._met[family.name] >= WORTH_COUNTING
+        return items >= WORTH_COUNTING
 
     @property
     def only_falls(self) -> bool:
