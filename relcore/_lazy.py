@@ -36,9 +36,10 @@ class LazyOffers(Mapping[str, Any]):
 
     def __init__(self, targets: Mapping[str, str]) -> None:
         self._targets = targets
+        self._imported = functools.cache(imported)
 
     def __getitem__(self, name: str) -> Any:
-        return imported(self._targets[name])
+        return self._imported(self._targets[name])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._targets)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 JSON_VERSION = 1
 _MOST_BOOKKEEPING = 4
+_PLAIN = {str, int, bool, type(None)}
 
 Cell = str | int | float | None
 
@@ -41,6 +42,8 @@ def stamped(content: Mapping[str, Any]) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if type(value) in _PLAIN or (type(value) is float and math.isfinite(value)):
+        return value
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -13,6 +13,7 @@ from relcore._errors import Location, RelcoreError, unknown
 from relcore._record import record
 from relcore._results import Bookkeeping
 from relcore.model._conditions import Conditions, Surroundings
+from relcore.model._formula import Constant
 from relcore.model._lines import LineItem, Lines, Working
 from relcore.model._part_modes import PartModes
 from relcore.model._scope import Distribution, Formula, Scope
@@ -136,9 +137,12 @@ class Component:
         return sees_conditions(self.declaration.factory)
 
     def terms(self, scope: Scope) -> list[Term]:
-        """Those of a bill take long to make, so they are kept for as long as no number varies."""
+        """They are kept if they rest on constants alone. Those of a bill take long to make, so
+        they are also kept for as long as no number varies."""
         nominal = scope.fractions is None and not scope.fixed
-        if self._nominal and (nominal or self._numbers(scope) == self._nominal_numbers):
+        if self._nominal and (
+            nominal or self._is_constant() or self._numbers(scope) == self._nominal_numbers
+        ):
             return self._nominal
         drawn: list[str] = []
 
@@ -147,10 +151,16 @@ class Component:
             return scope.draw(self.owner + name if name[:1] == "." else name, distribution)
 
         terms = self._terms(scope, draw)
-        if nominal and not drawn and any(term.lines for term in terms):
+        if not drawn and self._is_constant():
+            self._nominal[:] = terms
+        elif nominal and not drawn and any(term.lines for term in terms):
             self._nominal.extend(terms)
             self._nominal_numbers.extend(self._numbers(scope))
         return terms
+
+    def _is_constant(self) -> bool:
+        formulas = (*self.declaration.arguments.values(), *self.modes.values())
+        return not self.sees_conditions and all(type(each) is Constant for each in formulas)
 
     def _numbers(self, scope: Scope) -> list[object]:
         """All that its terms depend on. Samples equal nothing."""
@@ -200,10 +210,14 @@ class Component:
         return [each for term in terms for each in self.part_modes.regroup(term, phases)]
 
 
-@functools.cache
 def sees_conditions(factory: Any) -> bool:
     terms = getattr(factory, "terms", None)
-    return callable(terms) and "conditions" in inspect.signature(terms).parameters
+    return callable(terms) and _takes_conditions(terms)
+
+
+@functools.cache
+def _takes_conditions(terms: Any) -> bool:
+    return "conditions" in inspect.signature(terms).parameters
 
 
 def terms_of(

@@ -50,6 +50,7 @@ class PartReader:
         self.fields = fields
         self.arithmetic = fields.arithmetic
         self.phases = phases
+        self._ambient = Surroundings(phases)
         self.phase_index = {phase.name: index for index, phase in enumerate(phases)}
         self.terms: dict[str, list[Term]] = {}
         """Each part's terms at the nominal values."""
@@ -77,7 +78,7 @@ class PartReader:
             [f"{name}.term {n + 1}" for n in range(len(components))] if components[1:] else [name]
         )
         components = [
-            self._placed(replace(component, owner=owner), own)
+            self._placed(component, owner, own)
             for component, owner in zip(components, owners, strict=True)
         ]
         terms = [term for each in components for term in each.terms(self.arithmetic.nominal)]
@@ -130,8 +131,8 @@ class PartReader:
         )
         return Surroundings(self.phases, temperatures, rises) if temperatures or rises else None
 
-    def _placed(self, component: Component, own: Surroundings | None) -> Component:
-        placed = replace(component, surroundings=own or Surroundings(self.phases))
+    def _placed(self, component: Component, owner: str, own: Surroundings | None) -> Component:
+        placed = replace(component, owner=owner, surroundings=own or self._ambient)
         nominal = self.arithmetic.nominal
         self.assumptions |= dict.fromkeys(placed.remarks("assumptions", nominal))
         self.warnings |= dict.fromkeys(placed.remarks("warnings", nominal))

@@ -32,6 +32,7 @@ class Scaler:
         self.scope = scope
         self._factors = {r: r.factor.evaluate(scope) for r in model.rules if r.factor is not None}
         self._rules: dict[Part, list[CheckedRule]] = {}
+        self._admitted: dict[tuple[object, ...], bool] = {}
         self._subjects: dict[tuple[Part, Lines], Subjects] = {}
         self._averages: dict[tuple[Subjects, int, tuple[CheckedRule, ...]], Scaled] = {}
 
@@ -52,11 +53,20 @@ class Scaler:
         return [
             rule
             for rule in self.rules(part)
-            if _on_clock(rule, term.clock, state)
-            and rule.allows("mode", mode)
-            and in_phase(rule, self.model.phases[phase])
+            if self._admits(rule, term.clock, phase, state, mode)
             and (term.lines or rule.allows("class", part.class_name))
         ]
+
+    def _admits(
+        self, rule: CheckedRule, clock: str, phase: int, state: str, mode: str | None
+    ) -> bool:
+        if (key := (rule, clock, phase, state, mode)) not in self._admitted:
+            self._admitted[key] = (
+                _on_clock(rule, clock, state)
+                and rule.allows("mode", mode)
+                and in_phase(rule, self.model.phases[phase])
+            )
+        return self._admitted[key]
 
     def scale(self, part: Part, term: Term, phase: int, state: str, mode: str | None) -> Scaled:
         """For a bill, the mean of its lines' factors, weighted by their rates."""

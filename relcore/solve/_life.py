@@ -233,6 +233,12 @@ class Life:
                         weights[phase][line.mode] = weights[phase].get(line.mode, 0.0) + weight
                 exposures = timeline.ages(part, term)
                 self.curves.append(HazardCurve(term, component.declaration, exposures, weights))
+        self._by_half = [
+            [(i, curve) for i, curve in enumerate(self.curves) if curve.instant == instant]
+            for instant in (True, False)
+        ]
+        self._steps: dict[tuple[int, bool], Incidence] = {}
+        self._keeps_steps = timeline.scope.size == 1  # those of many samples would take much room
         if share is not None:
             self._keep(share)
 
@@ -247,8 +253,8 @@ class Life:
                 scale = on_demand if curve.instant else share
                 curve.weights[phase] = {m: w * scale for m, w in curve.weights[phase].items()}
 
-    def _active(self, segment: int) -> Iterator[tuple[int, HazardCurve]]:
-        return ((i, s) for i, s in enumerate(self.curves) if s.instant != segment % 2)
+    def _active(self, segment: int) -> Sequence[tuple[int, HazardCurve]]:
+        return self._by_half[segment % 2]
 
     def whole(self, segment: int, dormant: Value = None) -> Hazards:
         """The hazard of a whole segment; with `dormant`, for a spare that waits through it."""
@@ -308,11 +314,17 @@ class Life:
         """What happens over whole phases to a part that enters them alive."""
         incidence = UNHARMED
         for segment in range(2 * phases.start, 2 * phases.stop):
-            if hazards := self.whole(segment):
-                incidence = incidence.then(
-                    self._compete(hazards, by_mode, segment, 0.0, 1.0, 1.0, None)
-                )
+            if self._active(segment) and (step := self._step(segment, by_mode)):
+                incidence = incidence.then(step)
         return incidence
+
+    def _step(self, segment: int, by_mode: bool) -> Incidence | None:
+        step = self._steps.get((segment, by_mode))
+        if step is None and (hazards := self.whole(segment)):
+            step = self._compete(hazards, by_mode, segment, 0.0, 1.0, 1.0, None)
+            if self._keeps_steps:
+                self._steps[segment, by_mode] = step
+        return step
 
     def incidence_as_spare(
         self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
@@ -341,7 +353,7 @@ class Life:
         called, last = _span(switched_in), _span(moment)
         lags = None
         for segment in range(2 * self.phases):
-            if any(self._active(segment)):
+            if self._active(segment):
                 middle = _passed(segment, switched_in, *called)
                 if called[1] > segment:
                     yield segment, 0.0, middle, dormant, None

@@ -21,7 +21,7 @@ _ONE_DEMAND = {0: ONE}
 
 
 class Pool:
-    """Chains that have the same events, of parts whose laws run on the same clock."""
+    """Chains that have the same events, of parts with the same clock and the same rules."""
 
     def __init__(self, part: Part, size: int) -> None:
         self._part, self._size = part, size
@@ -49,7 +49,8 @@ class Pool:
 
 
 def join_pool(chain: Chain, timeline: Timeline, pools: dict[Hashable, Pool]) -> bool:
-    """False unless the chain is that of one law, which no mode, usage, cause or rule touches."""
+    """False unless the chain is that of one law, which no mode, usage or cause touches, nor any
+    rule but those that multiply by one factor whatever they select."""
     source = chain.source
     if type(source) is not Hardware or source.cause or chain.by_mode:
         return False
@@ -61,12 +62,14 @@ def join_pool(chain: Chain, timeline: Timeline, pools: dict[Hashable, Pool]) -> 
     (component,) = part.components
     if component.modes or hasattr(component.declaration.factory, "terms"):
         return False
-    if timeline.model.rules and timeline.scaler.rules(part):
+    rules = timeline.scaler.rules(part) if timeline.model.rules else ()
+    if any(rule.tests or rule.effect for rule in rules):
         return False
     law = component.declaration.build(timeline.scope)
     if hasattr(law, "terms") or hasattr(law, "drawn"):
         return False
-    key = _clock(component, law), *chain.cuts, *chain.events
+    scaled_by = (part.class_name, *rules) if rules else ()
+    key = _clock(component, law), scaled_by, *chain.cuts, *chain.events
     if key not in pools:
         pools[key] = Pool(part, timeline.scope.size)
     pools[key].chains.append(chain)

@@ -26,6 +26,20 @@ R1 R2,Resistor,4k7,1000,,,cots,50 mg
 """Over its 1e6 h a FIT is a hazard of 0.001, so each line has a digit of the total to itself."""
 
 
+def test_parts_that_are_solved_together_each_keep_their_own_rules():
+    kinds = ["", "", ", class: relay", ", class: relay", ", tags: [hot]", "", ", facts: {lot: x}"]
+    parts = {f"p{n}": f"rate: 1e-{n + 2} /h{kind}" for n, kind in enumerate(kinds)}
+    rules = """
+        rules:
+          - {name: class, when: {class: relay}, multiply: 2}
+          - {name: tag, when: {tag: hot}, multiply: 3}
+          - {name: part, when: {part: p5}, multiply: 5}
+          - {name: fact, when: {part: [p1, p6], lot: x}, multiply: 7}
+    """
+    model = build(parts, f"all({', '.join(parts)})", more=rules)
+    assert -math.log(relcore.predict(model).objectives["o"].reliability) == close(0.01122357)
+
+
 def test_a_class_rule_reaches_a_bills_capacitors():
     model = relcore.load(shared("cases/bills/class-rule.yaml"))
     found = relcore.predict(model).objectives["works"].reliability

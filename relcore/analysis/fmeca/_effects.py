@@ -1,6 +1,7 @@
 """What each failure does to each objective, read off the decision diagrams."""
 
 import bisect
+import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -140,7 +141,7 @@ class _RowWriter:
         self.model = timeline.model
         self.unreliabilities = unreliabilities
         self.hours = float(sum(timeline.hours))
-        self.next_level = NextLevel(self.model)
+        self.next_effect = functools.cache(NextLevel(self.model).effect)
 
     def row(
         self,
@@ -170,7 +171,7 @@ class _RowWriter:
             rate_fit=1e9 * hazard / self.hours if self.hours else None,
             severity=min(filter(None, severities), default=None),
             beta=1.0 if lost else min(max(added / in_use, 0.0), 1.0) if in_use else 0.0,
-            next_effect=self.next_level.effect(part.name, sets[0].first, mode)
+            next_effect=self.next_effect(part.name, sets[0].first, mode)
             if part and alone
             else None,
             notes=part.notes_on(mode) if part and alone else NO_NOTES,
