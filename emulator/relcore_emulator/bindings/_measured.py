@@ -64,8 +64,8 @@ class MeasuredLogic:
         tried = f"{'a sample of ' * ('sampled_from' in saved)}{saved['faults']:,}"
         return [
             f"{self.file.name}: of {tried} single {saved['fault_model']} faults of "
-            f"{saved['design']}, {saved['visible']:,} reached an output; the mission works the "
-            "design as that stimulus did, and faults do not add up"
+            f"{saved['design']}, {saved['visible']:,} reached an output; the mission exercises the "
+            "design as that campaign did, and each fault acts alone"
         ]
 
     @property
