@@ -12,7 +12,9 @@ class Activity:
         self.what, self.done, self.total = what, done, total
 
     def __str__(self) -> str:
-        return f"{self.done:,} of {self.total:,} {self.what}" if self.total else self.what
+        if self.total:
+            return f"{self.done:,} of {self.total:,} {self.what}"
+        return f"{self.done:,} {self.what}" if self.done else self.what
 
 
 under_way: list[Activity] = []
@@ -21,8 +23,8 @@ under_way: list[Activity] = []
 
 @contextmanager
 def doing(what: str, total: int = 0) -> Iterator[Activity]:
-    """Name the work within, should it last long enough for a command to show its progress. With a
-    `total`, `what` names the things counted, and the work raises `done` on what it is given."""
+    """Name the work within, should it last long enough for a command to show progress. Work that
+    counts things names them, gives any `total`, and raises `done` on what it is given."""
     under_way.append(activity := Activity(what, 0, total))
     try:
         yield activity

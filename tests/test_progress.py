@@ -10,6 +10,7 @@ import pytest
 from support import RELCORE, run
 
 from relcore._activity import counted, under_way
+from relcore_emulator.ports._recording import Recorder
 
 ERASE = "\r\x1b[K"
 PLUGIN = """
@@ -82,4 +83,12 @@ def test_a_loop_is_counted_until_it_is_left():
         if letter == "c":
             assert list(map(str, under_way)) == ["2 of 3 letters"]
             break
+    assert not under_way
+
+
+def test_a_recording_counts_its_bytes_with_or_without_an_end(tmp_path):
+    for size, shown in ((2000, "1,200 of 2,000"), (float("inf"), "1,200")):
+        with Recorder(tmp_path / "pass.bin", size) as recorder:
+            recorder.write(bytes(1200))
+            assert list(map(str, under_way)) == [f"{shown} bytes recorded"]
     assert not under_way

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from relcore import Location, RelcoreError, Table
-from relcore.toolkit import replacing
+from relcore.toolkit import doing, replacing
 from relcore_emulator.ports import _ground_port
 from relcore_emulator.ports._ground_port import TICK, GroundPort
 from relcore_emulator.ports._ports import Endpoint, open_endpoint, send, wait
@@ -60,6 +60,9 @@ class Recorder:
             self._temporary = stack.enter_context(replacing(self._path))
             self._file = self._temporary.open("wb", buffering=0)
             self._replacing = stack.pop_all()
+        self._shown = ExitStack()
+        total = int(self._size) if self._size < math.inf else 0
+        self._activity = self._shown.enter_context(doing("bytes recorded", total))
         return self
 
     def write(self, piece: bytes) -> None:
@@ -69,6 +72,7 @@ class Recorder:
                 while left:
                     taken = self._file.write(left)
                     left, self.written = left[taken:], self.written + taken
+                    self._activity.done = self.written
             finally:
                 if first and self.written:
                     self._take_its_name()
@@ -78,6 +82,7 @@ class Recorder:
             raise RelcoreError(f"cannot write it: {error.strerror}", Location(self._path)) from None
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        self._shown.close()
         if not self._file.closed:
             with suppress(OSError), self._file:
                 self._sync()
