@@ -214,7 +214,7 @@ def _with_mean_life(
 
 def mean_input_warnings(scope: Scope) -> list[str]:
     """For a scope that has been solved."""
-    if not (names := sorted(scope.drawn)):
+    if not (names := sorted(scope.drawn.keys() - scope.bounds)):
         return []
     listed = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
     return [

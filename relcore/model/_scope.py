@@ -48,6 +48,8 @@ class Scope:
     keeps_bounds: bool = False
     """Whether a figure that the user asked for at a stated confidence stays there, unsampled."""
     drawn: dict[str, Value] = field(default_factory=dict, init=False)
+    bounds: set[str] = field(default_factory=set, init=False)
+    """Those of `drawn` that stand at a stated confidence, and not at their mean, unless sampled."""
     values: dict[str, Value] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -57,8 +59,10 @@ class Scope:
 
     def draw(self, name: str, distribution: Distribution) -> Value:
         """An uncertain number. All that ask by one name get the same fractile."""
-        if self.keeps_bounds and getattr(distribution, "is_bound", False):
-            return distribution.mean
+        if getattr(distribution, "is_bound", False):
+            if self.keeps_bounds:
+                return distribution.mean
+            self.bounds.add(name)
         if self.fractions is None:
             self.drawn[name] = distribution.mean
         else:

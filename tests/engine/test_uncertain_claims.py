@@ -104,3 +104,16 @@ def test_claims_about_outages_are_judged_over_the_inputs_too():
         mean, error = map(float, verdict.evidence.partition(",")[0].split()[2::2])
         assert not verdict.holds and abs(1 - lost - mean) <= 2 * error < 0.3 * lost
     assert not any("mean inputs" in warning for warning in found.warnings)
+
+
+def test_a_figure_at_a_stated_confidence_is_not_called_a_mean():
+    def predicted(record):
+        part = f"parts: {{a: {{model: from_trials, trials: 100, {record}}}}}"
+        text = f"relcore: 1\nmission: 1 y\n{part}\nobjectives: {{o: {{needs: a}}}}"
+        return relcore.predict(relcore.loads(text))
+
+    bounded = predicted("confidence: 0.9")
+    assert bounded.objectives["o"].reliability == pytest.approx(0.1**0.01)
+    assert not bounded.warnings
+    assert "upper bounds" in bounded.assumptions[0]
+    assert "at the mean inputs" in predicted("failures: 2").warnings[0]
