@@ -47,7 +47,7 @@ class Hooks:
 
     @hookspec
     def relcore_effects(self) -> Mapping[str, type]:
-        """Dataclasses with `factor(subject)` or `judge(subject)`, by the field that marks them."""
+        """Dataclasses with `multiply`, `factor`, `require` or `judge`, by their marking field."""
         raise NotImplementedError
 
     @hookspec
@@ -86,8 +86,13 @@ class Hooks:
         raise NotImplementedError
 
     @hookspec
+    def relcore_telemetry_formats(self) -> Mapping[str, Callable[..., Any]]:
+        """Functions from keys of a device file's `telemetry` to an emulator's `ReportReader`."""
+        raise NotImplementedError
+
+    @hookspec
     def relcore_starters(self) -> Mapping[str, Callable[..., str]]:
-        """Functions from a model's name and a new file's, to that file's text, for `init`."""
+        """Functions from a model's name and a new file's to its text, for `init --NAME MODEL`."""
         raise NotImplementedError
 
     @hookspec

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from relcore_emulator.device._driver import Driver
     from relcore_emulator.device._file import load_device
     from relcore_emulator.experiments._falsification import Falsification
-    from relcore_emulator.experiments._verdicts import Disagreement, Validation
+    from relcore_emulator.experiments._verdicts import Validation
     from relcore_emulator.instrument._child import emulator_process
     from relcore_emulator.instrument._client import Link, connect
     from relcore_emulator.instrument._decode import Decoding, decode
@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from relcore_emulator.telemetry._channel import Channel
     from relcore_emulator.telemetry._layout import Layout
     from relcore_emulator.telemetry._layout_file import write_layout
+    from relcore_emulator.telemetry._reports import ReportReader
     from relcore_emulator.telemetry._synchroniser import Frame
 else:
     __getattr__, __dir__ = lazy_exports(globals())
@@ -55,7 +56,6 @@ __all__ = [
     "Design",
     "Device",
     "DeviceStation",
-    "Disagreement",
     "Driver",
     "Execution",
     "Falsification",
@@ -70,6 +70,7 @@ __all__ = [
     "Link",
     "Netlist",
     "Ports",
+    "ReportReader",
     "ScenarioLog",
     "Switch",
     "Telemeter",

@@ -40,3 +40,9 @@ def relcore_starters() -> Mapping[str, Callable[..., str]]:
 @relcore.hookimpl
 def relcore_component_models() -> Mapping[str, type]:
     return LazyOffers({"campaign": "relcore_emulator.bindings._measured:MeasuredLogic"})
+
+
+@relcore.hookimpl
+def relcore_telemetry_formats() -> Mapping[str, Callable[..., object]]:
+    names = ("lines", "frames", "ccsds")
+    return LazyOffers({name: f"relcore_emulator.device._formats:{name}" for name in names})

@@ -3,15 +3,18 @@
 import itertools
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from device.rigs import Unit, served, write_unit
 from rules.boards import hazard, load_board
 from support import close, run
 
 import relcore
 from relcore._plugins import registry
 from relcore.toolkit import Node, provided, unknown
+from relcore_emulator import ReportReader, inject, load_device
 
 
 @dataclass(frozen=True)
@@ -85,10 +88,33 @@ class Credit:
         return 1 - self.credit
 
 
+class Records(ReportReader):
+    """A marker, and a byte for each channel."""
+
+    def __init__(self, channels, marker):
+        self.channels, self.marker, self.data = channels, marker, b""
+
+    def restart(self, *, asked):
+        self.data = b""
+
+    def feed(self, data):
+        self.data += data
+        body = self.data.partition(self.marker)[2][: len(self.channels)]
+        if len(body) < len(self.channels):
+            return []
+        self.data = b""
+        return [dict(zip(self.channels, body, strict=True))]
+
+
+def records(names: Path, marker: str = "eb"):
+    return Records(names.read_text().split(), bytes.fromhex(marker))
+
+
 @pytest.fixture(autouse=True)
 def plugin():
     offers = {
         "claims": {"withstands": Withstands, "beats": Beats},
+        "telemetry_formats": {"records": records},
         "effects": {"decibels": Decibels, "headroom": Headroom, "credit": Credit},
     }
     hooks = {f"relcore_{k}": relcore.hookimpl(lambda v=v: v) for k, v in offers.items()}
@@ -108,7 +134,8 @@ claims: [{{objective: o, {claim}}}]
 """)
 
 
-def test_every_built_in_claim_and_effect_is_offered_through_its_hook():
+def test_every_built_in_kind_is_offered_through_its_hook():
+    assert {"lines", "frames", "ccsds"} < provided("telemetry_formats").keys()
     assert {"at_least", "tolerates", "better_than"} < provided("claims").keys()
     assert {"multiply", "require"} < provided("effects").keys()
 
@@ -159,6 +186,41 @@ def test_an_effect_requires_limits_and_says_what_is_missing(effect, tmp_path):
     assert [(v.item, v.value, v.limit) for v in result.violations] == [("board.C1", 0.8, 0.5)]
     (unchecked,) = result.unchecked
     assert (unchecked.item, unchecked.reason[:17]) == ("board.C3", "no voltage_stress")
+
+
+def recording_unit(folder, keys, *changes):
+    (folder / "names.txt").write_text("state volts count")
+    return write_unit(
+        folder, "format: lines", f"format: records\n  {keys}", "NOMINAL", "1", *changes
+    )
+
+
+def test_a_format_of_telemetry_serves_a_device_file(tmp_path):
+    class Recording(Unit):
+        def report(self):
+            self.count += 1
+            return bytes([0xFE, self.works, 7, self.count % 200])
+
+    device = load_device(recording_unit(tmp_path, "names: names.txt\n  marker: fe"))
+    with served(Recording(), 1) as ports:
+        assert inject(["radio[1]:fails"], device, **ports).objectives == {"data": True}
+        assert inject(["bus:fails"], device, **ports).objectives == {"data": False}
+    (tmp_path / "names.txt").write_text("volts state count")
+    assert load_device(device.file).digest != device.digest, "a checkpoint would be resumed"
+
+
+@pytest.mark.parametrize(
+    ("keys", "changes", "message"),
+    [
+        ("marker: fe", (), "needs the key 'names'"),
+        ("names: gone.txt", (), "which is no file"),
+        ("names: names.txt\n  marker: zz", (), "as records: non-hexadecimal"),
+        ("names: names.txt", ("volts:", "volt:"), "unknown channel 'volt'"),
+    ],
+)
+def test_a_formats_keys_and_channels_are_checked(keys, changes, message, tmp_path):
+    with pytest.raises(relcore.RelcoreError, match=rf"yaml:\d+: .*{message}"):
+        load_device(recording_unit(tmp_path, keys, *changes))
 
 
 COMMANDS = '''

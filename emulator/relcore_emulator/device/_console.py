@@ -35,7 +35,6 @@ class Dialect:
     boot: float
     timeout: float
     reader: Callable[[], ReportReader]
-    is_text: bool
     objectives: Mapping[str, tuple[Requirement, ...]]
     powered: Mapping[str, tuple[Requirement, ...]]
 
@@ -219,9 +218,10 @@ class Console:
         if data:
             self._bytes += len(data)
             self._sample += data[: _SAMPLE - len(self._sample)]
-            self._reports += self._reader.feed(data)
+            found = self._reader.feed(data)
+            self._reports += ({name: str(value) for name, value in r.items()} for r in found)
         if words and (reply := self._dialect.reply) is not None:
-            self._hear(words, reply, among_binary=shared and not self._dialect.is_text)
+            self._hear(words, reply, among_binary=shared and not self._reader.is_text)
         return bool(words or data)
 
     def _hear(self, words: bytes, reply: str, *, among_binary: bool) -> None:

@@ -1,6 +1,7 @@
 """Reads a device file."""
 
 import hashlib
+import inspect
 import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -9,14 +10,13 @@ from pathlib import Path
 
 import relcore
 from relcore import Location, RelcoreError
-from relcore.toolkit import Node, lookup, parse_yaml, read_text, unknown
+from relcore.toolkit import Node, lookup, parse_yaml, provided, read_text, unknown
 from relcore_emulator.device._console import Dialect
 from relcore_emulator.device._device import Device, sites_of
 from relcore_emulator.device._driver import Driver
 from relcore_emulator.device._requirements import Requirement, read_requirements
 from relcore_emulator.target._faults import Fault, PhaseStart
-from relcore_emulator.telemetry._layout_file import read_layout
-from relcore_emulator.telemetry._reports import FrameReports, LineReports, ReportReader
+from relcore_emulator.telemetry._reports import ReportReader
 
 VERSION = 1
 MAX_FILE_BYTES = 2**20
@@ -26,7 +26,6 @@ MAX_SECONDS = 3600.0
 KEY = "relcore_device"
 _MOST_WARNINGS = 5
 _SPOKEN = ("commands", "telemetry", "objectives")
-_FORMATS = {"lines": (), "frames": ("layout",), "ccsds": ("xtce", "container")}
 _NEWLINES = {"LF": "\n", "CRLF": "\r\n", "CR": "\r"}
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _SEPARATORS = ";&|$`\\\"'<>"
@@ -88,7 +87,7 @@ class _DeviceReader:
     def __init__(self, file: str, root: Node, keys: dict[str, Node], model: relcore.Model) -> None:
         self._file, self._root, self._keys, self._model = file, root, keys, model
         self._warnings: list[str] = []
-        self._left_out: list[RelcoreError] = []
+        self._cautions: list[str] = []
         self._described = [_plain(keys[key]) for key in sorted(keys.keys() - {"model", "name"})]
 
     def device(self) -> Device:
@@ -185,7 +184,8 @@ class _DeviceReader:
         newline = commands["newline"].text("`newline`").upper() if "newline" in commands else "LF"
         if newline not in _NEWLINES:
             raise commands["newline"].error(unknown("newline", newline, _NEWLINES))
-        form, reader, channels = self._telemetry(keys["telemetry"])
+        reader, another = self._telemetry(keys["telemetry"])
+        channels, unused = reader.channels, [reader]
         timeout = keys["telemetry"].mapping("`telemetry`").get("timeout")
         if not (seconds := _seconds(timeout, "timeout", 1.0)):
             raise keys["telemetry"].error("`timeout` must be longer than 0 s")
@@ -198,8 +198,7 @@ class _DeviceReader:
             _seconds(commands.get("settle"), "settle", 0.0),
             _seconds(commands.get("boot"), "boot", 0.0),
             seconds,
-            reader,
-            form == "lines",
+            lambda: unused.pop() if unused else another(),  # a large definition is slow to read
             self._requirements(keys["objectives"], "objective", channels),
             self._powered(inventory, channels),
         )
@@ -216,35 +215,34 @@ class _DeviceReader:
                 self._warnings.append(f"{other} and {fault} are both sent as {line!r}")
         return lines
 
-    def _telemetry(self, node: Node) -> tuple[str, Callable[[], ReportReader], list[str] | None]:
-        """The format, its reader, and its channels if they are known beforehand."""
-        given = node.mapping("`telemetry`")
-        form = given["format"].text("`format`") if "format" in given else "lines"
-        if form not in _FORMATS:
-            raise given["format"].error(unknown("format", form, _FORMATS))
-        own = _FORMATS[form]
-        keys = node.fields(f"`telemetry` as {form}", own[:1], ("format", "timeout", *own[1:]))
-        if form == "lines":
-            return form, LineReports, None
-        path = _beside(self._file, keys[own[0]], f"`{own[0]}`")
-        self._described.append(read_text(path))
-        if form == "frames":
-            layout = read_layout(path)
-            carried = (f for s in layout.subcommutators for f in (s.word, *s.channels.values()))
-            return (
-                form,
-                partial(FrameReports, layout),
-                [f.name for f in (*layout.channels, *carried)],
-            )
-        from relcore_emulator.telemetry._packets import PacketDefinition, PacketReports
-
-        container = keys["container"].text("`container`") if "container" in keys else None
-        definition = PacketDefinition(path, container)
-        self._left_out = definition.left_out
-        self._warnings += map(str, definition.left_out[:_MOST_WARNINGS])
-        if (more := len(definition.left_out) - _MOST_WARNINGS) > 0:
-            self._warnings.append(f"{path}: nor can {more:,} more containers be decoded")
-        return form, partial(PacketReports, definition), definition.channels
+    def _telemetry(self, node: Node) -> tuple[ReportReader, Callable[[], ReportReader]]:
+        """A reader of the format, and what makes another. The format's arguments are its keys."""
+        named, formats = node.mapping("`telemetry`").get("format"), provided("telemetry_formats")
+        if (form := named.text("`format`") if named else "lines") not in formats:
+            raise (named or node).error(unknown("format", form, formats))
+        own = inspect.signature(formats[form], eval_str=True).parameters
+        required = [key for key, each in own.items() if each.default is each.empty]
+        optional = ["format", "timeout", *(key for key in own if key not in required)]
+        keys = node.fields(f"`telemetry` as {form}", required, optional)
+        files = {
+            key: _beside(self._file, keys[key], f"`{key}`")
+            for key, each in own.items()
+            if key in keys and each.annotation in (Path, Path | None)
+        }
+        self._described += map(read_text, files.values())
+        texts = {key: keys[key].text(f"`{key}`") for key in own if key in keys}
+        make = partial(formats[form], **texts)
+        try:
+            reader = make(**files)
+        except ValueError as error:
+            raise node.error(f"`telemetry` as {form}: {error}") from None
+        if not isinstance(reader, ReportReader):
+            raise node.error(f"the format {form!r} must give a relcore_emulator.ReportReader")
+        self._cautions = list(reader.warnings[:_MOST_WARNINGS])
+        self._warnings += self._cautions
+        if (more := len(reader.warnings) - _MOST_WARNINGS) > 0:
+            self._warnings.append(f"{node.where}: and {more:,} more warnings of the telemetry")
+        return reader, partial(make, **{key: path.absolute() for key, path in files.items()})
 
     def _powered(
         self, inventory: relcore.Inventory, channels: Collection[str] | None
@@ -273,7 +271,7 @@ class _DeviceReader:
             found[name] = read_requirements(entry, what := f"the {kind} {name!r}")
             for channel, place in entry.mapping(what).items():
                 if channels is not None and channel not in channels:
-                    hint = "".join(f"; note {e}" for e in self._left_out[:_MOST_WARNINGS])
+                    hint = "".join(f"; note {e}" for e in self._cautions)
                     raise place.error(unknown("channel", channel, channels) + hint)
         return found
 

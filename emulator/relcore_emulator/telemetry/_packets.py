@@ -100,6 +100,7 @@ class PacketReports(ReportReader):
 
     def __init__(self, definition: PacketDefinition) -> None:
         self._definition = definition
+        self.channels, self.warnings = definition.channels, list(map(str, definition.left_out))
         self._familiar: set[bytes] = set()
         self._clear()
 

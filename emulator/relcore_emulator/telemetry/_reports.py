@@ -3,7 +3,7 @@
 import json
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,11 +27,20 @@ _LONGEST_REPLY = 64
 
 
 class ReportReader(ABC):
+    """A format of telemetry. `relcore_telemetry_formats` offers functions that make one."""
+
+    channels: Sequence[str] | None = None
+    """All that it can give, if they are known beforehand."""
     cycle = 1
     """The most reports that may pass before one channel comes round again."""
+    is_text = False
+    """Whether a reply to a command, on the same port, has a line to itself."""
+    warnings: Sequence[str] = ()
+    """Such as what it cannot decode."""
 
     @abstractmethod
-    def feed(self, data: bytes) -> list[Report]: ...
+    def feed(self, data: bytes) -> list[Report]:
+        """The reports that these bytes complete, each with the text of some channels by name."""
 
     @abstractmethod
     def restart(self, *, asked: bool) -> None:
@@ -56,6 +65,8 @@ class LineSplitter:
 
 class LineReports(ReportReader):
     """A report is a line of name=value pairs, or a JSON object. Other lines are passed over."""
+
+    is_text = True
 
     def __init__(self) -> None:
         self._lines = LineSplitter()
@@ -91,6 +102,8 @@ class FrameReports(ReportReader):
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
+        carried = (f for s in layout.subcommutators for f in (s.word, *s.channels.values()))
+        self.channels = [field.name for field in (*layout.channels, *carried)]
         self.cycle = 2 * max((sub.positions for sub in layout.subcommutators), default=0) + 1
         self._commutations = [Commutation(sub) for sub in layout.subcommutators]
         self._symbols = layout.bits * CODES[layout.code]().symbols_per_bit
