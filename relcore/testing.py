@@ -9,12 +9,13 @@ import numpy as np
 from hypothesis import HealthCheck, given, reject, settings
 from hypothesis import strategies as st
 
+from relcore._arrays import Floats, Value
 from relcore._errors import RelcoreError
 from relcore.model._components import Term, require_whole, terms_of
 from relcore.model._conditions import Conditions
 from relcore.model._fields import DeclaredField, fields_of, quantity_of
 from relcore.model._scope import Distribution
-from relcore.model._units import DOSE, ENERGY, KELVIN, PLAIN, RATE, TIME, Quantity, Value
+from relcore.model._units import DOSE, ENERGY, KELVIN, PLAIN, RATE, TIME, Quantity
 
 __all__ = ["check_component"]
 
@@ -84,7 +85,7 @@ def _terms(component: type, values: Mapping[str, Any], fraction: Value) -> list[
     return terms_of(component(**values), draw, _CONDITIONS)
 
 
-def _check_term(term: Term, ages: Value) -> Value:
+def _check_term(term: Term, ages: Floats) -> Floats:
     try:
         hazards = np.asarray(term.law.cumulative_hazard(ages))
     except (ValueError, TypeError) as error:
@@ -96,7 +97,7 @@ def _check_term(term: Term, ages: Value) -> Value:
         f"the hazard falls: {hazards} at {ages}"
     )
     singly = [term.law.cumulative_hazard(age) for age in ages]
-    assert _same(singly, hazards), "an array of ages gives other hazards than single ages"
+    assert _same(np.array(singly), hazards), "an array of ages gives other hazards than single ages"
     if term.modes:
         try:
             require_whole(term.modes, "the shares of the modes", None)

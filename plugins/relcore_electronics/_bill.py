@@ -55,11 +55,12 @@ class BillOfMaterials:
                 continue
             if line.override and line.override in self.rates:
                 rates = [self.rates[line.override]]
-            elif line.stand_in and self.unmapped is None:
+            elif line.stand_in and line.stand_in.rate is not None and self.unmapped is None:
                 rates = [line.stand_in.rate]
             elif _lacks_any(rates):
                 missing.append(line)
-                rates = [self.unmapped if _lacks_any([each]) else each for each in rates]
+                if self.unmapped is not None:
+                    rates = [self.unmapped if _lacks_any([each]) else each for each in rates]
             item = relcore.LineItem(
                 line.designators,
                 line.count,
@@ -181,7 +182,7 @@ class BillOfMaterials:
             if path and path.exists()
         ]
         last = phases[-1]
-        if np.ndim(last.temperature) or np.ndim(last.rise):
+        if (last.temperature is not None and np.ndim(last.temperature)) or np.ndim(last.rise):
             last = replace(last, temperature=None, rise=0.0)  # samples: `rates` takes them
         return _read(
             self.file,
@@ -202,7 +203,7 @@ class BillOfMaterials:
         )
 
 
-def _lacks_any(rates: Sequence[Any]) -> bool:
+def _lacks_any(rates: Sequence[relcore.PerHour]) -> bool:
     total = sum(rates)
     return total != total if isinstance(total, float) else bool(np.isnan(total).any())
 
@@ -221,7 +222,7 @@ def _working(
     bill: "relcore.Bill",
     line: "relcore.BillLine",
     phases: Sequence[relcore.Conditions],
-    rates: Sequence[Any],
+    rates: Sequence[relcore.PerHour],
     phase: int,
 ) -> Sequence[relcore.Factor]:
     rating = bill.rating(line, phases[phase])
@@ -231,7 +232,9 @@ def _working(
     source = "the stand-in rate `unmapped`" if stand_in else line.basis
     if line.stand_in and np.array_equal(rates[0], line.stand_in.rate or 0):
         source = f"a stand-in: {line.stand_in.basis}"
-    return [relcore.Factor("FIT", 1e9 * rates[phase if len(rates) > 1 else 0], source, stand_in)]
+    return [
+        relcore.Factor("FIT", 1e9 * float(rates[phase if len(rates) > 1 else 0]), source, stand_in)
+    ]
 
 
 @functools.lru_cache(maxsize=64)

@@ -10,15 +10,16 @@ from relcore import Fact, Subject
 _ZERO_CELSIUS = 273.15
 
 
-def _stress(kind: str) -> Callable[[Subject], relcore.Number]:
-    def applied_over_rated(subject: Subject) -> relcore.Number:
+def _stress(kind: str) -> Callable[[Subject], relcore.Number | None]:
+    def applied_over_rated(subject: Subject) -> relcore.Number | None:
         if (applied := subject.get(f"applied_{kind}")) is None:
             return None
         if (rated := subject.get(f"rated_{kind}")) is None:
             return None
         if np.any(rated == 0):
             raise ValueError(f"the rated {kind.replace('_', ' ')} is 0")
-        return abs(applied / rated)
+        stress: relcore.Number = abs(applied / rated)
+        return stress
 
     return applied_over_rated
 
@@ -32,7 +33,7 @@ def _stress_facts(kind: str, unit: object) -> dict[str, Fact]:
     }
 
 
-def _junction_temperature(subject: Subject) -> relcore.Temperature:
+def _junction_temperature(subject: Subject) -> relcore.Temperature | None:
     resistance = subject.number("thermal_resistance", "K/W")
     if resistance is None or (power := subject.get("applied_power")) is None:
         return None
@@ -49,12 +50,12 @@ def _junction_and_rating(
     return None if junction is None else (junction, rated)
 
 
-def _junction_margin(subject: Subject) -> relcore.TemperatureRise:
+def _junction_margin(subject: Subject) -> relcore.TemperatureRise | None:
     both = _junction_and_rating(subject)
     return None if both is None else both[1] - both[0]
 
 
-def _junction_stress(subject: Subject) -> relcore.Number:
+def _junction_stress(subject: Subject) -> relcore.Number | None:
     both = _junction_and_rating(subject)
     if both is None or np.any(both[1] <= _ZERO_CELSIUS):
         return None

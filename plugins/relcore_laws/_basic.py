@@ -22,7 +22,10 @@ class Exponential:
             raise ValueError("`mtbf` must be above 0")
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
-        return age / self.mtbf if self.rate is None else age * self.rate
+        if self.rate is not None:
+            return age * self.rate
+        assert self.mtbf is not None
+        return age / self.mtbf
 
 
 @dataclass(frozen=True)

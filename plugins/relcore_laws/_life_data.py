@@ -1,7 +1,7 @@
 """A law taken straight from the record of a test or a fleet."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -45,11 +45,11 @@ class FittedLife:
         first = draw(f"{name}: steepness", _DEVIATE) if free else 0.0
         second = draw(f"{name}: life", _DEVIATE)
         sampled = np.any(first) or np.any(second)
-        found: Mapping[str, relcore.Number] = (
-            fit.sample(first, second) if sampled else fit.parameters
-        )
+        found = fit.sample(first, second) if sampled else fit.parameters
         scales = {"scale": size, "median_life": size, "rate": 1 / size}
-        law = _LAWS[self.law](**{key: found[key] * scales.get(key, 1) for key in found})
+        law = _LAWS[self.law](
+            **{key: x * scales.get(key, 1) for key, x in found.items() if x is not None}
+        )
         return [relcore.Term(law, clock)]
 
     @property

@@ -18,7 +18,8 @@ def _require_above_zero(**fields: relcore.Number) -> None:
 def _normal_hazard(deviations: relcore.Number) -> relcore.Number:
     from scipy.special import log_ndtr
 
-    return 0.0 - log_ndtr(-deviations)
+    log_survival: relcore.Number = log_ndtr(-deviations)
+    return 0.0 - log_survival
 
 
 @dataclass(frozen=True)

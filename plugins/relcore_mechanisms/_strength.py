@@ -54,6 +54,7 @@ class StressStrength:
     def strength_variation(self) -> relcore.NonNegative:
         """`strength_cv`, as given or as the allowables imply it."""
         if self.allowables is None or self.allowable_sigmas is None:
+            assert self.strength_cv is not None
             return self.strength_cv
         (first, second), (first_sigmas, second_sigmas) = self.allowables, self.allowable_sigmas
         if np.any((second - first) * (first_sigmas - second_sigmas) <= 0):
@@ -72,7 +73,8 @@ class StressStrength:
     def cumulative_hazard(self, loads: relcore.Number) -> relcore.Number:
         from scipy.special import log_ndtr
 
-        return loads * (0.0 - log_ndtr(self.margin))
+        log_survival: relcore.Number = log_ndtr(self.margin)
+        return loads * (0.0 - log_survival)
 
 
 @dataclass(frozen=True)

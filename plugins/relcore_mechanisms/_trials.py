@@ -111,7 +111,8 @@ class FromTestTime:
             return self.failures / self.time
         from scipy.special import gammaincinv
 
-        return gammaincinv(self.failures + 1, self.confidence) / self.time
+        most_failures: relcore.Number = gammaincinv(self.failures + 1, self.confidence)
+        return most_failures / self.time
 
     def drawn(self, draw: relcore.Draw) -> Exponential:
         spread = relcore.Gamma(self.failures + 1, 1 / self.time)

@@ -11,7 +11,7 @@ from relcore_mil217._worksheet import JUNCTION_RISE, Product, Varying, Worksheet
 
 ZERO_CELSIUS = 273.15
 
-_Functions = tuple[Callable[[str, Any], Any], ...]
+_Functions = tuple[Callable[[str, relcore.Number], relcore.Number], ...]
 _Heat = tuple[float | None, float]
 """A part's own temperature in C if it has one, and else its rise above the ambient."""
 
@@ -42,10 +42,10 @@ class Equation:
             self._formula = ": " + " + ".join(" ".join(f.name for f in term) for term in terms)
         self._assumed, self._notes = sheet.assumed(), tuple(sheet.notes)
 
-    def rates(self, conditions: Sequence["relcore.Conditions"]) -> list[Any]:
+    def rates(self, conditions: Sequence["relcore.Conditions"]) -> list[relcore.Number]:
         """Per hour."""
         profiles = _profiles(_Same(conditions))
-        totals: list[Any] = []
+        totals: list[relcore.Number] = []
         for constant, functions in self._sums:
             if (values := profiles.get((functions, self._heat))) is None:
                 values = [_product(functions, self._heat, each) for each in conditions]
@@ -62,7 +62,7 @@ class Equation:
         warnings: Sequence[str] = (),
         notes: Sequence[str] = (),
     ) -> "relcore.Rating":
-        rate: Any = 0.0
+        rate: relcore.Number = 0.0
         for constant, functions in self._sums:
             rate = rate + constant * _product(functions, self._heat, conditions)
         if not isinstance(rate, float):  # samples have no single working
@@ -88,7 +88,7 @@ class Equation:
             value = (
                 factor.value(environment, celsius) if isinstance(factor, Varying) else factor.value
             )
-            found[factor.name] = relcore.Factor(factor.name, value, source, assumed)
+            found[factor.name] = relcore.Factor(factor.name, float(value), source, assumed)
         return list(found.values())
 
     def _assumed_heat(self, conditions: "relcore.Conditions") -> tuple[str, ...]:
@@ -99,7 +99,7 @@ class Equation:
         return ("temperature rise",) if self._rise_assumed else ()
 
 
-def _celsius(heat: _Heat, conditions: "relcore.Conditions") -> Any:
+def _celsius(heat: _Heat, conditions: "relcore.Conditions") -> relcore.Number:
     own, rise = heat
     if own is not None:
         return own
@@ -109,9 +109,11 @@ def _celsius(heat: _Heat, conditions: "relcore.Conditions") -> Any:
     return conditions.temperature + (rise - ZERO_CELSIUS)
 
 
-def _product(functions: _Functions, heat: _Heat, conditions: "relcore.Conditions") -> Any:
+def _product(
+    functions: _Functions, heat: _Heat, conditions: "relcore.Conditions"
+) -> relcore.Number:
     environment, celsius = str(conditions.environment), _celsius(heat, conditions)
-    product = 1.0
+    product: relcore.Number = 1.0
     for function in functions:
         product = product * function(environment, celsius)
     return product
@@ -131,7 +133,7 @@ class _Same:
 
 
 @functools.lru_cache(maxsize=1)
-def _profiles(conditions: _Same) -> dict[tuple[_Functions, _Heat], list[Any]]:
+def _profiles(conditions: _Same) -> dict[tuple[_Functions, _Heat], list[relcore.Number]]:
     """All the lines of a bill are asked about one tuple of conditions in turn."""
     return {}
 

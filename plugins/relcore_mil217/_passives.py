@@ -167,7 +167,7 @@ def surface_mount_board(sheet: Worksheet) -> list[Product]:
     if given is None:
         sheet.used["delta_t"] = None
 
-    def rate(environment: str, _: float) -> float:
+    def rate(environment: str, _: object) -> float:
         swing = _tables.environment_column("smt_delta_t_c")[environment] if given is None else given
         strain = leverage * abs(board * swing - package * (swing + rise))
         if not strain > 0:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import relcore
 from relcore_mil217 import _tables
 
 BOLTZMANN = 8.617e-5
@@ -44,7 +45,7 @@ class Varying(NamedTuple):
     """A factor that follows the environment and the part's temperature in C."""
 
     name: str
-    value: Callable[[str, Any], Any]
+    value: Callable[[str, relcore.Number], relcore.Number]
     source: str
     assumed: bool = False
     thermal: bool = False
@@ -109,7 +110,9 @@ class Worksheet:
         guessed, self._guessed = self._guessed, False
         return FixedFactor(name, value, section, guessed)
 
-    def varying(self, name: str, value: Callable[[str, Any], Any], section: str) -> Varying:
+    def varying(
+        self, name: str, value: Callable[[str, relcore.Number], relcore.Number], section: str
+    ) -> Varying:
         guessed, self._guessed = self._guessed, False
         return Varying(name, value, section, guessed)
 
@@ -138,14 +141,16 @@ class Worksheet:
 
 # Like parts share these functions, and so the work of evaluating them.
 @functools.lru_cache(maxsize=1024)
-def _arrhenius(kelvins: float, scale: float, rise: float) -> Callable[[str, Any], Any]:
+def _arrhenius(
+    kelvins: float, scale: float, rise: float
+) -> Callable[[str, relcore.Number], relcore.Number]:
     at_25, offset = scale * math.exp(kelvins / 298), 273 + rise
     # A power, where math.exp would refuse an array of samples.
     return lambda _, celsius: at_25 * math.e ** (-kelvins / (celsius + offset))
 
 
 @functools.cache
-def tabulated(table: str, key: str, name: str) -> Callable[[str, Any], float]:
+def tabulated(table: str, key: str, name: str) -> Callable[[str, relcore.Number], float]:
     row = _tables.keyed(table, key)[name]
     values = {each: _tables.number(row[each]) for each in _tables.ENVIRONMENTS}
     return lambda environment, _: values[environment]

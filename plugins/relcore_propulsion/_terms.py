@@ -31,10 +31,10 @@ _SHORTEST_LIFE = 1e-9
 class Usage(NamedTuple):
     """What a part's own fields do to one of its terms."""
 
-    design_life: relcore.Number = None
+    design_life: relcore.Number | None = None
     scale: relcore.Number = 1.0
     """Multiplies the uncertain parameter."""
-    portion: relcore.Number = None
+    portion: relcore.Number | None = None
     """The exposure for each unit on the term's clock, where that is not 1."""
 
 
@@ -48,8 +48,8 @@ class Portion(NamedTuple):
 
 def build(row: Row, modes: list[Row], usage: Usage, draw: relcore.Draw) -> Iterator[relcore.Term]:
     name = f"{row['component']}.{row['term']}"
-    mean = float(row["mean"])
-    mean = (1 / mean if PARAMETERS[row["law"]] == "alpha" else mean) * usage.scale
+    printed = float(row["mean"])
+    mean = (1 / printed if PARAMETERS[row["law"]] == "alpha" else printed) * usage.scale
 
     def term(value: relcore.Number, shares: dict[str, float]) -> relcore.Term:
         # The rate's own name, so that the flawed fraction moves with it.
@@ -84,7 +84,10 @@ def _drawn(name: str, uncertainty: str, mean: relcore.Number, draw: relcore.Draw
 
 
 def _law(
-    row: Row, value: relcore.Number, design_life: relcore.Number, flawed: relcore.Number
+    row: Row,
+    value: relcore.Number,
+    design_life: relcore.Number | None,
+    flawed: relcore.Number | None,
 ) -> relcore.Law:
     def number(column: str) -> float:
         return float(row[column])
@@ -97,10 +100,12 @@ def _law(
             return laws.DelayedWeibull(number("shape"), scale, number("delay"))
         case "design_life_weibull":
             fraction = number("design_fraction")
+            assert design_life is not None
             return laws.DesignLifeWeibull(number("shape"), value, design_life, fraction)
         case "normal_wearout":
             return laws.NormalWearout(value, number("life_cv") * value)
         case "subpopulation":
+            assert flawed is not None
             return laws.Subpopulation(flawed, number("mean_life"), number("life_sigma"), value)
         case "lognormal_life":
             return laws.LognormalLife(value, number("life_sigma"))

@@ -105,9 +105,9 @@ def allocate(
         floors = ", ".join(f"{name} {n:g}" for name, n in zip(budgets, least, strict=True))
         raise RelcoreError(f"no selection fits the budgets; the least of each is {floors}", where)
     across = next(iter(budgets), resources[0])
-    points = _knapsack.front(weighing.groups, resources.index(across)) if front else []
+    points = _knapsack.front(weighing.groups, resources.index(across)).tolist() if front else []
     return Allocation(
-        **vars(weighing.selection(picks)),
+        **vars(weighing.selection(picks.tolist())),
         objective=goal.name,
         budgets=budgets,
         method="exact" if weighing.exact else "sampled",

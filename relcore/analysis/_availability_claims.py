@@ -28,13 +28,13 @@ class Available:
         worst = 1 - found.interval[0] if found.interval else found.unavailability
         method = f" ({found.method_text()})" if found.interval else ""
         nominal = Judgement(
-            worst <= 1 - self.available,
+            bool(worst <= 1 - self.available),
             f"is available for at least {self.available:.12g} of the time",
             f"availability {cell_text(found.mean)}{method}",
             exact=found.interval is None,
             warnings=[warning for warning in result.warnings if warning not in model.warnings],
         )
-        return _judged(nominal, model, objective, self.available, _time_down, "availability")
+        return _judged(nominal, model, objective, float(self.available), _time_down, "availability")
 
 
 def _time_down(objective: Objective, timeline: "Timeline") -> "Survival":
@@ -78,7 +78,8 @@ class OutagesUnder:
         from relcore.solve import Timeline, without_long_outages
 
         timeline = Timeline(model, model.nominal())
-        survival = without_long_outages(model.objectives[objective], timeline, self.outages_under)
+        measure = functools.partial(without_long_outages, hours=float(self.outages_under))
+        survival = measure(model.objectives[objective], timeline)
         found = Estimate.of(survival)
         method = f" ({found.method_text()})" if found.interval else ""
         nominal = Judgement(
@@ -92,5 +93,4 @@ class OutagesUnder:
                 *mean_input_warnings(timeline.scope),
             ],
         )
-        measure = functools.partial(without_long_outages, hours=self.outages_under)
-        return _judged(nominal, model, objective, self.at_least, measure, "chance")
+        return _judged(nominal, model, objective, float(self.at_least), measure, "chance")

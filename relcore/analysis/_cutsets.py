@@ -211,7 +211,7 @@ def cut_sets(
 
 def cut_sets_along(timeline: Timeline, objective: str | None, limit: int) -> CutSets:
     """A timeline remembers its standby groups' members, which the FMECA needs too."""
-    model, at = timeline.model, timeline.scope.at
+    model, at = timeline.model, None if timeline.scope.at is None else float(timeline.scope.at)
     if not 0 <= limit <= MAX_LIMIT:
         raise RelcoreError(f"the limit must be from 0 to {MAX_LIMIT:,}, not {limit}")
     found, warnings = {}, list(model.warnings)

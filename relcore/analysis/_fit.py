@@ -8,16 +8,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._results import Cell, Table
 from relcore.analysis._likelihood import Gaussian, Likelihood, SmallestExtreme
 from relcore.formats._life_data import LifeData, read_life_data
-from relcore.model._units import Value
 
 LAWS = ("weibull", "lognormal", "exponential")
 B_LIVES = {"b1": 0.01, "b10": 0.1, "b50": 0.5}
+_Number = TypeVar("_Number", float, Value)
 _FEW_FAILURES = 10
 _CLEARLY_BETTER = 4.0
 """In Akaike's criterion."""
@@ -87,7 +88,7 @@ class Fit:
     def _slope(self) -> float:
         return self.likelihood.slope if self.likelihood else self.shape or 1.0
 
-    def _named(self, slope: Value, scale: Value) -> dict[str, Value]:
+    def _named(self, slope: _Number, scale: _Number) -> dict[str, _Number]:
         if self.law == "lognormal":
             return {"median_life": scale, "sigma": 1 / slope}
         return {"shape": slope, "scale": scale} if self.law == "weibull" else {"rate": 1 / scale}

@@ -5,10 +5,11 @@ from itertools import accumulate
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore.model._logic import AtPhase, Item, Logic
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.model._units import HOURS_PER_YEAR, Value
+from relcore.model._units import HOURS_PER_YEAR
 
 
 def phases_asked(model: Model, objectives: Iterable[Objective]) -> dict[str, set[int]]:
@@ -44,7 +45,7 @@ class Horizon:
         asked = phases_asked(model, [objective]) if last else {}
         self._needed_to = [max(phases) for name, phases in asked.items() if name in model.parts]
         self._phase = max(self._needed_to, default=last)
-        self.ends: Value = self._ends[self._phase] if self._phase < last else None
+        self.ends = self._ends[self._phase] if self._phase < last else None
 
     @property
     def is_passed(self) -> bool:
@@ -54,7 +55,8 @@ class Horizon:
         return self.at is not None and bool(np.any(self.at > time * (1 + 1e-12)))
 
     def ending(self) -> str:
-        when = "" if np.ptp(self.ends) else f" at {time_text(float(np.max(self.ends)))},"
+        ends = self._ends[self._phase]
+        when = "" if np.ptp(ends) else f" at {time_text(float(np.max(ends)))},"
         return f"this objective ends{when} with the phase {self.model.phases[self._phase].name!r}"
 
     def notes(self) -> list[str]:

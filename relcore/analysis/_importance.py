@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._cutsets import NamedEvents, about
 from relcore.analysis._standby_events import StandbyEvents
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
-from relcore.model._units import Value
 from relcore.solve import CopySet, Diagram, Unions, merged
 
 DEFINITIONS = (
@@ -80,9 +80,9 @@ class Importance:
 class _Effects(NamedTuple):
     """Arrays by event: the chance of a diagram's root with it, without it, and their difference."""
 
-    happens: Value
-    does_not: Value
-    difference: Value
+    happens: Floats
+    does_not: Floats
+    difference: Floats
 
 
 def importance(
@@ -174,12 +174,14 @@ def _measures(events: NamedEvents) -> dict[str, Measures]:
     )
     ranked = sorted(
         np.flatnonzero(open_to_chance).tolist(),
-        key=lambda event: _rank(names[event], criticality[event] if top else 0),
+        key=lambda event: _rank(names[event], float(criticality[event]) if top else 0),
     )
     return {names[e]: Measures(*rows[e], bool(exact[e])) for e in ranked}  # type: ignore[call-arg]
 
 
-def _effects(diagram: Diagram, events: NamedEvents, inner: StandbyEvents) -> tuple[_Effects, Value]:
+def _effects(
+    diagram: Diagram, events: NamedEvents, inner: StandbyEvents
+) -> tuple[_Effects, Floats]:
     """A variable that is alone in its chain is its event. In a longer chain it is not, so the
     events' effects come from the root's chance in each state of the chain. Those within standby
     groups follow, and also come with how far the root's chance drops without each."""
@@ -203,7 +205,7 @@ def _effects(diagram: Diagram, events: NamedEvents, inner: StandbyEvents) -> tup
     for chain, each in states.items():
         found.happens[chain], found.does_not[chain], found.difference[chain] = each.effects()
 
-    def by_state(chain: range) -> tuple[Value, Value]:
+    def by_state(chain: range) -> tuple[Floats, Floats]:
         if each := states.get(chain):
             return each.roots, (each.gains if each.all_reached else each.roots - each.roots[-1])[
                 :-1
@@ -217,7 +219,7 @@ def _effects(diagram: Diagram, events: NamedEvents, inner: StandbyEvents) -> tup
 class _States:
     """A chain's states: each event being the one that happens, and last, none happening."""
 
-    def __init__(self, p: Value, q: Value, differences: Value, top: float) -> None:
+    def __init__(self, p: Floats, q: Floats, differences: Floats, top: float) -> None:
         reached = np.cumprod([1.0, *q])
         self.weights = reached * [*p, 1.0]
         self.all_reached = reached[-2] > 0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats, Integers
 from relcore._errors import RelcoreError
-from relcore.model._units import Value
 
 MAX_STATES = 2_000_000
 _TILTS = (-0.5, -0.15, 0.2, 1.0)
@@ -15,20 +15,20 @@ _SLACK = 1e-11
 
 
 class Options(NamedTuple):
-    hazards: Value
-    costs: Value
+    hazards: Floats
+    costs: Floats
     """(options, resources)."""
 
 
 class _Front(NamedTuple):
     """Cost rises and hazard falls. `origins` index the pairs of an earlier point and an option."""
 
-    costs: Value
-    hazards: Value
-    origins: Value
+    costs: Floats
+    hazards: Floats
+    origins: Integers
 
 
-def _fronts(groups: Sequence[Options], prices: Value) -> list[_Front]:
+def _fronts(groups: Sequence[Options], prices: Floats) -> list[_Front]:
     """After each group, the selections that nothing beats in both hazard and priced cost."""
     fronts = [_Front(np.zeros(1), np.zeros(1), np.zeros(1, dtype=int))]
     for group in groups:
@@ -42,13 +42,13 @@ def _fronts(groups: Sequence[Options], prices: Value) -> list[_Front]:
     return fronts
 
 
-def front(groups: Sequence[Options], resource: int) -> Value:
+def front(groups: Sequence[Options], resource: int) -> Integers:
     """Every best selection as one resource grows, as (points, groups) of option indices."""
     fronts = _fronts(groups, np.eye(groups[0].costs.shape[1])[resource])
     return _trace(groups, [f.origins for f in fronts[1:]], np.arange(len(fronts[-1].costs)))
 
 
-def _trace(groups: Sequence[Options], origins: Sequence[Value], points: Value) -> Value:
+def _trace(groups: Sequence[Options], origins: Sequence[Integers], points: Integers) -> Integers:
     picks = []
     for group, origin in zip(reversed(groups), reversed(origins), strict=True):
         points, pick = np.divmod(origin[points], len(group.hazards))
@@ -56,7 +56,7 @@ def _trace(groups: Sequence[Options], origins: Sequence[Value], points: Value) -
     return np.column_stack(picks[::-1])
 
 
-def best(groups: Sequence[Options], budgets: Value) -> Value:
+def best(groups: Sequence[Options], budgets: Floats) -> Integers | None:
     """The index of each group's option, or None if no selection fits."""
     budgets = budgets + _SLACK * (np.abs(budgets) + sum(abs(g.costs).max(axis=0) for g in groups))
     prices = _prices(groups, budgets)
@@ -77,7 +77,7 @@ def best(groups: Sequence[Options], budgets: Value) -> Value:
     return _search(groups, budgets, rests, np.inf)
 
 
-def _bounds(rests: Sequence[tuple[Value, list[_Front]]], index: int, left: Value) -> Value:
+def _bounds(rests: Sequence[tuple[Floats, list[_Front]]], index: int, left: Floats) -> Floats:
     """No more than the hazard that the groups from `index` on must add, with these budgets left."""
     bounds = np.zeros(len(left))
     for prices, fronts in rests:
@@ -86,7 +86,7 @@ def _bounds(rests: Sequence[tuple[Value, list[_Front]]], index: int, left: Value
     return bounds
 
 
-def _prices(groups: Sequence[Options], budgets: Value) -> Value:
+def _prices(groups: Sequence[Options], budgets: Floats) -> Floats | None:
     """Weights that fold the budgets into one. Any give a valid bound; the duals a tight one."""
     if len(budgets) <= 1:
         return np.ones(len(budgets))
@@ -108,10 +108,10 @@ def _prices(groups: Sequence[Options], budgets: Value) -> Value:
 
 def _search(
     groups: Sequence[Options],
-    budgets: Value,
-    rests: Sequence[tuple[Value, list[_Front]]],
+    budgets: Floats,
+    rests: Sequence[tuple[Floats, list[_Front]]],
     ceiling: float,
-) -> Value:
+) -> Integers | None:
     """Extend partial selections group by group, dropping those that cannot get under `ceiling`."""
     least = np.array([*(group.costs.min(axis=0) for group in groups), np.zeros(len(budgets))])
     least_after = np.cumsum(least[::-1], axis=0)[::-1]
@@ -130,11 +130,13 @@ def _search(
         kept = kept[order][np.concatenate([[True], np.diff(keys[order], axis=0).any(axis=1)])]
         costs, hazards = costs[kept], hazards[kept]
         origins.append(kept)
-    return _trace(groups, origins, np.array([hazards.argmin()]))[0]
+    picks: Integers = _trace(groups, origins, np.array([hazards.argmin()]))[0]
+    return picks
 
 
-def _rounded(costs: Value) -> Value:
-    return np.round(costs / (np.abs(costs).max(axis=0) + 1e-300), 13)
+def _rounded(costs: Floats) -> Floats:
+    largest: Floats = np.abs(costs).max(axis=0)
+    return np.round(costs / (largest + 1e-300), 13)
 
 
 def _require_room(states: int) -> None:

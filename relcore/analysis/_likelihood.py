@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtri
 
-from relcore.model._units import Value
+from relcore._arrays import Value
 
 _LOG_SLOPES = 14.0
 """How far from 0 the logarithm of a slope is sought."""
@@ -56,7 +56,8 @@ class Gaussian:
     """The logarithm of a lognormal life."""
 
     def quantile(self, fraction: Value) -> Value:
-        return ndtri(fraction)
+        z: Value = ndtri(fraction)
+        return z
 
     def density(self, z: Value) -> tuple[Value, Value]:
         return -(z**2 + math.log(2 * math.pi)) / 2, -z

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore.model._components import Term
 from relcore.model._lines import Lines
 from relcore.model._model import Part
-from relcore.model._units import Value
 from relcore.solve import Timeline
 
 
@@ -16,7 +16,7 @@ class TermLines(NamedTuple):
     term: Term
     lines: Lines
     """The term's own, or one for each designator where a rule tells them apart."""
-    hazards: dict[str | None, Value]
+    hazards: dict[str | None, Floats]
     """By mode: a row for each line, and a column for each phase."""
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from relcore._arrays import Floats
 from relcore.analysis._horizon import phases_asked
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.solve import Solver, Survival, Timeline
 
 TOLERANCE = 1e-9
@@ -58,7 +58,7 @@ class _SurvivalCurve:
         self.model, self.solver = model, solver
         self.is_sampled = False
 
-    def solve(self, hours: Value) -> Survival:
+    def solve(self, hours: Floats) -> Survival:
         timeline = Timeline(self.model, Scope(self.model.parameters, len(hours), at=hours))
         survival = self.solver.solve(timeline, _SAMPLED_TIMES)
         self.is_sampled |= not survival.exact
@@ -67,7 +67,7 @@ class _SurvivalCurve:
 
 def _first_failures(model: Model, objective: Objective) -> float:
     """About when the parts' hazards add up to 1, or one hour if they never do."""
-    times = 4.0 ** np.arange(-30, 45)
+    times = 4.0 ** np.arange(-30, 45, dtype=np.float64)
     timeline = Timeline(model, Scope(model.parameters, len(times), at=times))
     total = np.zeros(len(times))
     asked = phases_asked(model, [objective])
@@ -96,14 +96,15 @@ def _until_lost(curve: _SurvivalCurve, first: float) -> list[float] | None:
 
 
 @functools.cache
-def _weights(degree: int) -> Value:
+def _weights(degree: int) -> Floats:
     """Clenshaw and Curtis's, from 0 to 1. They take in both ends, so no fall is missed."""
     moments = [0 if k % 2 else 1 / (1 - k * k) for k in range(degree + 1)]
-    return np.linalg.solve(chebyshev.chebvander(chebyshev.chebpts2(degree + 1), degree).T, moments)
+    basis = chebyshev.chebvander(chebyshev.chebpts2(degree + 1), degree)
+    return np.linalg.solve(basis.T, moments).astype(np.float64)
 
 
-def _integrated(curve: _SurvivalCurve, edges: Value) -> MeanLife:
-    def panels(starts: Value, stops: Value) -> Value:
+def _integrated(curve: _SurvivalCurve, edges: Floats) -> MeanLife:
+    def panels(starts: Floats, stops: Floats) -> Floats:
         """Rows for the start, the stop, the integral and its error."""
         widths = stops - starts
         times = starts[:, None] + widths[:, None] * (chebyshev.chebpts2(_DEGREE + 1) + 1) / 2
@@ -129,7 +130,7 @@ def _integrated(curve: _SurvivalCurve, edges: Value) -> MeanLife:
     return MeanLife(hours, (max(0, hours - error), hours + error), note)
 
 
-def _bracketed(curve: _SurvivalCurve, edges: Value, starts: list[float]) -> MeanLife:
+def _bracketed(curve: _SurvivalCurve, edges: Floats, starts: list[float]) -> MeanLife:
     """Between two times reliability lies between its values at them, so the interval holds both
     the sampling's error and the integral's."""
     times = np.union1d(edges, _just_after(np.array(starts)))
@@ -154,11 +155,11 @@ def _bracketed(curve: _SurvivalCurve, edges: Value, starts: list[float]) -> Mean
     return MeanLife(hours, (max(0, least), most), "the mean time to failure is sampled")
 
 
-def _just_after(times: Value) -> Value:
+def _just_after(times: Floats) -> Floats:
     """After the demands of a phase that starts then."""
     return times * (1 + 1e-11) + 1e-300
 
 
-def _middles(starts: Value, stops: Value) -> Value:
+def _middles(starts: Floats, stops: Floats) -> Floats:
     """A life may be any number of decades shorter than the first panel."""
     return np.where(starts > 0, (starts + stops) / 2, stops / 16)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
+from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.solve import Solver, Survival, Timeline
 
 CONFIDENCE = 0.999
@@ -31,7 +31,7 @@ _DRAWS_AT_ONCE = 2**22
 class SequenceEstimates(NamedTuple):
     """An estimate from each sequence, and how far simulation may have put them all off."""
 
-    estimates: Value
+    estimates: Floats
     below: float = 0.0
     above: float = 0.0
 
@@ -54,7 +54,7 @@ class Draws(NamedTuple):
     """One objective's results, with weights as (sequences, points) that add up to 1 in each row."""
 
     survival: Survival
-    weights: Value
+    weights: Floats
 
     def mean(self) -> SequenceEstimates:
         found = self.survival
@@ -69,7 +69,7 @@ class Draws(NamedTuple):
     def exceeded(self, share: float) -> SequenceEstimates:
         """The unreliability that is passed for this share of the inputs."""
 
-        def points(side: Value) -> Value:
+        def points(side: Floats) -> Floats:
             values = side.reshape(self.weights.shape)
             order = np.argsort(-values, axis=1)
             values, weights = (np.take_along_axis(a, order, 1) for a in (values, self.weights))
@@ -95,7 +95,9 @@ class _OneByOne(NamedTuple):
     def _sample(self, timeline: Timeline, number: int) -> Survival:
         fractions = timeline.scope.fractions
         assert fractions
-        scope = replace(timeline.scope, size=1, fractions=lambda name: fractions(name)[number])
+        scope = replace(
+            timeline.scope, size=1, fractions=lambda name: np.asarray(fractions(name))[number]
+        )
         return self.measure(self.objective, Timeline(timeline.model, scope))
 
 
@@ -113,7 +115,7 @@ class OverInputs:
         self.clipped: set[str] = set()
         named: dict[str, None] = {}
 
-        def probe(name: str) -> Value:
+        def probe(name: str) -> Floats:
             named[name] = None
             return np.array([0.001, 0.999])
 
@@ -155,7 +157,7 @@ class OverInputs:
             if self._exact and not all(each.survival.exact for each in draws):
                 return
 
-    def _shares(self) -> Value:
+    def _shares(self) -> Floats:
         """How much each input matters, from moving it alone."""
         count = len(self.inputs)
         if not self._exact or count > _MOST_PROBED:
@@ -166,7 +168,7 @@ class OverInputs:
             moves += abs(np.diff(found.unreliability.reshape(2, -1), axis=0)[0])
         return moves / (moves.sum() or 1)
 
-    def _draw(self, points: int, widths: Value) -> list[Draws]:
+    def _draw(self, points: int, widths: Floats) -> list[Draws]:
         from scipy.stats import qmc
 
         random = np.random.default_rng(0)
@@ -185,7 +187,7 @@ class OverInputs:
         shares = np.array(weights) / np.sum(weights, axis=1, keepdims=True)
         return [Draws(Survival.joined(each), shares) for each in zip(*found, strict=True)]
 
-    def _solve(self, fractions: Value, size: int, among: int = 0) -> list[Survival]:
+    def _solve(self, fractions: Floats, size: int, among: int = 0) -> list[Survival]:
         rows = dict(zip(self.inputs, fractions, strict=True))
         found = []
         for model, solver in self._solvers:

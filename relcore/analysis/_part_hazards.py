@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore.analysis._line_hazards import line_hazards
 from relcore.model._components import Term
 from relcore.model._failure_modes import modes_of
 from relcore.model._lines import LineItem, Lines
 from relcore.model._model import Part
 from relcore.model._part_modes import HARMLESS, PartMode, parts_on
-from relcore.model._units import Value
 from relcore.solve import Timeline
 
 _ROUNDING = 1e-12
@@ -27,20 +27,18 @@ class PartHazard(NamedTuple):
     kind: str
     """The row of the table of modes that it was taken for."""
     mode: PartMode
-    hazards: dict[str | None, Value]
+    hazards: dict[str | None, Floats]
     """By the mode of the board that it brings about. Empty if it is harmless."""
-    harmless: Value = None
+    harmless: Floats | None = None
 
 
 def part_hazards(timeline: Timeline, part: Part) -> Iterator[PartHazard]:
     """Parts with no rate, such as holes, are left out."""
     part_modes = part.components[0].part_modes
     for term, lines, by_mode in line_hazards(timeline, part):
-        whole: Value = (
-            _with_the_harmless(timeline, part, term, lines) if part_modes.entries else None
-        )
+        whole = _with_the_harmless(timeline, part, term, lines) if part_modes.entries else None
         for row, line in enumerate(lines):
-            if not np.any(line.rates):
+            if not any(np.any(rate) for rate in line.rates):
                 continue
             kind = modes_of(line)[0]
             for name, count in parts_on(line):
@@ -49,7 +47,9 @@ def part_hazards(timeline: Timeline, part: Part) -> Iterator[PartHazard]:
                 for mode, fractions in zip(modes, _fractions(modes, term), strict=True):
                     hazards = {to: by_mode[to][row] * portion * f for to, f in fractions.items()}
                     harmless = (
-                        whole[row] * portion * mode.share if mode.becomes == HARMLESS else None
+                        whole[row] * portion * mode.share
+                        if whole is not None and mode.becomes == HARMLESS
+                        else None
                     )
                     yield PartHazard(name, count, line, kind, mode, hazards, harmless)
 
@@ -70,9 +70,11 @@ def _fractions(modes: Sequence[PartMode], term: Term) -> list[dict[str | None, f
     return found
 
 
-def _with_the_harmless(timeline: Timeline, part: Part, term: Term, lines: Lines) -> Value:
+def _with_the_harmless(timeline: Timeline, part: Part, term: Term, lines: Lines) -> Floats:
     """Each line's hazard in each phase, in all of its modes."""
-    exposures = np.diff(timeline.exposures(part, term.clock)) * part.count.evaluate(timeline.scope)
+    exposures = np.diff(np.array(timeline.exposures(part, term.clock))) * part.count.evaluate(
+        timeline.scope
+    )
     hazards = np.zeros((len(lines), len(exposures)))
     for phase, exposure in enumerate(exposures):
         for state in part.states(term.clock, phase):

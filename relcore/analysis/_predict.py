@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relcore._activity import counted
+from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore._results import Cell, Table, assumption_notes, cell_text
 from relcore.analysis._horizon import Horizon
@@ -14,7 +15,7 @@ from relcore.model._formula import parse_quantity
 from relcore.model._logic import AtPhase, Outcome, walk
 from relcore.model._model import Model, Objective
 from relcore.model._scope import Scope
-from relcore.model._units import Hours, Value
+from relcore.model._units import Hours
 from relcore.solve import Solver, Survival, Timeline
 
 if TYPE_CHECKING:
@@ -156,7 +157,7 @@ def predict(
             notes += more
         estimates[each.name] = replace(
             estimate,
-            ends_at=float(horizon.ends) if horizon.is_passed else None,
+            ends_at=float(horizon.ends) if horizon.ends is not None and horizon.is_passed else None,
             measure="availability" if each.is_availability else None,
         )
         warnings += [f"{each.name}: {note}" for note in dict.fromkeys(notes)]
@@ -178,9 +179,10 @@ def _phase_by_phase(model: Model, objective: Objective, scope: Scope) -> tuple[E
         pieces.append(solver.solve(timeline))
     each = Survival.joined(pieces)
 
-    def in_series(chances: Value) -> Value:
+    def in_series(chances: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            return -np.expm1(np.log1p(-chances).sum(keepdims=True))
+            hazard: Floats = -np.log1p(-chances).sum(keepdims=True)
+        return -np.expm1(-hazard)
 
     lost, low, high = map(in_series, (each.unreliability, each.low, each.high))
     whole = Survival(
@@ -190,7 +192,7 @@ def _phase_by_phase(model: Model, objective: Objective, scope: Scope) -> tuple[E
     return replace(Estimate.of(whole), phases=phases), list(each.notes)
 
 
-def survival_at(model: Model, solver: Solver, hours: Value) -> Survival:
+def survival_at(model: Model, solver: Solver, hours: Floats) -> Survival:
     return solver.solve(Timeline(model, Scope(model.parameters, len(hours), at=hours)))
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Flags, Floats
 from relcore.analysis._cutsets import NamedEvents
-from relcore.model._units import Value
 from relcore.solve import Member
 
 
@@ -17,10 +17,10 @@ class _Inner(NamedTuple):
     chance: float
     variables: range
     """The group's."""
-    forced: Value
-    ruled_out: Value
-    drop: Value
-    together: Value
+    forced: Floats
+    ruled_out: Floats
+    drop: Floats
+    together: Floats
     """That the event happens and the group is down."""
     exact: bool
     """Then a cut set that holds the event has come about."""
@@ -38,7 +38,7 @@ class StandbyEvents:
         self.hides_cut_sets = any(len(m.chain.source.modes) > 1 for m in events.members.values())
         """Whether some module has several states of failure, of which one may include another."""
 
-    def effects(self, by_state: Callable[[range], tuple[Value, Value]]) -> Value:
+    def effects(self, by_state: Callable[[range], tuple[Floats, Floats]]) -> Floats:
         """Rows for a root's chance with each event and without it, their difference, and the drop
         from its chance as it is. `by_state` gives the root's chance if a group fails in each
         stretch or in none, and the former less the last."""
@@ -51,7 +51,7 @@ class StandbyEvents:
             found[2:, index] = [np.diff(change, prepend=0) @ gains for change in changes]
         return found
 
-    def unions(self, chances: Value, exact: Value) -> tuple[Value, Value]:
+    def unions(self, chances: Floats, exact: Flags) -> tuple[Floats, Flags]:
         """The chance of some cut set that holds each event, from those that hold its group."""
         found = []
         for event in self._events:

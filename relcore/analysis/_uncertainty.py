@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from relcore._activity import counted
+from relcore._arrays import Floats, Value
 from relcore._errors import RelcoreError, unknown
 from relcore._results import Cell, Table, assumption_notes
 from relcore.analysis._horizon import horizon_warnings
@@ -15,7 +16,6 @@ from relcore.analysis._predict import hours_of, labelled, measure_of
 from relcore.model._distributions import Beta
 from relcore.model._model import Model
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.solve import Solver, Survival, Timeline
 
 SAMPLERS = ("lhs", "sobol")
@@ -125,7 +125,7 @@ class Sampling:
         self.fractions = _fractions(len(self.inputs), samples, seed, sampler)
         self.clipped: set[str] = set()
 
-    def solve(self, at: float | None) -> dict[str, Survival]:
+    def solve(self, at: Value | None) -> dict[str, Survival]:
         rows = dict(zip(self.inputs, self.fractions, strict=True))
         step = max(1, _DRAWS_AT_ONCE // (1 + len(self.model.parts)))
         pieces: dict[str, list[Survival]] = {name: [] for name in self.solvers}
@@ -139,21 +139,22 @@ class Sampling:
         return {name: Survival.joined(found) for name, found in pieces.items()}
 
 
-def _fractions(inputs: int, samples: int, seed: int, sampler: str) -> Value:
+def _fractions(inputs: int, samples: int, seed: int, sampler: str) -> Floats:
     if not inputs:
         return np.empty((0, samples))
     points = (_sobol if sampler == "sobol" else _latin_hypercube)(inputs, samples, seed)
     return np.clip(np.ascontiguousarray(points), 1e-15, 1 - 1e-15)
 
 
-def _sobol(inputs: int, samples: int, seed: int) -> Value:
+def _sobol(inputs: int, samples: int, seed: int) -> Floats:
     from scipy.stats import qmc
 
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # not a power of 2
-        return qmc.Sobol(inputs, rng=seed).random(samples).T
+        points: Floats = qmc.Sobol(inputs, rng=seed).random(samples).T
+        return points
 
 
-def _latin_hypercube(inputs: int, samples: int, seed: int) -> Value:
+def _latin_hypercube(inputs: int, samples: int, seed: int) -> Floats:
     """The points that scipy.stats gives for this seed, without the second it takes to import."""
     (random,) = np.random.default_rng(seed).spawn(1)
     offsets = random.random((samples, inputs)).T
@@ -161,7 +162,7 @@ def _latin_hypercube(inputs: int, samples: int, seed: int) -> Value:
     return (strata - offsets) / samples
 
 
-def _ranks(values: Value) -> Value:
+def _ranks(values: Floats) -> Floats:
     """From 1; equal values share the mean of their ranks."""
     _, groups, counts = np.unique(values, return_inverse=True, return_counts=True)
     return (np.cumsum(counts) - (counts - 1) / 2)[groups]

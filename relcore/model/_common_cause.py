@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import Location
 from relcore._record import record
 from relcore.model._logic import ItemPath
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import Value
 
 MAX_MEMBERS = 12
 """For the methods that give every subset of the members an event of its own."""

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._record import record
 from relcore._results import Bookkeeping
@@ -17,7 +18,6 @@ from relcore.model._formula import Constant
 from relcore.model._lines import LineItem, Lines, Working
 from relcore.model._part_modes import PartModes
 from relcore.model._scope import Distribution, Formula, Scope
-from relcore.model._units import Value
 
 HOUR_CLOCKS = ("mission", "operating", "dormant", "calendar")
 INSTANT_CLOCKS = ("demand", "start", "age_at_demand")
@@ -164,7 +164,7 @@ class Component:
 
     def _numbers(self, scope: Scope) -> list[object]:
         """All that its terms depend on. Samples equal nothing."""
-        values = [
+        values: list[object] = [
             each.evaluate(scope)
             for each in (*self.declaration.arguments.values(), *self.modes.values())
         ]

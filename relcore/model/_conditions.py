@@ -5,16 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError
 from relcore._record import record
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import ZERO_CELSIUS, Value
+from relcore.model._units import ZERO_CELSIUS
 
 _COLDEST, _HOTTEST = -65, 175
 """In C: the widest range for which ordinary military parts are rated."""
 
 
-def beyond_experience(kelvin: Value) -> str | None:
+def beyond_experience(kelvin: Value | None) -> str | None:
     """What to say of a temperature that no rate can be carried to, such as 45 K for 45 C."""
     if not isinstance(kelvin, float) or _COLDEST <= round(kelvin - ZERO_CELSIUS, 6) <= _HOTTEST:
         return None
@@ -30,11 +31,11 @@ class Conditions:
 
     phase: str = "mission"
     environment: str | None = None
-    temperature: Value = None
+    temperature: Value | None = None
     """In kelvin, with the part's own rise."""
     rise: Value = 0.0
     """That rise alone, for a component that has a default temperature to add it to."""
-    dose_rate: Value = None
+    dose_rate: Value | None = None
     """In krad per hour."""
     where: Location | None = None
     """The phase's line."""

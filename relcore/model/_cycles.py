@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._record import record
 from relcore.model._conditions import Phase
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import Value
 
 
 @record

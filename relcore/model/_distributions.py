@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Truth, Value
 
 Z95 = 1.6448536269514715
 """The 95 % point of the standard normal distribution."""
 
 
-def _require(condition: Value, cause: str) -> None:
+def require(condition: Truth, cause: str) -> None:
     if not np.all(condition):
         raise ValueError(cause)
 
@@ -25,37 +25,40 @@ class Lognormal:
     sigma: Value
 
     def __post_init__(self) -> None:
-        _require(self.mean >= 0, "a lognormal's mean or median cannot be negative")
-        _require(self.sigma >= 0, "a lognormal's sigma cannot be negative")
+        require(self.mean >= 0, "a lognormal's mean or median cannot be negative")
+        require(self.sigma >= 0, "a lognormal's sigma cannot be negative")
 
     @classmethod
     def of(
         cls,
         *,
-        median: Value = None,
-        mean: Value = None,
-        error_factor: Value = None,
-        sigma: Value = None,
-        cv: Value = None,
+        median: Value | None = None,
+        mean: Value | None = None,
+        error_factor: Value | None = None,
+        sigma: Value | None = None,
+        cv: Value | None = None,
     ) -> "Lognormal":
         """From a median or mean, and one of: the ratio of the 95 % point to the median; sigma;
         the coefficient of variation."""
-        if (median is None) == (mean is None):
+        centre = median if mean is None else mean
+        if centre is None or (median is not None and mean is not None):
             raise ValueError("a lognormal needs either `median` or `mean`")
         if sum(spread is not None for spread in (error_factor, sigma, cv)) != 1:
             raise ValueError("a lognormal needs one of `error_factor`, `sigma` and `cv`")
         if error_factor is not None:
-            _require(error_factor >= 1, "an error factor must be at least 1")
+            require(error_factor >= 1, "an error factor must be at least 1")
             sigma = np.log(error_factor) / Z95
         elif cv is not None:
-            _require(cv >= 0, "a coefficient of variation cannot be negative")
+            require(cv >= 0, "a coefficient of variation cannot be negative")
             sigma = np.sqrt(np.log1p(cv**2))
-        return cls(median * np.exp(sigma**2 / 2) if mean is None else mean, sigma)
+        assert sigma is not None
+        return cls(centre * np.exp(sigma**2 / 2) if mean is None else centre, sigma)
 
     def quantile(self, fraction: Value) -> Value:
         from scipy.special import ndtri
 
-        return self.mean * np.exp(self.sigma * ndtri(fraction) - self.sigma**2 / 2)
+        score: Value = ndtri(fraction)
+        return self.mean * np.exp(self.sigma * score - self.sigma**2 / 2)
 
 
 @dataclass(frozen=True)
@@ -64,12 +67,13 @@ class Normal:
     sigma: Value
 
     def __post_init__(self) -> None:
-        _require(self.sigma >= 0, "a normal's sigma cannot be negative")
+        require(self.sigma >= 0, "a normal's sigma cannot be negative")
 
     def quantile(self, fraction: Value) -> Value:
         from scipy.special import ndtri
 
-        return self.mean + self.sigma * ndtri(fraction)
+        score: Value = ndtri(fraction)
+        return self.mean + self.sigma * score
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class Uniform:
     high: Value
 
     def __post_init__(self) -> None:
-        _require(self.low <= self.high, "a uniform's low end cannot be above its high end")
+        require(self.low <= self.high, "a uniform's low end cannot be above its high end")
 
     @property
     def mean(self) -> Value:
@@ -96,7 +100,7 @@ class Beta:
     beta: Value
 
     def __post_init__(self) -> None:
-        _require((self.alpha > 0) & (self.beta > 0), "a beta's alpha and beta must be above 0")
+        require((self.alpha > 0) & (self.beta > 0), "a beta's alpha and beta must be above 0")
 
     @property
     def mean(self) -> Value:
@@ -120,7 +124,8 @@ class Beta:
     def quantile(self, fraction: Value) -> Value:
         from scipy.special import betaincinv
 
-        return betaincinv(self.alpha, self.beta, fraction)
+        point: Value = betaincinv(self.alpha, self.beta, fraction)
+        return point
 
 
 @dataclass(frozen=True)
@@ -129,7 +134,7 @@ class Gamma:
     scale: Value
 
     def __post_init__(self) -> None:
-        _require((self.shape > 0) & (self.scale > 0), "a gamma's shape and scale must be above 0")
+        require((self.shape > 0) & (self.scale > 0), "a gamma's shape and scale must be above 0")
 
     @property
     def mean(self) -> Value:
@@ -139,18 +144,19 @@ class Gamma:
     def updated(cls, rate: Value, error_factor: Value, time: Value, failures: Value) -> "Gamma":
         """A predicted rate after so many failures in a total time, by Bayes' rule. Beforehand it is
         the gamma with the mean `rate` whose 95 % point is `error_factor` times its median."""
-        _require(rate > 0, "the predicted `rate` must be above 0")
-        _require((error_factor >= 1.01) & (error_factor <= 100), "`error_factor` is 1.01 to 100")
-        _require(time >= 0, "`time` cannot be negative")
-        _require((failures >= 0) & (failures % 1 == 0), "`failures` is a whole number, 0 or more")
-        _require((time > 0) | (failures == 0), "there can be no `failures` in no `time`")
+        require(rate > 0, "the predicted `rate` must be above 0")
+        require((error_factor >= 1.01) & (error_factor <= 100), "`error_factor` is 1.01 to 100")
+        require(time >= 0, "`time` cannot be negative")
+        require((failures >= 0) & (failures % 1 == 0), "`failures` is a whole number, 0 or more")
+        require((time > 0) | (failures == 0), "there can be no `failures` in no `time`")
         shape = np.vectorize(_gamma_shape)(error_factor)[()]
         return cls(shape + failures, 1 / (shape / rate + time))
 
     def quantile(self, fraction: Value) -> Value:
         from scipy.special import gammaincinv
 
-        return self.scale * gammaincinv(self.shape, fraction)
+        unscaled: Value = gammaincinv(self.shape, fraction)
+        return self.scale * unscaled
 
 
 @functools.lru_cache(maxsize=256)

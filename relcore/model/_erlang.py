@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._record import record
-from relcore.model._units import Value
 
 MAX_STAGES = 100
 
@@ -19,4 +19,5 @@ class Erlang:
 
         failed = gammainc(self.stages, self.rate * age)
         survived = gammaincc(self.stages, self.rate * age)
-        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(survived))
+        hazard: Value = np.where(failed < 0.5, -np.log1p(-failed), -np.log(survived))
+        return hazard

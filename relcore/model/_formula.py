@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._nesting import Nested, unwind
@@ -29,7 +30,6 @@ from relcore.model._units import (
     UNITS,
     Dimension,
     Quantity,
-    Value,
     describe_dimension,
     unit_label,
 )
@@ -234,7 +234,9 @@ class Arithmetic:
         if node.kind == "**":
             require_dimension(right, PLAIN, "an exponent", where)
             if left != PLAIN:
-                left = PLAIN.times(left, Expression(tuple(program[middle:])).evaluate(self.nominal))
+                left = PLAIN.times(
+                    left, float(Expression(tuple(program[middle:])).evaluate(self.nominal))
+                )
         elif node.kind in "+-" and left != right:
             kinds = f"{describe_dimension(left)} and {describe_dimension(right)}"
             raise RelcoreError(f"cannot add or subtract {kinds}", where)

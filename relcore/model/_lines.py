@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from relcore._arrays import Floats, Value
 from relcore._errors import Location
-from relcore.model._units import Value
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +78,7 @@ class Lines:
     def __getitem__(self, index: int) -> LineItem:
         return self.items[index]
 
-    def rates(self, phase: int) -> Value:
+    def rates(self, phase: int) -> Floats:
         """Of all of a line's parts together: a row for each line, a column for each sample."""
         return self._rates[:, phase if self.phases > 1 else 0]
 
@@ -90,7 +90,7 @@ class Lines:
         """The same parts, with a line for each designator."""
         return Lines(one for line in self.items for one in line.singly())
 
-    def _table(self) -> Value:
+    def _table(self) -> Floats:
         if any(len(line.rates) not in (1, self.phases) for line in self.items):
             raise ValueError("a line needs one rate for each phase, or a single one")
         rows = [
@@ -106,9 +106,10 @@ class Lines:
         if not valid.all():
             name = self.items[int(valid.argmin())].names[0]
             raise ValueError(f"the rate of {name} is negative or not a number")
-        return table * np.array([line.count for line in self.items], dtype=float)[:, None, None]
+        table *= np.array([line.count for line in self.items], dtype=float)[:, None, None]
+        return table
 
 
-def unwrapped(samples: Value) -> Value:
+def unwrapped(samples: Floats) -> Value:
     """A float, where an array holds only one."""
     return float(samples[0]) if len(samples) == 1 else samples

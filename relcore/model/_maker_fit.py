@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore.model._components import Draw, SteadyRate, Term
 from relcore.model._conditions import Conditions
 from relcore.model._lines import Factor
@@ -92,17 +93,21 @@ class MakerFit:
 
     @property
     def quoted_at(self) -> Temperature:
-        return self.test_temperature if self.is_test else self.reference_temperature
+        quoted = self.test_temperature if self.is_test else self.reference_temperature
+        assert quoted is not None
+        return quoted
 
     @functools.cached_property
     def quoted_rate(self) -> PerHour:
-        if not self.is_test:
-            return self.rate if self.mtbf is None else 1 / self.mtbf
+        if self.rate is not None:
+            return self.rate
+        if self.mtbf is not None:
+            return 1 / self.mtbf
         from scipy.special import gammaincinv
 
-        failures: Count = self.failures
-        units: Count = self.units
-        return gammaincinv(failures + 1, self._confidence) / (units * self.hours)
+        assert self.failures is not None and self.units is not None and self.hours is not None
+        most_failures: Value = gammaincinv(self.failures + 1, self._confidence)
+        return most_failures / (self.units * self.hours)
 
     @property
     def _confidence(self) -> Probability:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._record import record
 from relcore.model._common_cause import CommonCause
@@ -17,7 +18,6 @@ from relcore.model._logic import Item, Logic, runs_in, skim, subject
 from relcore.model._mode_notes import NO_NOTES, ModeNotes
 from relcore.model._recovery import Recovery
 from relcore.model._scope import Formula, Parameter, Scope
-from relcore.model._units import Value
 
 if TYPE_CHECKING:
     from relcore.rules._rule import CheckedRule

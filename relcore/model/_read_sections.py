@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from relcore._arrays import Value
 from relcore._errors import unknown
 from relcore._plugins import lookup, provided
 from relcore._record import record
@@ -17,7 +18,6 @@ from relcore.model._units import (
     PROBABILITY,
     TEMPERATURE,
     Quantity,
-    Value,
 )
 from relcore.model._yaml import Node
 

@@ -6,9 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import Location
 from relcore._record import record
-from relcore.model._units import Dimension, Value
+from relcore.model._units import Dimension
 
 
 class Formula(Protocol):
@@ -38,7 +39,7 @@ class Scope:
     parameters: Mapping[str, Parameter]
     """Each depends only on those before it."""
     size: int = 1
-    at: Value = None
+    at: Value | None = None
     """The time at which the mission is stopped; None for its end."""
     fixed: Mapping[str, Value] = field(default_factory=dict)
     fractions: Callable[[str], Value] | None = None
@@ -73,13 +74,13 @@ class Scope:
         """The scope of some of the samples."""
 
         def cut(value: Value) -> Value:
-            return value[start:stop] if np.ndim(value) else value
+            return value[start:stop] if isinstance(value, np.ndarray) and value.ndim else value
 
         fractions = self.fractions
         return replace(
             self,
             size=min(stop, self.size) - start,
-            at=cut(self.at),
+            at=None if self.at is None else cut(self.at),
             fixed={name: cut(value) for name, value in self.fixed.items()},
             fractions=None if fractions is None else lambda name: cut(fractions(name)),
         )

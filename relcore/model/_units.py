@@ -1,12 +1,10 @@
 """Units, and the annotations that say what kind of number a field holds."""
 
 import math
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from typing import Annotated, NamedTuple, TypeAlias
 
+from relcore._arrays import Truth, Value, magnitude
 from relcore._record import record
-
-Value: TypeAlias = Any
-"""A float, or a numpy array with one float per sample."""
 
 HOURS_PER_YEAR = 8760.0
 ZERO_CELSIUS = 273.15
@@ -100,9 +98,9 @@ class Quantity:
     from_celsius: float | None = None
     """For a quantity in kelvin that may be given in Celsius, what is then added to it."""
 
-    def admits(self, value: Value) -> Value:
+    def admits(self, value: Value) -> Truth:
         inside = (value > self.low if self.above_low else value >= self.low) & (value <= self.high)
-        inside &= abs(value) < math.inf
+        inside &= magnitude(value) < math.inf
         return inside & (value % 1 == 0) if self.whole else inside
 
     def describe(self) -> str:

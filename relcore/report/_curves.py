@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore._activity import counted
+from relcore._arrays import Floats
 from relcore.analysis._own_units import HOURS, OwnUnit, own_unit
 from relcore.analysis._predict import Estimate, survival_at
 from relcore.analysis._uncertainty import Sampling
 from relcore.model._model import Model
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.solve import Solver, Timeline
 
 MOST_CURVES = 6
@@ -28,10 +28,10 @@ _FEWEST_SAMPLES = 100
 
 @dataclass(frozen=True)
 class Curve:
-    places: Value
+    places: Floats
     """Along the axis, from 0 to 1."""
-    unreliability: Value
-    band: Value = None
+    unreliability: Floats
+    band: Floats | None = None
     """The 5 % and 95 % points, as two rows."""
 
     def until(self, place: float) -> "Curve":
@@ -49,7 +49,7 @@ class Curves:
     """Each phase's length."""
     units: Sequence[OwnUnit]
     """That each was written in."""
-    edges: Value
+    edges: Floats
     """Where the phases meet on the axis."""
     estimates: Mapping[str, Estimate]
     ranges: Mapping[str, tuple[float, float]]
@@ -118,7 +118,7 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
     return Curves(hours, units, edges, estimates, ranges, curves, samples, band_samples, notes)
 
 
-def _thin(sampling: Sampling, final: Value) -> None:
+def _thin(sampling: Sampling, final: Floats) -> None:
     """Keep a few samples, evenly spread through the ranks of an objective's final figure."""
     if sampling.samples > _FEWEST_SAMPLES:
         ranks = np.linspace(0, sampling.samples - 1, _FEWEST_SAMPLES).round().astype(int)
@@ -126,7 +126,7 @@ def _thin(sampling: Sampling, final: Value) -> None:
         sampling.samples = _FEWEST_SAMPLES
 
 
-def _grid(hours: Sequence[float], edges: Value, points: int) -> tuple[Value, Value]:
+def _grid(hours: Sequence[float], edges: Floats, points: int) -> tuple[Floats, Floats]:
     """Places and times. Each phase starts with a point just inside it, after its demands."""
     places, times, start = [], [], 0.0
     for length, left, right in zip(hours, edges, edges[1:], strict=False):

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._errors import Location, RelcoreError
 from relcore.analysis._fit import Fit
-from relcore.model._units import Value
 from relcore.report._plots import plot_file
 
 _PERCENTS = (1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 3, 10, 30, 50, 70, 90, 99, 99.9)
 _MOST_ROUNDS = 2000
 
 
-def plotting_positions(counts: Mapping[tuple[float, float], int]) -> tuple[Value, Value]:
+def plotting_positions(counts: Mapping[tuple[float, float], int]) -> tuple[Floats, Floats]:
     """Ages, and the share failed by each, assuming no law: Turnbull's estimate, which is Kaplan
     and Meier's where every failure was seen. Such a failure stands at the middle of its step."""
     low, high = np.array(list(counts)).T
@@ -58,7 +58,7 @@ def plot_fit(result: Fit, path: str | os.PathLike[str]) -> None:
         line = np.array([life.value for life in lives], dtype=float)
         left, right = ages.min(initial=line[0]) / 2, max(line[-1], result.oldest) * 2
         low, high = np.clip([life.interval for life in lives], left / 1e3, right * 1e3).T
-        heights = straighten(fractions)
+        heights = np.asarray(straighten(fractions))
         label = f"{100 * result.confidence:g} % interval of each B-life"
         axes.fill_betweenx(heights, low, high, alpha=0.15, lw=0, label=label)
         figures = ", ".join(f"{key} {value:.4g}" for key, value in result.parameters.items())

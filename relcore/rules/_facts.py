@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
+from relcore._arrays import Value
 from relcore._plugins import provided
 from relcore.model._fields import quantity_of
-from relcore.model._units import DOSE_RATE, Hours, Probability, Quantity, Temperature, Value
+from relcore.model._units import DOSE_RATE, Hours, Probability, Quantity, Temperature
 from relcore.rules._values import FactUnit
 
 if TYPE_CHECKING:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats, Integers
 from relcore.model._conditions import Phase
 from relcore.model._lines import Lines
 from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.rules._rule import CheckedRule, FactTest, LimitTest, NameTest, SlopedLimit
-from relcore.rules._subjects import Rows, Subjects
+from relcore.rules._subjects import Subjects
 from relcore.rules._values import NamePatterns
 
 _ROUNDING = 1e-12
@@ -18,16 +18,16 @@ _ROUNDING = 1e-12
 
 
 class Compared(NamedTuple):
-    answers: Value
-    values: Value
-    limits: Value
+    answers: Floats
+    values: Floats
+    limits: Floats
 
 
 class Matches(NamedTuple):
     """The lines that a rule's `when` does not rule out, and its answer for each."""
 
-    rows: Rows
-    answers: Value
+    rows: Integers
+    answers: Floats
 
 
 def rules_for(model: Model, part: Part) -> list[CheckedRule]:
@@ -51,7 +51,7 @@ def subjects_of(model: Model, scope: Scope, part: Part, lines: Lines) -> Subject
     )
 
 
-def select(rule: CheckedRule, subjects: Subjects, phase: int, rows: Rows) -> Matches:
+def select(rule: CheckedRule, subjects: Subjects, phase: int, rows: Integers) -> Matches:
     if not rule.allows("class", subjects.part.class_name):
         classes = NamePatterns(tuple(sorted(rule.when["class"])))
         rows = (
@@ -72,14 +72,14 @@ def select(rule: CheckedRule, subjects: Subjects, phase: int, rows: Rows) -> Mat
     return Matches(rows, answers)
 
 
-def answer(test: FactTest, subjects: Subjects, phase: int, rows: Rows) -> Value:
+def answer(test: FactTest, subjects: Subjects, phase: int, rows: Integers) -> Floats:
     if isinstance(test, LimitTest):
         return compare(test, subjects, phase, rows).answers
     among = subjects.read(test.fact, test.names, phase, rows)
     return 1 - among if test.negated else among
 
 
-def compare(test: LimitTest, subjects: Subjects, phase: int, rows: Rows) -> Compared:
+def compare(test: LimitTest, subjects: Subjects, phase: int, rows: Integers) -> Compared:
     values = subjects.read(test.fact, test.unit, phase, rows)
     if not isinstance(test.limit, SlopedLimit):
         limits = np.atleast_2d(test.limit.evaluate(subjects.scope))
@@ -99,17 +99,17 @@ def compare(test: LimitTest, subjects: Subjects, phase: int, rows: Rows) -> Comp
     return Compared(answers, values, lenient)
 
 
-def _holds(comparison: str, values: Value, limits: Value) -> Value:
+def _holds(comparison: str, values: Floats, limits: Floats) -> Floats:
     excess = values - limits if comparison in ("above", "at_most") else limits - values
     beyond = excess > _ROUNDING * np.abs(limits)
     return np.where(np.isnan(excess), np.nan, beyond == (comparison in ("above", "below")))
 
 
-def wanting(test: FactTest, subjects: Subjects, phase: int, rows: Rows) -> list[str]:
+def wanting(test: FactTest, subjects: Subjects, phase: int, rows: Integers) -> list[str]:
     """Why a test has no answer, for each of these lines."""
     if isinstance(test, NameTest):
         return [f"no {test.fact}"] * len(rows)
-    unknown = np.isnan(subjects.read(test.fact, test.unit, phase, rows)).any(axis=1).tolist()
+    unknown = np.any(np.isnan(subjects.read(test.fact, test.unit, phase, rows)), axis=1).tolist()
     other = test.limit if isinstance(test.limit, SlopedLimit) else test
     reasons = []
     for row, is_unknown in zip(rows.tolist(), unknown, strict=True):

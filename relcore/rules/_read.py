@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._plugins import provided
 from relcore._record import record
@@ -12,7 +13,7 @@ from relcore.model._components import CLOCKS, Declaration
 from relcore.model._fields import FieldReader, fields_of
 from relcore.model._formula import Arithmetic, Constant
 from relcore.model._scope import Formula, Scope
-from relcore.model._units import CELSIUS, KELVIN, TEMPERATURE, NonNegative, Quantity, Value
+from relcore.model._units import CELSIUS, KELVIN, TEMPERATURE, NonNegative, Quantity
 from relcore.model._yaml import Node
 from relcore.rules._facts import ENGINE_FACTS, declared_facts
 from relcore.rules._rule import (

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats, Integers
 from relcore._errors import RelcoreError
 from relcore._record import record
 from relcore.model._components import Declaration
@@ -14,7 +15,6 @@ from relcore.model._judgement import Judgement
 from relcore.model._lines import Lines
 from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.rules._matching import (
     answer,
     compare,
@@ -25,7 +25,7 @@ from relcore.rules._matching import (
     wanting,
 )
 from relcore.rules._rule import CheckedRule, FactTest, LimitTest, NameTest
-from relcore.rules._subjects import Rows, Subject, Subjects
+from relcore.rules._subjects import Subject, Subjects
 
 
 class Violation(NamedTuple):
@@ -151,7 +151,7 @@ class _Inspection:
             found = np.column_stack([np.full(len(rows), phase), values, limits])
             self.worst[index, rows[worse]] = found[worse]
 
-    def _measure(self, test: FactTest, phase: int, rows: Rows) -> Sequence[Value]:
+    def _measure(self, test: FactTest, phase: int, rows: Integers) -> Sequence[Floats]:
         if isinstance(test, NameTest):
             met = answer(test, self.subjects, phase, rows)[:, 0]
             return met, *np.zeros((3, len(rows)))
@@ -159,7 +159,7 @@ class _Inspection:
         met, values, limits = (each[:, 0] for each in np.broadcast_arrays(*found))
         return met, abs(values - limits), values, limits
 
-    def _doubt(self, rows: Rows, phase: int, tests: Sequence[FactTest]) -> None:
+    def _doubt(self, rows: Integers, phase: int, tests: Sequence[FactTest]) -> None:
         rows = rows[~self.doubted[rows]]
         for test in tests if len(rows) else ():
             if isinstance(test, LimitTest) or test in self.rule.requirements:
@@ -168,7 +168,7 @@ class _Inspection:
                 self.reasons |= zip(open_.tolist(), reasons, strict=True)
         self.doubted[rows] = True
 
-    def _judge(self, declaration: Declaration, rows: Rows, phase: int) -> None:
+    def _judge(self, declaration: Declaration, rows: Integers, phase: int) -> None:
         effect = declaration.build(self.subjects.scope)
         for row in rows.tolist():
             found = declaration.call(effect.judge, Subject(self.subjects, row, phase))

@@ -118,10 +118,10 @@ class _RuleReview:
                 applied, rated = (facts.get(f"{x}_{kind}", "") for x in ("applied", "rated"))
                 unit, ratio = FactUnit(label), facts.get(f"{kind}_stress", "")
                 name = f"{kind.replace('_', ' ')} of {part.name!r}"
-                if abs(unit.read(applied)) > abs(unit.read(rated)) * (1 + 1e-12):
+                if abs(unit.amount(applied)) > abs(unit.amount(rated)) * (1 + 1e-12):
                     cause = f"the applied {name}, {applied}, is above the rating of {rated}"
                     yield f"{part.where}: {cause}"
-                elif FactUnit().read(ratio) > 1:
+                elif FactUnit().amount(ratio) > 1:
                     yield f"{part.where}: the {name} is above the rating: its stress is {ratio}"
 
     def idle_rules(self) -> Iterator[str]:

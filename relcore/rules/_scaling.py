@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats, Integers, Value
 from relcore._errors import RelcoreError
 from relcore.model._components import INSTANT_CLOCKS, Term
 from relcore.model._lines import Lines, unwrapped
 from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.rules._matching import in_phase, rules_for, select, subjects_of
 from relcore.rules._rule import CheckedRule
-from relcore.rules._subjects import Rows, Subject, Subjects, stacked
+from relcore.rules._subjects import Subject, Subjects, stacked
 
 _MOST_CELLS = 2**21
 """Lines times samples, in one array."""
@@ -108,7 +108,7 @@ class Scaler:
 
     def line_factors(
         self, part: Part, term: Term, phase: int, state: str, mode: str | None
-    ) -> Value:
+    ) -> Floats:
         """What the rules together multiply each line by, in a scope of one sample."""
         subjects, rules = self.subjects(part, term), self.candidates(part, term, phase, state, mode)
         product = np.ones(len(subjects.lines))
@@ -117,8 +117,8 @@ class Scaler:
         return product
 
     def _on_lines(
-        self, subjects: Subjects, phase: int, rules: Sequence[CheckedRule], rows: Rows
-    ) -> Iterator[tuple[CheckedRule, Rows, Value]]:
+        self, subjects: Subjects, phase: int, rules: Sequence[CheckedRule], rows: Integers
+    ) -> Iterator[tuple[CheckedRule, Integers, Floats]]:
         """Each rule that fires on some of these lines, with which, and its factor for each."""
         for rule in rules:
             chosen, answers = select(rule, subjects, phase, rows)
@@ -145,11 +145,11 @@ class Scaler:
             list(fired), unwrapped(np.where(total > 0, scaled / (total + (total == 0)), 1))
         )
 
-    def _factor(self, rule: CheckedRule, subjects: Subjects, phase: int, rows: Rows) -> Value:
+    def _factor(self, rule: CheckedRule, subjects: Subjects, phase: int, rows: Integers) -> Value:
         if rule.effect is None:
             return self._factors[rule]
         effect = rule.effect.build(self.scope)
-        factors = rule.effect.call(
+        factors: Floats = rule.effect.call(
             lambda: stacked([effect.factor(Subject(subjects, row, phase)) for row in rows.tolist()])
         )
         valid = (np.isfinite(factors) & (factors >= 0)).all(axis=1)

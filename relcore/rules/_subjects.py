@@ -11,18 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from relcore._arrays import Flags, Floats, Integers, Value
 from relcore._errors import Location, RelcoreError
 from relcore.model._conditions import Conditions, Surroundings
 from relcore.model._lines import LineItem, Lines
 from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.rules._facts import ENGINE_FACTS, declared_facts
 from relcore.rules._values import FactUnit, NamePatterns, folded, name_and_unit
 
 Reading = NamePatterns | FactUnit
-Rows = Any
-"""An array of the indices of some lines."""
 
 _WHOLE_PART = LineItem((), 1, (1.0,))
 _OF_THE_PHASE = ("phase", "environment", "duration", "duty", "temperature", "dose_rate")
@@ -38,7 +36,7 @@ class Subjects:
         self.is_bill = bool(lines)
         self.lines = lines or Lines([_WHOLE_PART])
         self.declared = declared_facts()
-        self.everyone: Rows = np.arange(len(self.lines))
+        self.everyone: Integers = np.arange(len(self.lines))
         self._settled: dict[str, _Settled] = {}
         self._stated: dict[tuple[str, int], tuple[Any, bool]] = {}
 
@@ -55,7 +53,7 @@ class Subjects:
     def where(self, row: int) -> Location:
         return self.lines[row].where or self.part.where
 
-    def read(self, fact: str, reading: Reading, phase: int, rows: Rows) -> Value:
+    def read(self, fact: str, reading: Reading, phase: int, rows: Integers) -> Floats:
         own, missing = self._read_lines(fact, reading, phase)
         found, gaps = own[rows], missing[rows]
         if fact == "class" and self.part.class_name is not None:
@@ -144,7 +142,7 @@ class Subjects:
             )
         return found[0] if found else None
 
-    def _read_lines(self, fact: str, reading: Reading, phase: int) -> tuple[Value, Value]:
+    def _read_lines(self, fact: str, reading: Reading, phase: int) -> tuple[Floats, Flags]:
         values, unit, varies = self.on_lines(fact)
         key, kept = (fact, reading, phase if varies else None), self.lines.gathered
         if key not in kept:
@@ -152,10 +150,12 @@ class Subjects:
                 values = [v[phase % len(v)] if type(v) is tuple else v for v in values]
             missing = np.array([value is None for value in values])
             kept[key] = _read_all(values, reading, unit), missing
-        found: tuple[Value, Value] = kept[key]
+        found: tuple[Floats, Flags] = kept[key]
         return found
 
-    def _derived(self, fact: str, reading: Reading, phase: int, rows: Rows, gaps: Value) -> Value:
+    def _derived(
+        self, fact: str, reading: Reading, phase: int, rows: Integers, gaps: Flags
+    ) -> Floats:
         """What is derived without a look at the phase is worked out only once."""
         if fact not in self._settled:
             self._settled[fact] = _Settled(len(self.lines))
@@ -184,12 +184,12 @@ class _Settled:
     def __init__(self, size: int) -> None:
         self.codes = np.zeros(size, dtype=int)
         self._code_of: dict[Any, int] = {}
-        self._tables: dict[Reading, Value] = {}
+        self._tables: dict[Reading, Floats] = {}
 
     def keep(self, row: int, value: Any) -> None:
         self.codes[row] = self._code_of.setdefault(value, len(self._code_of) + 1)
 
-    def read(self, reading: Reading, rows: Rows) -> Value:
+    def read(self, reading: Reading, rows: Integers) -> Floats:
         if len(self._tables.get(reading, ())) <= len(self._code_of):
             self._tables[reading] = _read_all([None, *self._code_of], reading, "")
         return self._tables[reading][self.codes[rows]]
@@ -217,11 +217,11 @@ class Subject:
             return self._written(fact)[0]
         return self._number(fact, declared.unit)
 
-    def number(self, fact: str, unit: str = "") -> Value:
+    def number(self, fact: str, unit: str = "") -> Value | None:
         """A fact as a number of a base `unit` such as "A", "F" or "K"; None if it is none."""
         return self._number(fact, FactUnit(unit))
 
-    def _number(self, fact: str, unit: FactUnit) -> Value:
+    def _number(self, fact: str, unit: FactUnit) -> Value | None:
         value, heading = self._written(fact)
         number = None if value is None else unit.read(value, heading)
         if isinstance(number, float) and math.isnan(number):
@@ -274,7 +274,7 @@ def _stated_on(line: LineItem, fact: str, heading: str | None) -> Any:
     return (value.strip() or None) if isinstance(value, str) else value
 
 
-def _read_all(values: Sequence[Any], reading: Reading, unit: str) -> Value:
+def _read_all(values: Sequence[Any], reading: Reading, unit: str) -> Floats:
     if isinstance(reading, FactUnit) and set(map(type, values)) <= {float, np.float64, type(None)}:
         return np.array(values, dtype=float).reshape(-1, 1)
     seen: dict[Any, Value] = {None: math.nan}
@@ -289,7 +289,7 @@ def _read_all(values: Sequence[Any], reading: Reading, unit: str) -> Value:
     return stacked([read(value) for value in values])
 
 
-def stacked(numbers: Sequence[Value]) -> Value:
+def stacked(numbers: Sequence[Value]) -> Floats:
     """A row for each, where some may be arrays of samples."""
     try:
         return np.array(numbers, dtype=float).reshape(len(numbers), -1)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import RelcoreError
 from relcore._record import record
 from relcore.model._formula import Arithmetic
-from relcore.model._units import ZERO_CELSIUS, Quantity, Value, unit_label
+from relcore.model._units import ZERO_CELSIUS, Quantity, unit_label
 
 MAX_AMOUNT_LENGTH = 60
 
@@ -89,9 +90,14 @@ class FactUnit:
 
     def read(self, fact: Any, unit: str = "") -> Value:
         """NaN for text that is no amount of this unit. A bare number takes its heading's `unit`."""
-        if not isinstance(fact, str):
-            return fact if isinstance(fact, int | float | np.ndarray | np.number) else math.nan
-        if (parts := _split(fact)) is None:
+        if isinstance(fact, str):
+            return self.amount(fact, unit)
+        is_number = isinstance(fact, int | float | np.ndarray | np.number)
+        number: Value = fact if is_number else math.nan
+        return number
+
+    def amount(self, text: str, unit: str = "") -> float:
+        if (parts := _split(text)) is None:
             return math.nan
         number, suffix = parts[0], parts[1] or unit
         if suffix in _PREFIXES and (
@@ -124,7 +130,7 @@ def written_amount(text: str) -> tuple[float, FactUnit] | None:
         return None
     label = "" if parts[1] in _PREFIXES and parts[1] not in "Km" else _unit(parts[1])[1]
     unit = FactUnit("K" if label == "C" else label)
-    return unit.read(text), unit
+    return unit.amount(text), unit
 
 
 def _split(text: str) -> tuple[float, str] | None:
@@ -151,4 +157,4 @@ def _unit(suffix: str) -> tuple[float, str]:
         formula, dimension = arithmetic.compile(f"1 {suffix}", None)
     except RelcoreError:
         return 1.0, suffix
-    return formula.evaluate(arithmetic.nominal), unit_label(dimension)
+    return float(formula.evaluate(arithmetic.nominal)), unit_label(dimension)

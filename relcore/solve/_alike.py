@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import RelcoreError
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Part
-from relcore.model._units import Value
 from relcore.solve._life import Timeline
 
 

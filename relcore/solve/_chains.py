@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Integers, Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._graph import FALSE, TRUE, Graph, negate, node_of, sign_of, translate_all
 from relcore.solve._life import Incidence
@@ -33,9 +32,9 @@ class Chain:
     def fill(
         self,
         incidences: Sequence[Incidence],
-        p: Value,
-        q: Value,
-        firsts: NDArray[np.intp] | None = None,
+        p: Floats,
+        q: Floats,
+        firsts: Integers | None = None,
     ) -> None:
         """Write the chances of the chain's variables, from what happens in each stretch. With
         `firsts`, each row of the incidences is for a chain like this one that begins there."""
@@ -101,7 +100,7 @@ class Chained:
         """By node of the expansion."""
         self.roots = translate_all(roots, literals)
 
-    def empty_chances(self, *shape: int) -> tuple[Value, Value]:
+    def empty_chances(self, *shape: int) -> tuple[Floats, Floats]:
         return np.empty((len(self.graph.variable_of), *shape)), np.empty(
             (len(self.graph.variable_of), *shape)
         )

@@ -6,22 +6,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from relcore.model._units import Value
+from relcore._arrays import Floats
 
 
 class StieltjesRule(NamedTuple):
-    points: Value
+    points: Floats
     """From -1 to 1. Every other one belongs to the rule of half the degree."""
-    stieltjes: Value
+    stieltjes: Floats
     """Times F at the points, the weights for an integral against dF."""
-    coefficients: Value
+    coefficients: Floats
     """Times values at the points, their Chebyshev series."""
 
 
 @functools.cache
 def stieltjes_rule(degree: int) -> StieltjesRule:
     points = chebyshev.chebpts2(degree + 1)
-    coefficients = np.linalg.inv(chebyshev.chebvander(points, degree))
+    coefficients = np.linalg.inv(chebyshev.chebvander(points, degree)).astype(np.float64)
     gauss, weights = legendre.leggauss(degree + 1)
     basis = chebyshev.chebvander(gauss, degree) @ coefficients
     slopes = chebyshev.chebvander(gauss, degree - 1) @ chebyshev.chebder(coefficients)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._record import record
 from relcore.model._common_cause import CommonCause
 from relcore.model._logic import ItemPath, spell
-from relcore.model._units import Value
 from relcore.solve._atoms import Expansion, MemberFailure
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, translate_all
 from relcore.solve._life import Incidence, Timeline
@@ -57,7 +57,7 @@ class Strike(Source):
         return [Incidence({None: hit / total}, (spared + unreachable) / total)]
 
 
-def _patterns(stretch: Stretch, timeline: Timeline) -> dict[int, Value]:
+def _patterns(stretch: Stretch, timeline: Timeline) -> dict[int, Floats]:
     """By n and then k, the chance that among n given members just k given ones are struck."""
     cause, size = stretch.cause, len(stretch.cause.members)
     part = timeline.model.parts[cause.members[0][-1].name]

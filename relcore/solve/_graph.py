@@ -1,15 +1,14 @@
 """One Boolean graph over independent variables: all that a solver sees of a model."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from relcore._arrays import Integers
 
 FALSE, TRUE = 0, 1
 ByNode = Mapping[int, int] | Sequence[int]
-_Literals = TypeVar("_Literals", int, "NDArray[np.signedinteger[Any]]")
+_Literals = TypeVar("_Literals", int, "Integers")
 
 
 def negate(literal: int) -> int:

@@ -1,13 +1,13 @@
 """The ways in which simulated missions turned out, for the sources that cannot be solved."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Integers
 from relcore.solve._chains import Chain
-from relcore.solve._life import Hazards, Incidence, Timeline
+from relcore.solve._life import HardwareKind, Hazards, Incidence, Timeline
 
 SEED = 0
 FLIGHTS_ALONG_TIME = 6
@@ -18,12 +18,14 @@ class Histories(NamedTuple):
     """The distinct ways in which the missions turned out."""
 
     chains: Sequence[Chain]
-    endings: Value
+    endings: Integers
     """By history and chain, the index of the event that befell the chain's source, or -1."""
-    counts: Value
+    counts: Integers
 
     @classmethod
-    def of(cls, chains: Sequence[Chain], endings: Value, counts: Value = None) -> "Histories":
+    def of(
+        cls, chains: Sequence[Chain], endings: Integers, counts: Integers | None = None
+    ) -> "Histories":
         return cls(chains, *distinct(endings, counts))
 
     def beside(self, other: "Histories") -> "Histories":
@@ -33,7 +35,7 @@ class Histories(NamedTuple):
         missions = min(map(len, sides))
         return self.of([*self.chains, *other.chains], np.hstack([s[:missions] for s in sides]))
 
-    def fill(self, p: Value, q: Value) -> None:
+    def fill(self, p: Floats, q: Floats) -> None:
         """Write chances of 0 and 1, with a sample for each history."""
         for chain, endings in zip(self.chains, self.endings.T, strict=True):
             incidences = []
@@ -45,7 +47,7 @@ class Histories(NamedTuple):
             chain.fill(incidences, p, q)
 
 
-def distinct(rows: Value, counts: Value = None) -> tuple[Value, Value]:
+def distinct(rows: Integers, counts: Integers | None = None) -> tuple[Integers, Integers]:
     rows = np.ascontiguousarray(rows, dtype=np.int32)
     packed = rows.ravel() if rows.shape[1] == 1 else rows.view(f"V{4 * rows.shape[1]}").ravel()
     _, first, which = np.unique(packed, return_index=True, return_inverse=True)
@@ -60,11 +62,13 @@ def generator(timeline: Timeline, *stream: int) -> np.random.Generator:
     return np.random.default_rng([SEED, *entropy, *stream])
 
 
-def one_flight(timeline: Timeline, kinds: Iterable[Any]) -> tuple[Timeline, Value, Value] | None:
+def one_flight(
+    timeline: Timeline, kinds: Iterable[HardwareKind]
+) -> tuple[Timeline, Floats, Integers] | None:
     """For samples that differ only in their time, one set of missions serves them all: the longest
     of them, the moments at which they stop in rising order, and each sample's place among those."""
     scope = timeline.scope
-    if np.ndim(scope.at) == 0 or scope.fixed or scope.fractions is not None:
+    if scope.at is None or np.ndim(scope.at) == 0 or scope.fixed or scope.fractions is not None:
         return None
     last = int(np.argmax(scope.at))
     longest = timeline.take(last, last + 1)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._errors import RelcoreError, unknown
 from relcore._nesting import Nested, unwind
 from relcore.model._logic import (
@@ -24,7 +25,7 @@ from relcore.model._logic import (
     walk,
 )
 from relcore.model._model import ONE, Model
-from relcore.model._units import Value
+from relcore.model._scope import Formula
 from relcore.solve._atoms import Expansion
 from relcore.solve._life import Life, Timeline
 from relcore.solve._part_view import PartView
@@ -95,8 +96,8 @@ class Cause:
         )
 
     def hazards(
-        self, segment: int, edges: Value, dormant: float = 1.0, woke: Value = None
-    ) -> Value:
+        self, segment: int, edges: Floats, dormant: float = 1.0, woke: Floats | None = None
+    ) -> Floats:
         """The hazard between successive `edges`, with the modes along a first axis.
 
         Phase k is the segments 2k, its demands, and 2k + 1, its hours; edges are fractions of one.
@@ -105,7 +106,7 @@ class Cause:
         lags = None if woke is None else [(1 - dormant) * age for age in self._life.ages(woke)]
         scale = dormant if woke is None else 1.0
         found = self._life.piece(segment, edges[:-1], edges[1:], scale, lags)
-        shape = np.broadcast_shapes(edges[1:].shape, np.shape(woke))
+        shape = np.broadcast_shapes(edges[1:].shape, () if woke is None else np.shape(woke))
         by_mode = [found.get(mode, 0.0) for mode in self.modes or (None,)]
         return np.array([np.broadcast_to(hazard, shape) for hazard in by_mode])
 
@@ -207,7 +208,7 @@ class Inventory:
                 found[child] = _either([found.get(child, frozenset()), chains])
         return found
 
-    def _value(self, formula: Any) -> float:
+    def _value(self, formula: Formula) -> float:
         return float(formula.evaluate(self._timeline.scope))
 
     def varies_by_phase(self, objective: str) -> bool:

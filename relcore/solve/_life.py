@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats, Value, everywhere, magnitude
 from relcore._errors import RelcoreError
 from relcore.model._common_cause import CommonCause
 from relcore.model._components import INSTANT_CLOCKS, Declaration, Term
 from relcore.model._cycles import SteadyCycles
 from relcore.model._model import Model, Part
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 
 if TYPE_CHECKING:
     from relcore.rules import CheckedRule, Scaler
@@ -29,6 +29,8 @@ CERTAIN = 1e200
 _LEAST_TOLERANCE = 1e-6
 """Accepted in a race between modes, where its budget ends before its tolerance is met."""
 
+HardwareKind = tuple[Part, CommonCause | None, int]
+"""A part; or with a common cause, one of its events that fail so many members."""
 Hazards = dict[str | None, Value]
 """By mode; None for a part without modes."""
 
@@ -76,7 +78,7 @@ class Timeline:
             _ = self.scaler  # whose factors are drawn first, so that a seed keeps its samples
         self.solved: dict[str, dict[Any, Any]] = {}
         """Work that several objectives can share, by its kind."""
-        self._lives: dict[tuple[Part, CommonCause | None, int], Life] = {}
+        self._lives: dict[HardwareKind, Life] = {}
 
     @cached_property
     def scaler(self) -> "Scaler":
@@ -101,7 +103,7 @@ class Timeline:
         """With a common cause, the life of one of its events that fail `level` members."""
         key = (part, cause, level)
         if key not in self._lives:
-            self._lives[key] = Life(self, part, cause and cause.share(level, self.scope))
+            self._lives[key] = Life(self, part, cause.share(level, self.scope) if cause else None)
         return self._lives[key]
 
     def take(self, start: int, stop: int) -> "Timeline":
@@ -187,7 +189,7 @@ class HazardCurve:
                 law = self.declaration.model
                 cause = f"the cumulative hazard of {law!r} is negative, falls or is NaN"
                 raise RelcoreError(cause, self.declaration.where)
-            self.gathered.append(abs(after - before))
+            self.gathered.append(magnitude(after - before))
             before = after
 
     def hazard(self, exposure: Value) -> Value:
@@ -213,13 +215,13 @@ class HazardCurve:
         total = self.exposures[-1]
         whole = self.hazard(total)
         return everywhere(whole < CERTAIN) and all(
-            everywhere(abs(self.hazard(total * part) - whole * part) <= 1e-12 * whole * part)
+            everywhere(magnitude(self.hazard(total * part) - whole * part) <= 1e-12 * whole * part)
             for part in probes
         )
 
 
 class Life:
-    def __init__(self, timeline: Timeline, part: Part, share: Value = None) -> None:
+    def __init__(self, timeline: Timeline, part: Part, share: Value | None = None) -> None:
         self.phases = len(timeline.hours)
         count = part.count.evaluate(timeline.scope)
         self.curves: list[HazardCurve] = []
@@ -256,7 +258,7 @@ class Life:
     def _active(self, segment: int) -> Sequence[tuple[int, HazardCurve]]:
         return self._by_half[segment % 2]
 
-    def whole(self, segment: int, dormant: Value = None) -> Hazards:
+    def whole(self, segment: int, dormant: Value | None = None) -> Hazards:
         """The hazard of a whole segment; with `dormant`, for a spare that waits through it."""
         hazards: Hazards = {}
         for _, curve in self._active(segment):
@@ -297,7 +299,7 @@ class Life:
                     sums[key] = sums.get(key, 0.0) + weight * curve.gathered[segment // 2]
         return self._steady[segment]
 
-    def ages(self, moment: Value) -> list[Value]:
+    def ages(self, moment: Floats) -> list[Value]:
         """Each curve's clock at a moment; 0 for those that a waiting spare does not escape,
         and for a bill's, to which age is nothing."""
         return [
@@ -327,7 +329,7 @@ class Life:
         return step
 
     def incidence_as_spare(
-        self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
+        self, switched_in: Floats, moment: Value, dormant: Value, by_mode: bool
     ) -> Incidence:
         """What has happened by a moment to a part that waited until it was switched in."""
         if not by_mode:
@@ -340,14 +342,14 @@ class Life:
         return incidence
 
     def steps_as_spare(
-        self, switched_in: Value, moment: Value, dormant: Value, by_mode: bool
+        self, switched_in: Floats, moment: Value, dormant: Value, by_mode: bool
     ) -> Iterator[tuple[int, Incidence]]:
         """Each stretch of a spare's life up to a moment, with its phase."""
         for stretch in self._stretches_as_spare(switched_in, moment, dormant):
             yield stretch[0] // 2, self._compete(self.piece(*stretch), by_mode, *stretch)
 
     def _stretches_as_spare(
-        self, switched_in: Value, moment: Value, dormant: Value
+        self, switched_in: Floats, moment: Value, dormant: Value
     ) -> Iterator[tuple[int, Value, Value, Value, Sequence[Value] | None]]:
         """The arguments of `piece` for each segment in which it waits or runs at all."""
         called, last = _span(switched_in), _span(moment)
@@ -362,7 +364,7 @@ class Life:
                         lags = lags or self._lags(switched_in, dormant)
                     yield segment, middle, end, 1.0, lags
 
-    def _lags(self, switched_in: Value, dormant: Value) -> list[Value]:
+    def _lags(self, switched_in: Floats, dormant: Value) -> list[Value]:
         if all(curve.is_steady for curve in self.curves):
             return []
         return [(1 - dormant) * age for age in self.ages(switched_in)]
@@ -400,7 +402,7 @@ class Life:
         """Each mode's chance of striking first, where their hazards change in ratio."""
         from relcore.solve._race import first_strikes
 
-        def gathered(fractions: Value) -> Value:
+        def gathered(fractions: Floats) -> Floats:
             found = self.piece(segment, start, start + (end - start) * fractions, scale, lags)
             return np.array([np.broadcast_to(found[mode], fractions.shape) for mode in hazards])
 
@@ -429,8 +431,3 @@ def _passed(segment: int, moments: Value, earliest: float, latest: float) -> Val
     if latest <= segment or earliest >= segment + 1:
         return float(latest > segment)
     return np.minimum(np.maximum(moments - segment, 0), 1)
-
-
-def everywhere(condition: Value) -> bool:
-    """`np.all`, without its cost on the scalars that most predictions consist of."""
-    return bool(condition.all() if isinstance(condition, np.ndarray) else condition)

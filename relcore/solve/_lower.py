@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Model, Objective
-from relcore.model._units import Value
 from relcore.solve._alike import require_alike
 from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
@@ -248,7 +248,7 @@ class Lowered:
             return []
         return chain.source.incidences(chain.cuts, chain.by_mode, timeline)
 
-    def chances(self, timeline: Timeline) -> tuple[Value, Value, list[Source]]:
+    def chances(self, timeline: Timeline) -> tuple[Floats, Floats, list[Source]]:
         """Each variable's chances of true and false, as (variables, samples), and the sources
         left unfilled because they must be simulated. With `by_event` there are none."""
         p, q = self.chained.empty_chances(timeline.scope.size)
@@ -275,7 +275,7 @@ class Lowered:
             p[rows], q[rows] = p[originals], q[originals]
         return p, q, unsolved
 
-    def fill_with_least(self, timeline: Timeline, p: Value, q: Value) -> bool:
+    def fill_with_least(self, timeline: Timeline, p: Floats, q: Floats) -> bool:
         """Put the best order of simultaneous failures in the place of the worst, if any matters."""
         known: dict[Hashable, Incidence] = {}
         for chain in self.chains if self.model.leaves_order_open else ():
@@ -284,7 +284,7 @@ class Lowered:
                 chain.fill([known.setdefault(source.kind, least)], p, q)
         return bool(known)
 
-    def event_probabilities(self, p: Value, q: Value) -> Value:
+    def event_probabilities(self, p: Floats, q: Floats) -> Floats:
         """The chance of each event itself, from those of the conditional variables."""
         chances = p.copy()
         for chain in self.chains:

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from relcore._arrays import Floats, Value
 from relcore._errors import RelcoreError
 from relcore.model._components import Component, Law
 from relcore.model._model import ONE, Part
-from relcore.model._units import Value
 from relcore.solve._chains import Chain
 from relcore.solve._life import Timeline
 from relcore.solve._sources import Hardware
@@ -34,7 +34,7 @@ class Pool:
             hazards[row] = law.cumulative_hazard(exposure)
         return hazards
 
-    def fill(self, timeline: Timeline, p: Value, q: Value) -> None:
+    def fill(self, timeline: Timeline, p: Floats, q: Floats) -> None:
         """Write the chances of all the chains' variables."""
         (component,), first = self._part.components, self.chains[0]
         pooled = replace(component.declaration, factory=lambda: self, arguments={})

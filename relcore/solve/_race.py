@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Value
 from relcore.solve._chebyshev import stieltjes_rule
 
 TOLERANCE = 1e-9
@@ -18,8 +18,8 @@ _TINY = 1e-280
 
 
 def first_strikes(
-    gathered: Callable[[Value], Value], shape: tuple[int, ...]
-) -> tuple[Value, Value]:
+    gathered: Callable[[Floats], Floats], shape: tuple[int, ...]
+) -> tuple[Floats, Value]:
     """Each mode's chance, as (modes, *shape), and the largest relative error among the modes.
 
     `gathered` takes fractions of the stretch, as (points, *shape), and gives each mode's hazard up
@@ -41,7 +41,7 @@ def first_strikes(
         panels = np.concatenate([panels, _panel(gathered, middle, end)[None]])
 
 
-def _panel(gathered: Callable[[Value], Value], start: Value, end: Value) -> Value:
+def _panel(gathered: Callable[[Floats], Floats], start: Value, end: Value) -> Floats:
     """Rows for the start, the end, each mode's chance and each mode's error."""
     fractions = (stieltjes_rule(_DEGREE).points.reshape(-1, *[1] * np.ndim(start)) + 1) / 2
     hazards = gathered(start * (1 - fractions) + end * fractions)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from relcore._arrays import Floats, Integers
 from relcore._errors import RelcoreError
 from relcore._record import record
 from relcore.model._model import Model, Objective
-from relcore.model._units import Value
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._intractable import Intractable, Outdated
@@ -37,10 +37,10 @@ class Survival:
     """Arrays with one element per sample. `low` and `high` bound the unreliability: by an
     interval if it is sampled, and over the orders of simultaneous failures if it is exact."""
 
-    reliability: Value
-    unreliability: Value
-    low: Value
-    high: Value
+    reliability: Floats
+    unreliability: Floats
+    low: Floats
+    high: Floats
     exact: bool
     notes: tuple[str, ...] = ()
 
@@ -153,7 +153,7 @@ class Solver:
         return replace(survival, notes=(*survival.notes, *(n for one in each for n in one.notes)))
 
     def _with_chances(
-        self, p: Value, q: Value, unsolved: list[Source], timeline: Timeline, samples: int
+        self, p: Floats, q: Floats, unsolved: list[Source], timeline: Timeline, samples: int
     ) -> Survival:
         if not unsolved:
             worst = self._evaluate(p, q)
@@ -165,7 +165,7 @@ class Solver:
             [self._weigh(each, reason, p[:, i], q[:, i]) for i, each in enumerate(flown)]
         )
 
-    def _evaluate(self, p: Value, q: Value) -> Survival:
+    def _evaluate(self, p: Floats, q: Floats) -> Survival:
         return self._condition([Survival.of(d.probability(p, q)) for d in self.diagrams])
 
     def _simulate(
@@ -191,7 +191,7 @@ class Solver:
             flights[0] = (one.beside(other) for one, other in zip(*flights, strict=True))
         return flights[0], "; ".join(reasons)
 
-    def _weigh(self, histories: "Histories", reason: str, p: Value, q: Value) -> Survival:
+    def _weigh(self, histories: "Histories", reason: str, p: Floats, q: Floats) -> Survival:
         """Solve all else exactly for each way that the simulated sources turned out."""
         missions = int(histories.counts.sum())
         p, q = (np.repeat(side[:, None], len(histories.counts), axis=1) for side in (p, q))
@@ -228,7 +228,7 @@ class Solver:
         )
 
 
-def _interval(each: Survival, counts: Value) -> tuple[float, float]:
+def _interval(each: Survival, counts: Integers) -> tuple[float, float]:
     """Clopper and Pearson's interval, with each mission as a fraction of a failure. What even the
     best history loses is known exactly, and is left out of the count."""
     floor, missions = each.low.min(), counts.sum()

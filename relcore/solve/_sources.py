@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 from relcore._record import record
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Part
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import HardwareKind, Incidence, Timeline
 
 
 @record(eq=False, slots=True)
@@ -74,7 +74,7 @@ class Hardware(Source):
         return bool(self.part.recoveries)
 
     @property
-    def kind(self) -> tuple[Part, CommonCause | None, int]:
+    def kind(self) -> HardwareKind:
         return self.part, self.cause, self.level
 
     def incidences(

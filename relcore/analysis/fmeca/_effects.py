@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore.analysis._cutsets import about
 from relcore.analysis._horizon import horizon_notes
 from relcore.analysis.fmeca._next_level import NextLevel
@@ -15,7 +16,6 @@ from relcore.analysis.fmeca._rows import DEGRADED, LOST, MASKS, NO_EFFECT, Effec
 from relcore.model._mode_notes import NO_NOTES
 from relcore.model._model import Model, Objective
 from relcore.model._read_logic import MAX_ITEMS
-from relcore.model._units import Value
 from relcore.solve import (
     CERTAIN,
     COPY,
@@ -275,7 +275,7 @@ class _Impacts:
         return Effect(DEGRADED if direction > 0 else MASKS, criticality)
 
 
-def _gains(chains: Sequence[Chain], p: Value, q: Value, differences: Value) -> list[float]:
+def _gains(chains: Sequence[Chain], p: Floats, q: Floats, differences: Floats) -> list[float]:
     """For each event, the chance of loss if it happens, less that if none of its chain does.
 
     A variable's own difference weighs its event against all that may come later in the chain.

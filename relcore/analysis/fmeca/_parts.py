@@ -65,7 +65,9 @@ def _opened(
                 left[index] -= fraction
                 if fraction:
                     yield _of_part(_scaled(row, fraction / each.quantity), each, part)
-        for phase, index in phases.items() if each.harmless is not None else ():
+        if each.harmless is None:
+            continue
+        for phase, index in phases.items():
             if hazard := float(each.harmless[index]) / each.quantity:
                 item = widest.item if widest.copies == len(events) else without_copies(widest.item)
                 row = FailureMode(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from relcore._arrays import Value
 from relcore._results import Cell, Table
 from relcore.formats._part_classes import CLASSES
 from relcore.formats._rates import FIT
@@ -14,7 +15,7 @@ from relcore.formats.bom._designators import abridge
 from relcore.formats.bom._handbook import ListedPart, Rating
 from relcore.model._conditions import Conditions
 from relcore.model._lines import Factor
-from relcore.model._units import ZERO_CELSIUS, Value
+from relcore.model._units import ZERO_CELSIUS
 
 _WORTH_FILLING_IN = 5
 _STARRED = "* rests on an assumed input"

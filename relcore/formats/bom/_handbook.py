@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from relcore._arrays import Value
 from relcore.model._conditions import Conditions
 from relcore.model._lines import Factor
-from relcore.model._units import Value
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,8 +47,9 @@ class Rating:
     """A rate for one part, with its working."""
 
     part_type: str | None
-    rate: float | None
-    """Per hour. None if there is none, and `basis` then says why."""
+    rate: Value | None
+    """Per hour; an array if the conditions hold samples. None if there is none, and `basis` then
+    says why."""
     factors: Sequence[Factor] = ()
     assumed: Sequence[str] = ()
     """The inputs that the bill did not give."""
@@ -91,3 +92,8 @@ class Handbook(Protocol):
     ) -> Rating | None:
         """None for a part that it does not cover. `quality` is for a part that states none.
         Raise ValueError for input that is wrong."""
+
+
+def nominal_rate(rating: Rating) -> float | None:
+    """For conditions that hold no samples."""
+    return None if rating.rate is None else float(rating.rate)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from relcore._arrays import Value
 from relcore._errors import RelcoreError
 from relcore.formats._numbers import decimal_mark, split_number
 from relcore.formats._rate_table import entries
@@ -20,7 +21,7 @@ from relcore.formats.bom._handbook import ListedPart, Rating
 from relcore.model._conditions import Conditions
 from relcore.model._formula import parse_quantity
 from relcore.model._maker_fit import MakerFit
-from relcore.model._units import Count, ElectronVolts, Hours, Probability, Temperature, Value
+from relcore.model._units import Count, ElectronVolts, Hours, Probability, Temperature
 
 MAX_WILDCARDS = 2000
 
@@ -83,7 +84,7 @@ class MakerRate(NamedTuple):
         ]
 
 
-def _temperature(part: ListedPart, conditions: Conditions) -> Value:
+def _temperature(part: ListedPart, conditions: Conditions) -> Value | None:
     if part.temperature is not None or conditions.temperature is None:
         return part.temperature
     return conditions.temperature + (part.temperature_rise or 0)

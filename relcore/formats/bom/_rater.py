@@ -14,7 +14,7 @@ from relcore.formats.bom._by_handbook import HandbookRater
 from relcore.formats.bom._by_table import TableRater
 from relcore.formats.bom._designators import prefix
 from relcore.formats.bom._entries import Entry, Listing
-from relcore.formats.bom._handbook import ListedPart, Rating
+from relcore.formats.bom._handbook import ListedPart, Rating, nominal_rate
 from relcore.formats.bom._makers import Makers, own_figures
 from relcore.formats.bom._overrides import Matcher
 from relcore.formats.bom._own_rates import own_rates
@@ -200,12 +200,12 @@ class Rater:
         if rerate and (part.temperature or part.temperature_rise):
             ambient = self.conditions.temperature
             kelvin = part.temperature or (
-                None if ambient is None else ambient + part.temperature_rise
+                None if ambient is None else ambient + (part.temperature_rise or 0.0)
             )
             if text := beyond_experience(kelvin):
                 self.listing.caution(row, "at such a temperature", text)
         return BillLine(
-            *(row.line, names, count, what, part_class, True, rating.rate),
+            *(row.line, names, count, what, part_class, True, nominal_rate(rating)),
             rating.basis or rating.part_type or "",
             *(override, doubt or None, part, rating, rerate),
         )

@@ -17,7 +17,7 @@ from relcore.formats.bom._by_handbook import HandbookRater
 from relcore.formats.bom._by_table import TableRater
 from relcore.formats.bom._designators import abridge, mentioned
 from relcore.formats.bom._entries import Listing
-from relcore.formats.bom._handbook import ListedPart
+from relcore.formats.bom._handbook import ListedPart, nominal_rate
 from relcore.formats.bom._makers import Makers
 from relcore.formats.bom._rater import Rater
 from relcore.formats.bom._schematics import refuse_design_file
@@ -65,7 +65,9 @@ def read_bom(
     """
     conditions = conditions or Conditions(
         environment=environment,
-        temperature=temperature and parse_quantity(temperature, Temperature, "the temperature"),
+        temperature=parse_quantity(temperature, Temperature, "the temperature")
+        if temperature
+        else None,
     )
     by_handbook = HandbookRater(handbook, method, quality) if handbook else None
     if by_handbook:
@@ -165,7 +167,15 @@ def _bare_board(handbook: HandbookRater, kind: str, conditions: Conditions) -> B
     except ValueError as error:
         raise RelcoreError(f"the board: {error}") from None
     return BillLine(
-        *(0, ("board",), 1, "the bare board and its joints", MECHANICAL, True, rating.rate),
+        *(
+            0,
+            ("board",),
+            1,
+            "the bare board and its joints",
+            MECHANICAL,
+            True,
+            nominal_rate(rating),
+        ),
         rating.basis or part_type,
         part=part,
         rating=rating,

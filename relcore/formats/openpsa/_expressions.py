@@ -7,12 +7,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError
 from relcore.formats.openpsa._definitions import Definition, Namespace, unexpected
 from relcore.formats.openpsa._functions import DEVIATES, FUNCTIONS
 from relcore.formats.openpsa._xml import XmlElement
 from relcore.model._scope import Scope
-from relcore.model._units import HOURS_PER_YEAR, Value
+from relcore.model._units import HOURS_PER_YEAR
 
 MISSION_TIME = "system-mission-time"
 DEFAULT_HOURS = HOURS_PER_YEAR

@@ -8,9 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore.model._distributions import Beta, Gamma, Lognormal, Normal, Uniform
+from relcore._arrays import Floats, Value
+from relcore.model._distributions import (
+    Beta,
+    Gamma,
+    Lognormal,
+    Normal,
+    Uniform,
+    require,
+)
 from relcore.model._scope import Distribution
-from relcore.model._units import Value
 
 
 class Function(NamedTuple):
@@ -19,11 +26,6 @@ class Function(NamedTuple):
     call: Callable[..., Any]
     least: int
     most: float
-
-
-def _require(condition: Value, cause: str) -> None:
-    if not np.all(condition):
-        raise ValueError(cause)
 
 
 def _fold(operator: np.ufunc) -> Function:
@@ -39,7 +41,7 @@ def _switch(*values: Value) -> Value:
 
 
 def _exponential(rate: Value, time: Value) -> Value:
-    _require((rate >= 0) & (time >= 0), "the rate and the time cannot be negative")
+    require((rate >= 0) & (time >= 0), "the rate and the time cannot be negative")
     return -np.expm1(-rate * time)
 
 
@@ -49,42 +51,42 @@ def _mean_decay(exponent: Value) -> Value:
 
 
 def _repairable(on_demand: Value, rate: Value, repair: Value, time: Value) -> Value:
-    _require((on_demand >= 0) & (on_demand <= 1), "the chance on demand must be from 0 to 1")
-    _require((rate >= 0) & (repair >= 0) & (time >= 0), "rates and times cannot be negative")
+    require((on_demand >= 0) & (on_demand <= 1), "the chance on demand must be from 0 to 1")
+    require((rate >= 0) & (repair >= 0) & (time >= 0), "rates and times cannot be negative")
     exponent = (rate + repair) * time
     return rate * time * _mean_decay(exponent) + on_demand * np.exp(-exponent)
 
 
 def _weibull(scale: Value, shape: Value, shift: Value, time: Value) -> Value:
-    _require((scale > 0) & (shape > 0), "the scale and the shape must be above 0")
-    _require((shift >= 0) & (time >= 0), "times cannot be negative")
+    require((scale > 0) & (shape > 0), "the scale and the shape must be above 0")
+    require((shift >= 0) & (time >= 0), "times cannot be negative")
     return -np.expm1(-((np.maximum(time - shift, 0) / scale) ** shape))
 
 
 def _periodic_test(*values: Value) -> Value:
     if len(values) not in (4, 5, 11):
         raise ValueError(f"it takes 4, 5 or 11 arguments, not {len(values)}")
-    _require([np.all(value >= 0) for value in values], "no argument can be negative")
+    require(all(np.all(value >= 0) for value in values), "no argument can be negative")
     if len(values) == 5:
         rate, repair, interval, first, time = values
         values = (rate, 0, repair, interval, first, 0, 0, 1, 1, 0, time)
-    _require(values[1 if len(values) == 4 else 3] > 0, "the time between tests must be above 0")
+    require(values[1 if len(values) == 4 else 3] > 0, "the time between tests must be above 0")
     if len(values) == 11:
         return _tested(*np.broadcast_arrays(*values))
-    rate, interval, first, time = values
+    rate, interval, first, time = values[:4]
     # At the very moment of a test, that test is still to come.
     since = (time - first) % interval
     return _exponential(rate, np.where(time <= first, time, np.where(since, since, interval)))
 
 
-def _tested(*values: Value) -> Value:
+def _tested(*values: Floats) -> Value:
     """Unavailability in a Markov chain over three states: working, failed unseen, in repair."""
     rate, rate_in_test, repair, interval, first, harm, length, usable, found, botch, time = values
-    _require(length <= interval, "a test cannot last longer than the time between tests")
-    _require((harm <= 1) & (found <= 1) & (botch <= 1), "a chance cannot be above 1")
+    require(length <= interval, "a test cannot last longer than the time between tests")
+    require((harm <= 1) & (found <= 1) & (botch <= 1), "a chance cannot be above 1")
     zero = np.zeros_like(time)
 
-    def matrix(*rows: tuple[Value, ...]) -> Value:
+    def matrix(*rows: tuple[Value, ...]) -> Floats:
         return np.stack([np.stack([zero + x for x in row], axis=-1) for row in rows], axis=-2)
 
     def from_repair(span: Value) -> tuple[Value, ...]:
@@ -92,17 +94,17 @@ def _tested(*values: Value) -> Value:
         works = (1 - botch) * repair * span * np.exp(-slower * span) * _mean_decay(gap * span)
         return works, np.maximum(_exponential(repair, span) - works, 0), np.exp(-repair * span)
 
-    def running(span: Value) -> Value:
+    def running(span: Floats) -> Floats:
         fails = _exponential(rate, span)
         return matrix((np.exp(-rate * span), fails, 0), (0, 1, 0), from_repair(span))
 
-    def testing(span: Value) -> Value:
+    def testing(span: Floats) -> Floats:
         fails = harm + (1 - harm) * _exponential(rate_in_test, span)
         from_working = (1 - fails, fails * (1 - found), fails * found)
         return matrix(from_working, (0, 1 - found, found), from_repair(span))
 
     periods, since = np.divmod(np.maximum(time - first, 0), interval)
-    _require(np.isfinite(periods), "there are too many tests")
+    require(np.isfinite(periods), "there are too many tests")
     state, period = running(first)[..., :1, :], testing(length) @ running(interval - length)
     while periods.any():
         state = np.where((periods % 2 == 1)[..., None, None], state @ period, state)
@@ -151,8 +153,8 @@ def _lognormal(*values: Value) -> Distribution:
     if len(values) == 2:
         return Lognormal.of(median=np.exp(values[0]), sigma=values[1])
     mean, error_factor, level = values
-    _require(error_factor >= 1, "an error factor must be at least 1")
-    _require((level > 0.5) & (level < 1), "the level must be above 0.5 and below 1")
+    require(error_factor >= 1, "an error factor must be at least 1")
+    require((level > 0.5) & (level < 1), "the level must be above 0.5 and below 1")
     from statistics import NormalDist
 
     return Lognormal(mean, np.log(error_factor) / np.vectorize(NormalDist().inv_cdf)(level))
@@ -162,24 +164,26 @@ def _lognormal(*values: Value) -> Distribution:
 class _Histogram:
     """Even within each bin. The first axis goes through the edges, or through the bins."""
 
-    edges: Value
-    weights: Value
+    edges: Floats
+    weights: Floats
 
     @classmethod
     def of(cls, *values: Value) -> "_Histogram":
         """The lowest edge, and then each bin's upper edge and weight."""
         table = np.array(np.broadcast_arrays(*values))
         edges, weights = np.concatenate([table[:1], table[1::2]]), table[2::2]
-        _require(np.diff(edges, axis=0) > 0, "the bins' bounds must rise")
-        _require((weights >= 0) & (weights.sum(axis=0) > 0), "the weights must be 0 or more")
+        require(np.diff(edges, axis=0) > 0, "the bins' bounds must rise")
+        require((weights >= 0) & (weights.sum(axis=0) > 0), "the weights must be 0 or more")
         return cls(edges, weights / weights.sum(axis=0))
 
     @property
     def mean(self) -> Value:
-        return (self.weights * (self.edges[1:] + self.edges[:-1]) / 2).sum(axis=0)
+        mean: Value = (self.weights * (self.edges[1:] + self.edges[:-1]) / 2).sum(axis=0)
+        return mean
 
     def quantile(self, fraction: Value) -> Value:
-        value, before = self.edges[0], 0.0
+        value: Value = self.edges[0]
+        before = 0.0
         for width, weight in zip(np.diff(self.edges, axis=0), self.weights, strict=True):
             value = value + width * np.clip((fraction - before) / np.maximum(weight, 1e-300), 0, 1)
             before = before + weight

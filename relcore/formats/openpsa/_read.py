@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._plugins import lookup
@@ -21,7 +22,7 @@ from relcore.model._logic import Item, Logic, Step, no
 from relcore.model._model import Model, Objective, Overrides, Part
 from relcore.model._read_parameters import in_dependency_order
 from relcore.model._scope import Formula, Parameter, Scope
-from relcore.model._units import NUMBER, PLAIN, PROBABILITY, RATE, TIME, Value
+from relcore.model._units import NUMBER, PLAIN, PROBABILITY, RATE, TIME
 
 _METHODS = {
     "beta-factor": "beta_factor",

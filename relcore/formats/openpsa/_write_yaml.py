@@ -176,7 +176,7 @@ class YamlWriter:
     def _common_cause(self, cause: CommonCause) -> dict[str, Any]:
         factors = [self._formula(factor, cause.name) for factor in cause.factors]
         if cause.method == "alpha_factor":  # only their ratios matter, but ours must add up to 1
-            total = sum(factor.evaluate(self.nominal) for factor in cause.factors)
+            total = sum(float(factor.evaluate(self.nominal)) for factor in cause.factors)
             if not math.isclose(total, 1):
                 factors = [f"{factor} / {number_text(total)}" for factor in factors]
         members = [_quoted(path[0].name) for path in cause.members]

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._record import record
 from relcore.model._logic import InMode, Item, ItemPath, Logic, Step, no, spell
-from relcore.model._units import Value
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve._sources import Atom, Source
 
@@ -78,7 +78,7 @@ class CohortCount:
     def __init__(self, copies: int, classes: "CountClasses", solvers: Sequence["Solver"]) -> None:
         """`solvers` give one copy's survival at each look."""
         self.copies, self.classes, self.solvers = copies, classes, solvers
-        self._tails: weakref.WeakKeyDictionary[Timeline, dict[str, tuple[Value, Value]]]
+        self._tails: weakref.WeakKeyDictionary[Timeline, dict[str, tuple[Floats, Floats]]]
         self._tails = weakref.WeakKeyDictionary()
 
     def survivals(self, timeline: Timeline) -> list["Survival"]:

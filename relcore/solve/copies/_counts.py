@@ -9,8 +9,8 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
+from relcore._arrays import Floats, Integers
 from relcore._record import record
-from relcore.model._units import Value
 from relcore.solve.copies import _kernel
 from relcore.solve.diagram._jit import run
 
@@ -23,7 +23,7 @@ History = tuple[int, ...]
 class CountClasses:
     asked: Sequence[Sequence[int]]
     """For each look, the numbers of failures that gates ask about, in rising order."""
-    moves: Value
+    moves: Integers
     """By look, class so far and band: the class after it."""
     examples: Sequence[History]
     """The mildest history of each class. The first is that of no failure."""
@@ -66,7 +66,7 @@ class CountClasses:
         band = self.asked[look].index(failures) + 1
         return [example[look] >= band for example in self.examples]
 
-    def chances(self, copies: int, working: Value, failed: Value) -> Value:
+    def chances(self, copies: int, working: Floats, failed: Floats) -> Floats:
         """By class and sample, from one copy's two chances by look and sample."""
         looks, states, bands = self.moves.shape
         top, samples = max(numbers[-1] for numbers in self.asked), working.shape[1]

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, product
 from typing import TYPE_CHECKING
 
+from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore.model._read_logic import MAX_ITEMS
-from relcore.model._units import Value
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of, translate_all
 from relcore.solve._life import Timeline
 from relcore.solve._sources import Atom
@@ -57,7 +57,7 @@ class Settlement:
         return [each for count in self.counts for each in count.survivals(timeline)]
 
     def fill_with_bound(
-        self, bound: str, chains: Sequence["Chain"], timeline: Timeline, p: Value, q: Value
+        self, bound: str, chains: Sequence["Chain"], timeline: Timeline, p: Floats, q: Floats
     ) -> None:
         """Take the `low` or the `high` end of each sampled copy's interval."""
         for chain in chains:

@@ -11,10 +11,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore._record import record
 from relcore.model._model import Objective
-from relcore.model._units import Value
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import negate, translate
@@ -113,14 +113,12 @@ class _Exact:
         index = int(mode or 0) + when * len(source.outcomes[0])
         return expansion.atom(self.twice[source], str(index), 0)
 
-    def _chances(self, timeline: Timeline, steps: Value = None) -> tuple[Value, Value]:
+    def _chances(self, timeline: Timeline, steps: Floats | None = None) -> tuple[Floats, Floats]:
         """With `steps`, the hours over which laws are differenced, sources go on an instant."""
         p, q = self.chained.empty_chances(timeline.scope.size)
-        around = (
-            []
-            if steps is None
-            else [self.service.at(timeline.scope.at + s * steps) for s in (-1, 1)]
-        )
+        around, now = [], timeline.scope.at
+        if steps is not None and now is not None:
+            around = [self.service.at(now + side * steps) for side in (-1, 1)]
         known: dict[Hashable, list[Incidence]] = {}
         for chain in self.chained.chains:
             key = (chain.source.kind, chain.by_mode, *chain.cuts)
@@ -130,7 +128,7 @@ class _Exact:
         return p, q
 
     def _incidences(
-        self, chain: Chain, timeline: Timeline, around: list[Timeline], steps: Value
+        self, chain: Chain, timeline: Timeline, around: list[Timeline], steps: Floats | None
     ) -> list[Incidence]:
         source = chain.source
         if isinstance(source, _Twice):
@@ -144,7 +142,7 @@ class _Exact:
             raise Intractable(f"{source.label} is too intricate")
         (now,), *others = found
         failing = {}
-        if others:
+        if steps is not None:
             (before,), (after,) = others
             scale = _INSTANT / (2 * steps) / np.maximum(now.survived, 1e-15)
             failing = {
@@ -152,10 +150,10 @@ class _Exact:
             }
         return [now, Incidence(failing, 1.0)]
 
-    def _chance(self, what: str, phase: int, chances: tuple[Value, Value]) -> Value:
+    def _chance(self, what: str, phase: int, chances: tuple[Floats, Floats]) -> Floats:
         return self.diagrams[what, phase].probability(*chances).true / self.condition
 
-    def _along(self, phase: int, hours: Value, with_rate: bool = True) -> Value:
+    def _along(self, phase: int, hours: Floats, with_rate: bool = True) -> Floats:
         """Rows for the chance of being down at these times of a phase, and the rate of outages."""
         start, end = self.service.starts[phase : phase + 2]
         found, step = (
@@ -176,7 +174,7 @@ class _Exact:
         fastest = max((chain.fastest(self.service.timeline, phase) for chain in chains), default=0)
         return self.service.hours[phase] / max(fastest, 1)
 
-    def _integrals(self, phase: int) -> tuple[Value, float]:
+    def _integrals(self, phase: int) -> tuple[Floats, float]:
         """The hours down and the outages within a phase, and their error as a share."""
         service = self.service
         start, span = exactly(service.starts[phase]), exactly(service.hours[phase])
@@ -210,7 +208,7 @@ class _Exact:
                 outages += self._chance("found wanting", phase, before)[0]
         return float(outages)
 
-    def _curve(self) -> Value:
+    def _curve(self) -> Floats:
         service, widths = self.service, self.service.windows()
         curve = np.full(len(widths), np.nan)
         for phase in service.lost:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats
 from relcore.solve._intractable import Intractable
 from relcore.solve._life import Timeline
 from relcore.solve.dynamic._chain import MarkovChain, Numbers
@@ -20,7 +20,7 @@ _WORK = 4e9
 _STEP_COST = 30_000
 
 
-def extreme(chain: MarkovChain, timeline: Timeline, greatest: bool) -> tuple[Value, Value]:
+def extreme(chain: MarkovChain, timeline: Timeline, greatest: bool) -> tuple[Floats, Floats]:
     """The chances that the one output is true and false, by sample."""
     numbers = Numbers(chain.space, chain.quantities, timeline)
     if numbers.periods.any():
@@ -62,7 +62,7 @@ class _Backward:
             np.maximum.at(rounds, options.starts, rounds[options.ends] + 1)
             self.rounds += 1
 
-    def _sum(self, edges: Edges, weights: Value, values: Value, size: int) -> Value:
+    def _sum(self, edges: Edges, weights: Floats, values: Floats, size: int) -> Floats:
         self.work += 20 * weights.size + _STEP_COST
         if self.work > _WORK:
             raise Intractable(
@@ -71,9 +71,9 @@ class _Backward:
         terms = (weights[:, None] * values[edges.ends]).reshape(len(weights), -1)
         cells = edges.starts[:, None] * terms.shape[1] + np.arange(terms.shape[1])
         total = np.bincount(cells.ravel(), terms.ravel(), size * terms.shape[1])
-        return total.reshape(size, *values.shape[1:])
+        return np.asarray(total, dtype=np.float64).reshape(size, *values.shape[1:])
 
-    def _choose(self, values: Value) -> Value:
+    def _choose(self, values: Floats) -> Floats:
         for _ in range(self.rounds - 1):
             options = self._sum(self.options, self.weights, values, len(self.choosers))
             for side, sign in enumerate((self.sign, -self.sign)):
@@ -81,12 +81,12 @@ class _Backward:
                 values[self.choosers[self.groups], side] = sign * best
         return values
 
-    def _jump(self, kind: int, values: Value) -> Value:
+    def _jump(self, kind: int, values: Floats) -> Floats:
         edges = self.chain.jumps[kind]
         weights = self.numbers.of(edges, None, self.samples)
         return self._sum(edges, weights, values, self.space.size)
 
-    def solve(self, slices: int) -> Value:
+    def solve(self, slices: int) -> Floats:
         space, timed, cuts = self.space, self.chain.timed, self.space.machine.cuts
         labels = np.stack([space.labels[0], ~space.labels[0]], axis=1)
         values = self._choose(np.repeat(labels[:, :, None] * 1.0, self.weights.shape[1], axis=2))
@@ -99,11 +99,12 @@ class _Backward:
             if hazards.any():
                 values = self._through(hazards, values, slices)
         beginning = self.chain.jumps[space.beginning]
-        return (
+        chances: Floats = (
             self.numbers.of(beginning, None, self.samples)[:, None] * values[beginning.ends]
         ).sum(0)
+        return chances
 
-    def _through(self, hazards: Value, values: Value, slices: int) -> Value:
+    def _through(self, hazards: Floats, values: Floats, slices: int) -> Floats:
         timed, size = self.chain.timed, self.space.size
         leaving = np.zeros((size, hazards.shape[1]))
         np.add.at(leaving, timed.starts, hazards)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Flags, Integers
 from relcore.solve._graph import node_of, sign_of
 
 UP, DOWN, SAFE, DEAD = 0, 1, 2, 3
@@ -28,26 +28,28 @@ def code(state: int) -> int:
 class StateBatch:
     """States, each with the column that it came from and the coins tossed on the way."""
 
-    def __init__(self, states: Value, origins: Value, chances: Value, tosser: "Tosser") -> None:
+    def __init__(
+        self, states: Integers, origins: Integers, chances: Integers, tosser: "Tosser"
+    ) -> None:
         self.states = states
         self.origins = origins
         self.chances = chances
         self.tosser = tosser
 
-    def read(self, literal: int) -> Value:
-        row = self.states[node_of(literal)]
+    def read(self, literal: int) -> Integers:
+        row: Integers = self.states[node_of(literal)]
         return row ^ 1 if sign_of(literal) else row
 
-    def write(self, row: int, value: Value) -> None:
+    def write(self, row: int, value: Integers) -> None:
         np.copyto(self.states[row], value, casting="unsafe", where=self.states[row] < FIXED)
 
-    def select(self, columns: Value) -> "StateBatch":
+    def select(self, columns: Integers) -> "StateBatch":
         states = self.states.take(columns, axis=1)
         return StateBatch(states, self.origins[columns], self.chances[columns], self.tosser)
 
 
 class Tosser:
-    def toss(self, batch: StateBatch, columns: Value, coin: int) -> tuple[Value, Value]:
+    def toss(self, batch: StateBatch, columns: Integers, coin: int) -> tuple[Integers, Integers]:
         """The columns in which the coin came up, and those in which it did not. The batch may
         grow, to hold both."""
         raise NotImplementedError
@@ -74,7 +76,7 @@ def _inputs(label: Hashable, *literals: int) -> Iterator[tuple[Hashable, int]]:
     return (((label, sign_of(literal)), node_of(literal)) for literal in literals)
 
 
-def _status(true: Value, fixed: Value) -> Value:
+def _status(true: Flags, fixed: Flags) -> Integers:
     return true.view(np.uint8) + 2 * fixed.view(np.uint8)
 
 
@@ -132,7 +134,7 @@ class Branching(MachineCell):
         return Branching, self.coins
 
     def draw(self, batch: StateBatch, row: int) -> None:
-        columns = np.arange(len(batch.origins))
+        columns: Integers = np.arange(len(batch.origins))
         for index, coin in enumerate(self.coins):
             drawn, columns = batch.tosser.toss(batch, columns, coin)
             batch.states[row, drawn] = code(index + 1)
@@ -342,14 +344,14 @@ class Spares(MachineCell):
             np.putmask(value, down & (value == IN_SERVICE), BROKEN)
             np.putmask(value, ~down & (value == BROKEN), WAITING)
 
-    def _claim(self, batch: StateBatch, row: int, place: int, slot: Slot, short: Value) -> Value:
+    def _claim(self, batch: StateBatch, row: int, place: int, slot: Slot, short: Flags) -> Integers:
         states = batch.states
         free = short & (states[row] < FIXED) & (states[place] == WAITING)
         if slot.recovers:
             free &= (batch.read(slot.unit) & 1) == 0
             for rival in slot.rivals:
                 free &= states[rival] != IN_SERVICE
-        (taken,) = free.nonzero()
+        taken: Integers = free.nonzero()[0]
         if self.switch is not None and len(taken):
             taken, stuck = batch.tosser.toss(batch, taken, self.switch)
             batch.states[row, stuck] = DEAD

@@ -1,11 +1,12 @@
 """A module's Markov chain with its numbers: the chance of each way in which its outputs stand."""
 
 import functools
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Flags, Floats, Integers
 from relcore.solve._intractable import Intractable
 from relcore.solve._life import Timeline
 from relcore.solve.dynamic._explore import Edges, StateSpace
@@ -23,11 +24,12 @@ class Numbers:
         machine, size = space.machine, timeline.scope.size
         self.segments = 2 * machine.last + 2
 
-        def table(index: int, rows: int) -> Value:
+        def table(index: int, rows: int) -> Floats:
             return np.broadcast_to(quantities.value(index, timeline)[:rows], (rows, size))
 
-        def product(factors: Any) -> Value:
-            return np.prod([np.ones(size), *factors], axis=0)
+        def product(factors: Iterable[Floats]) -> Floats:
+            whole: Floats = np.prod([np.ones(size), *factors], axis=0)
+            return whole
 
         self.hazards = np.zeros((len(space.moves), 2, self.segments, size))
         """For each move, the steady and the scaled."""
@@ -49,7 +51,7 @@ class Numbers:
         )
         self.hours = np.array([np.broadcast_to(h, size) for h in timeline.hours[:phases]], float)
 
-    def of(self, edges: Edges, segment: int | None, samples: Any) -> Value:
+    def of(self, edges: Edges, segment: int | None, samples: int | slice) -> Floats:
         """As (edges, samples): the hazards over a whole segment, or with None the chances."""
         chances = self.chances[:, samples][edges.chances]
         if segment is None:
@@ -57,7 +59,7 @@ class Numbers:
         steady, scaled = (self.hazards[:, side, segment, samples][edges.kinds] for side in (0, 1))
         return (steady + scaled * self.dormancies[:, samples][edges.dormancies]) * chances
 
-    def as_one_mission(self) -> tuple[int, Value] | None:
+    def as_one_mission(self) -> tuple[int, Floats] | None:
         """If the samples differ only in when they stop: the one that goes furthest, and the share
         of each of its segments that each sample flies."""
         fixed = (self.dormancies, self.chances, self.periods)
@@ -94,14 +96,14 @@ class MarkovChain:
         self.has_choices = bool(space.undecided.any())
         self.outcomes, self.outcome_of = _distinct(space.labels)
         """Each way in which the outputs can stand, as (outcomes, outputs), and each state's."""
-        self._flows: dict[int, tuple[Value, DenseFlow | SparseFlow]] = {}
+        self._flows: dict[int, tuple[Floats, DenseFlow | SparseFlow]] = {}
 
     @functools.cached_property
-    def changes(self) -> tuple[Value, Value, Value]:
+    def changes(self) -> tuple[Integers, Integers, Integers]:
         """Each pair of outcomes between which a move makes an output true; those moves, as indices
         of `timed`; and each one's pair."""
         before, after = (self.outcome_of[states] for states in self.timed[:2])
-        (moves,) = (self.outcomes[after] & ~self.outcomes[before]).any(axis=1).nonzero()
+        moves = np.flatnonzero((self.outcomes[after] & ~self.outcomes[before]).any(axis=1))
         keys, which = np.unique((before * len(self.outcomes) + after)[moves], return_inverse=True)
         return np.column_stack(np.divmod(keys, len(self.outcomes))), moves, which
 
@@ -110,14 +112,13 @@ class MarkovChain:
         hazards = Numbers(self.space, self.quantities, timeline).of(self.timed, 2 * phase + 1, 0)
         return float(np.bincount(self.timed.starts, hazards, 1).max())
 
-    def solve(self, timeline: Timeline, with_changes: bool = False) -> Value:
+    def solve(self, timeline: Timeline, with_changes: bool = False) -> Floats:
         """The chance of each outcome, as (outcomes, samples). `with_changes` adds a row for each of
         the `changes`: its rate per hour."""
         numbers, size = Numbers(self.space, self.quantities, timeline), timeline.scope.size
         if (mission := numbers.as_one_mission()) is not None:
-            return self._fly(numbers, slice(mission[0], mission[0] + 1), mission[1], with_changes)[
-                0
-            ].T
+            furthest, shares = mission
+            return self._fly(numbers, slice(furthest, furthest + 1), shares, with_changes)[0, :].T
         step = 1
         if self.space.size <= SMALL and numbers.share_their_scrubs():
             step = max(1, _CELLS_AT_ONCE // (self.space.size**2 + len(self.timed.starts)))
@@ -128,13 +129,13 @@ class MarkovChain:
         )
         return np.concatenate([batch[:, 0] for batch in batches]).T
 
-    def rates(self, edges: Edges, values: Value) -> Rates:
+    def rates(self, edges: Edges, values: Floats) -> Rates:
         return Rates(edges.starts, edges.ends, values, self.space.size, self.space.depth)
 
     def _jump(self, numbers: Numbers, kind: int, samples: slice) -> Rates:
         return self.rates(self.jumps[kind], numbers.of(self.jumps[kind], None, samples))
 
-    def _fly(self, numbers: Numbers, samples: slice, shares: Value, with_changes: bool) -> Value:
+    def _fly(self, numbers: Numbers, samples: slice, shares: Floats, with_changes: bool) -> Floats:
         """As (samples, stops, outcomes), where each stop flies its `shares` of the segments."""
         space, cuts = self.space, self.space.machine.cuts
         beginning = self._jump(numbers, space.beginning, samples)
@@ -197,17 +198,18 @@ class MarkovChain:
         numbers: Numbers,
         samples: slice,
         segment: int,
-        chances: Value,
-        shares: Value,
+        chances: Floats,
+        shares: Floats,
         view: Any,
-    ) -> Value:
+    ) -> Floats:
         """The distribution after each share of a segment, or with a `view` the outcomes."""
         space, phase, first = self.space, segment // 2, samples.start
 
-        def seen(found: Value) -> Value:
+        def seen(found: Floats) -> Floats:
             if view is None:
                 return found
-            return found @ view if space.size <= SMALL else (view @ found[0].T).T[None]
+            outcomes: Floats = found @ view if space.size <= SMALL else (view @ found[0].T).T[None]
+            return outcomes
 
         periods = numbers.periods[:, phase, first] * (segment % 2)
         scrubs = [
@@ -237,7 +239,7 @@ class MarkovChain:
         rows = chances.repeat(len(spans), axis=1)
         return seen(Scrubbed(flow, scrubs).carry(rows, exactly(start), spans))
 
-    def _flow(self, segment: int, values: Value) -> DenseFlow | SparseFlow:
+    def _flow(self, segment: int, values: Floats) -> DenseFlow | SparseFlow:
         """The last is kept, since an integral over time asks for the same again and again."""
         known = self._flows.get(segment)
         if (
@@ -251,7 +253,7 @@ class MarkovChain:
         return known[1]
 
 
-def _distinct(labels: Value) -> tuple[Value, Value]:
+def _distinct(labels: Flags) -> tuple[Flags, Integers]:
     packed = np.ascontiguousarray(np.packbits(labels, axis=0).T)
     keys = packed.ravel() if packed.shape[1] == 1 else packed.view(f"V{packed.shape[1]}").ravel()
     _, first, which = np.unique(keys, return_index=True, return_inverse=True)

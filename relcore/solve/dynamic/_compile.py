@@ -7,7 +7,6 @@ from typing import Any
 
 from relcore._nesting import Nested, unwind
 from relcore.model._scope import Formula
-from relcore.model._units import Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of
 from relcore.solve._order import Ever, Ordered, Restricted, TriggerEffect
@@ -373,7 +372,8 @@ class Compiler:
     def _connect(self) -> None:
         for rows in self._spares.values():
             for row in rows:
-                slot: Value = self.cells[row]
+                slot = self.cells[row]
+                assert isinstance(slot, cells.Slot)
                 slot.rivals = [rival for rival in rows if rival != row]
         for cell, routes in self._routes:
             paths = {

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Flags, Integers
 from relcore.solve._intractable import Intractable
 from relcore.solve.dynamic._cells import Move, StateBatch, Tosser
 from relcore.solve.dynamic._machine import Dormancies, Machine
@@ -24,13 +24,13 @@ Tosses = tuple[tuple[int, bool], ...]
 class Edges(NamedTuple):
     """Parallel arrays. What `kinds` counts depends on the edges; see `StateSpace`."""
 
-    starts: Value
-    ends: Value
-    kinds: Value
-    dormancies: Value
-    chances: Value
+    starts: Integers
+    ends: Integers
+    kinds: Integers
+    dormancies: Integers
+    chances: Integers
 
-    def where(self, mask: Value) -> "Edges":
+    def where(self, mask: Flags | Integers) -> "Edges":
         return Edges(*(column[mask] for column in self))
 
 
@@ -40,7 +40,7 @@ class _Splitter(Tosser):
     def __init__(self) -> None:
         self.known: dict[Tosses, int] = {(): 0}
 
-    def toss(self, batch: StateBatch, columns: Value, coin: int) -> tuple[Value, Value]:
+    def toss(self, batch: StateBatch, columns: Integers, coin: int) -> tuple[Integers, Integers]:
         if coin == NONE:
             return columns[:0], columns
         before, size = batch.chances[columns], len(batch.origins)
@@ -74,7 +74,7 @@ class StateSpace:
         self._symmetry = Symmetry(machine)
         self._budget, self._work = budget, 0.0
         self._numbers: dict[int, int] = {}
-        self._found: list[Value] = []
+        self._found: list[Integers] = []
         self._edges: list[Edges] = []
         self._weights = np.random.default_rng(0).integers(2**28, size=(3, len(machine.cells))) * 1.0
         self._explore()
@@ -105,8 +105,8 @@ class StateSpace:
             self._skip_idle_choices()
         self.size = len(self.undecided)
 
-    def _expand(self, states: Value, pending: Value, first: int) -> None:
-        machine, settled = self.machine, ~pending.any(axis=0)
+    def _expand(self, states: Integers, pending: Flags, first: int) -> None:
+        machine, settled = self.machine, ~np.asarray(pending.any(axis=0))
         steps = list(self._steps(states, settled))
         blows, choosers = pending.nonzero()
         columns = np.concatenate([*(step[1] for step in steps), choosers])
@@ -130,7 +130,9 @@ class StateSpace:
         )
         self._admit(batch, first + columns, np.concatenate(kinds), np.concatenate(dormancies))
 
-    def _steps(self, states: Value, settled: Value) -> Iterator[tuple[int, Value, Value, int]]:
+    def _steps(
+        self, states: Integers, settled: Flags
+    ) -> Iterator[tuple[int, Integers, Integers, int]]:
         """Each kind of edge, with the states that it leaves, their dormancies, and its row."""
         kind = 0
         for row, cell in self.machine.elements:
@@ -152,7 +154,9 @@ class StateSpace:
         for kind in range(self.first_scrub, self.beginning):
             yield kind, columns, np.zeros_like(columns), -1
 
-    def _admit(self, batch: StateBatch, starts: Value, kinds: Value, dormancies: Value) -> None:
+    def _admit(
+        self, batch: StateBatch, starts: Integers, kinds: Integers, dormancies: Integers
+    ) -> None:
         self._work += batch.states.size
         batch = self.machine.settle(batch)
         states, which = batch.states, np.arange(len(batch.origins))
@@ -171,10 +175,13 @@ class StateSpace:
         columns = (starts[origins], numbers[again[which]], kinds[origins], dormancies[origins])
         self._edges.append(Edges(*(c.astype(np.int32) for c in (*columns, batch.chances))))
 
-    def _keys(self, states: Value) -> Value:
+    def _keys(self, states: Integers) -> Integers:
         """64 bits for each state. Among a million, two share them once in ten million chains."""
         sums = (self._weights @ states.astype(np.float64)).astype(np.uint64)
-        return sums[0] * np.uint64(0x9E3779B97F4A7C15) + sums[1] * np.uint64(2**32 + 15) + sums[2]
+        keys: Integers = (
+            sums[0] * np.uint64(0x9E3779B97F4A7C15) + sums[1] * np.uint64(2**32 + 15) + sums[2]
+        )
+        return keys
 
     def _skip_idle_choices(self) -> None:
         """Most choices of victim lead to one state whichever is made, and need not be states."""

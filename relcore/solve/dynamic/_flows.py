@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Integers
 from relcore.solve._intractable import Intractable
 
 SMALL = 100
@@ -24,14 +24,14 @@ _IMPLICIT_WORK = 3e9
 
 
 class Rates(NamedTuple):
-    starts: Value
-    ends: Value
-    values: Value
+    starts: Integers
+    ends: Integers
+    values: Floats
     """(edges, samples)."""
     size: int
     depth: int
 
-    def dense(self) -> Value:
+    def dense(self) -> Floats:
         matrix = np.zeros((self.size**2, self.values.shape[1]))
         np.add.at(matrix, self.starts * self.size + self.ends, self.values)
         return np.ascontiguousarray(matrix.T).reshape(-1, self.size, self.size)
@@ -42,25 +42,27 @@ class Rates(NamedTuple):
 
         return csr_array((self.values[:, 0], (self.ends, self.starts)), (self.size, self.size))
 
-    def applied(self, chances: Value) -> Value:
+    def applied(self, chances: Floats) -> Floats:
         """Distributions after a jump whose chances these are."""
         if self.size <= SMALL:
             return chances @ self.dense()
-        return (self.sparse() @ chances[0].T).T[None]
+        after: Floats = (self.sparse() @ chances[0].T).T[None]
+        return after
 
 
-def stochastic(matrices: Value) -> Value:
+def stochastic(matrices: Floats) -> Floats:
     """Rows that sum to 1 again. Without this, squaring doubles the error in their sums."""
-    return matrices / matrices.sum(axis=-1, keepdims=True)
+    sums: Floats = matrices.sum(axis=-1, keepdims=True)
+    return matrices / sums
 
 
 class Powers:
     """A stochastic matrix to any power, by squaring."""
 
-    def __init__(self, matrices: Value) -> None:
+    def __init__(self, matrices: Floats) -> None:
         self._squares = [stochastic(matrices)]
 
-    def applied(self, chances: Value, counts: Value) -> Value:
+    def applied(self, chances: Floats, counts: Floats) -> Floats:
         """Each row of `chances` times the matrix to its own whole power, given as a float."""
         squares = self._squares if self._squares[0].size < 50_000 else self._squares[:1]
         chances, square, bit = chances.copy(), squares[0], 0
@@ -93,7 +95,7 @@ class DenseFlow:
     def _powers(self) -> Powers:
         return Powers(self._short(self.identity, np.ones(1)))
 
-    def _short(self, chances: Value, jumps: Value) -> Value:
+    def _short(self, chances: Floats, jumps: Floats) -> Floats:
         """Over a time in which at most one jump is expected."""
         term, total = chances, np.array(chances)
         for power in range(1, self._terms):
@@ -102,7 +104,7 @@ class DenseFlow:
             total += term
         return total * np.exp(-jumps)[:, None]
 
-    def carry(self, chances: Value, hours: Value) -> Value:
+    def carry(self, chances: Floats, hours: Floats) -> Floats:
         """Each row through its own time."""
         whole, rest = np.divmod(hours * self.fastest, 1)
         chances = self._short(chances, rest)
@@ -120,7 +122,7 @@ class SparseFlow:
         self._leaving = np.bincount(rates.starts, rates.values[:, 0], rates.size)
         self.fastest = max(float(self._leaving.max()), 1e-300)
         self._jump = ((self._matrix + diags(self.fastest - self._leaving)) / self.fastest).tocsr()
-        self._walk: tuple[Value, Value, list[Value]] | None = None
+        self._walk: tuple[Floats, Floats, list[Floats]] | None = None
         self._implicit_work = 0.0
 
     def steps(self, hours: float) -> int:
@@ -133,7 +135,7 @@ class SparseFlow:
     def is_stiff(self, hours: float) -> bool:
         return self.cost(hours) > _SPARSE_WORK
 
-    def carry(self, chances: Value, hours: float) -> Value:
+    def carry(self, chances: Floats, hours: float) -> Floats:
         """One distribution, as a vector."""
         if self.is_stiff(hours):
             return self._implicit(chances, hours, None)
@@ -143,7 +145,7 @@ class SparseFlow:
             chances = self._jump @ chances
         return total
 
-    def observe(self, chances: Value, hours: Value, view: Any) -> Value:
+    def observe(self, chances: Floats, hours: Floats, view: Any) -> Floats:
         """`view` times the distribution, at each of many times. One walk serves them all."""
         if self._walk is None or not np.array_equal(self._walk[0], chances):
             self._walk = (chances, chances, [view @ chances])
@@ -170,15 +172,15 @@ class SparseFlow:
                 found[index] = view @ self._implicit(chances, each, view)
         return found
 
-    def _has_ended(self, chances: Value, step: int) -> bool:
+    def _has_ended(self, chances: Floats, step: int) -> bool:
         return step % 64 == 0 and bool(chances[self._leaving > 0].sum() < 1e-60)
 
-    def _implicit(self, chances: Value, hours: float, view: Any) -> Value:
+    def _implicit(self, chances: Floats, hours: float, view: Any) -> Floats:
         """Backward Euler, which no stiffness troubles, extrapolated to steps of no length."""
         from scipy.sparse import diags
         from scipy.sparse.linalg import splu
 
-        row: list[Value] = []
+        row: list[Floats] = []
         if self.rates.size > 30_000:
             raise Intractable(f"its Markov chain of {self.rates.size:,} states is too stiff")
         for index, count in enumerate(_IMPLICIT_STEPS):
@@ -201,7 +203,7 @@ class SparseFlow:
         raise Intractable(f"its Markov chain of {self.rates.size:,} states is too stiff")
 
 
-def poisson(means: Value, count: int) -> Value:
+def poisson(means: Floats, count: int) -> Floats:
     """The chances of 0 to `count - 1` events, as (means, count)."""
     events = np.arange(count)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -210,5 +212,5 @@ def poisson(means: Value, count: int) -> Value:
 
 
 @functools.cache
-def _log_factorials(count: int) -> Value:
+def _log_factorials(count: int) -> Floats:
     return np.array([math.lgamma(n + 1) for n in range(count)])

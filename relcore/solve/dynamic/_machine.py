@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Flags, Floats, Integers
 from relcore.solve._graph import node_of
 from relcore.solve.dynamic._cells import (
     DOWN,
@@ -81,12 +81,12 @@ class Machine:
                 cell.draw(batch, row)
         return batch
 
-    def scrub(self, states: Value, period: int) -> None:
+    def scrub(self, states: Integers, period: int) -> None:
         for row, cell in self.elements:
             for state in (state for state, its in cell.scrubs if its == period):
                 np.putmask(states[row], states[row] == state, UP)
 
-    def end_phase(self, states: Value, cut: int) -> None:
+    def end_phase(self, states: Integers, cut: int) -> None:
         """Move the clock past the phase `cuts[cut]`."""
         if self.clock is not None:
             np.putmask(states[self.clock], states[self.clock] == code(cut), code(cut + 1))
@@ -109,19 +109,20 @@ class Machine:
             done.append(batch.select(np.flatnonzero(~moved)))
             batch = batch.select(np.flatnonzero(moved))
 
-    def _trigger_values(self, states: Value) -> Value:
-        return states[node_of(self._triggers)] ^ (self._triggers[:, None] & 1).astype(np.uint8)
+    def _trigger_values(self, states: Integers) -> Integers:
+        return _read(states, self._triggers)
 
-    def pending(self, states: Value) -> Value:
+    def pending(self, states: Integers) -> Flags:
         """By blow and state: whether its trigger has failed and its victim is yet to follow."""
-        return (states[self.blows] == UP) & ((self._trigger_values(states) & 1) == 1)
+        waiting: Flags = (states[self.blows] == UP) & ((self._trigger_values(states) & 1) == 1)
+        return waiting
 
-    def strike(self, states: Value, blows: Value) -> None:
+    def strike(self, states: Integers, blows: Integers) -> None:
         """In each state, let the blow with this index fall."""
         columns = np.arange(states.shape[1])
         states[self.blows[blows], columns] = self._trigger_values(states)[blows, columns]
 
-    def _follow_triggers(self, states: Value) -> Value:
+    def _follow_triggers(self, states: Integers) -> Flags:
         """Do all that needs no choice. Returns the states that changed."""
         old, triggers, pending = (
             states[self.blows],
@@ -132,10 +133,11 @@ class Machine:
             pending &= self._conflicts @ pending.astype(np.float32) == 0
         new = np.where(pending | (old == DOWN) | ((old == UP) & (triggers == SAFE)), triggers, old)
         states[self.blows] = new
-        return (new != old).any(axis=0)
+        changed: Flags = (new != old).any(axis=0)
+        return changed
 
     @functools.cached_property
-    def _conflicts(self) -> Value:
+    def _conflicts(self) -> Floats:
         """For each two blows, whether anything can tell which fell first."""
         readers: list[list[int]] = [[] for _ in self.cells]
         for row, links in enumerate(self.links):
@@ -160,7 +162,7 @@ class Machine:
                     needs[row].append(node_of(literal))
         return needs
 
-    def _forget(self, states: Value) -> None:
+    def _forget(self, states: Integers) -> None:
         """A row matters while an output, or a row that matters and can still change, needs it.
         Each row's states are the bits of one integer here."""
         size = states.shape[1]
@@ -184,10 +186,9 @@ class Machine:
         states *= kept
         states ^= FORGOTTEN
 
-    def labels(self, states: Value) -> Value:
+    def labels(self, states: Integers) -> Flags:
         """By output and state, whether it is true."""
-        outputs = np.array(self.outputs)
-        return ((states[node_of(outputs)] & 1) ^ (outputs[:, None] & 1)).astype(bool)
+        return (_read(states, np.array(self.outputs)) & 1).astype(bool)
 
 
 class Dormancies:
@@ -196,11 +197,11 @@ class Dormancies:
     def __init__(self) -> None:
         self.known: dict[Dormancy, int] = {RUNNING: 0}
 
-    def of(self, cell: Element, states: Value, columns: Value) -> Value:
+    def of(self, cell: Element, states: Integers, columns: Integers) -> Integers:
         if not cell.paths:
             return np.zeros(len(columns), dtype=np.int32)
         rows = list({row for path in cell.paths for row, _ in path})
-        on = states[np.ix_(rows, columns)] & 1
+        on = states[np.ix_(np.array(rows), columns)] & 1
         if (
             len({factors for path in cell.paths for _, factors in path})
             == 1
@@ -222,12 +223,17 @@ class Dormancies:
         return self.known.setdefault(key, len(self.known))
 
 
+def _read(states: Integers, literals: Integers) -> Integers:
+    values: Integers = states[node_of(literals)] ^ (literals[:, None] & 1).astype(np.uint8)
+    return values
+
+
 def _is_tangled(group: Spares) -> bool:
     """Which unit it takes first then shows, in a rival or in how the units age."""
     return len(group.slots) > group.need + 1 or any(s.rivals or s.recovers for _, s in group.slots)
 
 
-def _reach(start: int, edges: Sequence[Sequence[int]]) -> Value:
+def _reach(start: int, edges: Sequence[Sequence[int]]) -> Flags:
     seen, stack = {start}, [start]
     while stack:
         for row in edges[stack.pop()]:

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._nesting import Nested, unwind
 from relcore.model._formula import Constant
 from relcore.model._scope import Formula
-from relcore.model._units import Value
 from relcore.solve._graph import FALSE, TRUE, negate
 from relcore.solve._intractable import Intractable
 from relcore.solve._life import Timeline
@@ -174,7 +174,7 @@ class ModuleMembers:
             self._known[key] = dict(zip(map(spelt, chain.outcomes), chances, strict=True))
         return self._known[key]
 
-    def _down(self, restricted: Mapping[Source, CountedFailure]) -> Value:
+    def _down(self, restricted: Mapping[Source, CountedFailure]) -> Floats:
         found, modes = (
             self._solve(self._variant(restricted).machine(self.outputs)),
             self.module.modes,
@@ -188,10 +188,10 @@ class ModuleMembers:
         once, perfect = 1 - self._value(group.switch), self._down({switch: NEVER})
         forced = self._down({switch: CountedFailure(range(self.stretches[-1].stop), at_once=True)})
         ever = min(1, once * (len(group.units) - group.need))
-        added: dict[Way, Value] = {way: self.down - perfect}
+        added: dict[Way, Floats] = {way: self.down - perfect}
         return MemberEffect({way: once}, perfect, added, {way: forced}, ever, False)
 
-    def _of_part(self, part: Hardware, running: Value) -> MemberEffect:
+    def _of_part(self, part: Hardware, running: Floats) -> MemberEffect:
         ways = [(k, mode) for k in range(len(running)) for mode in part.modes or (None,)]
         own, most = dict(zip(ways, running.ravel().tolist(), strict=True)), None
         if any(own.values()) and () not in self._waits(part):

@@ -2,17 +2,17 @@
 
 from collections.abc import Hashable, Sequence
 
+from relcore._arrays import Flags, Floats
 from relcore._record import record
-from relcore.model._units import Value
 from relcore.solve._intractable import Intractable
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import HardwareKind, Incidence, Timeline
 from relcore.solve._sources import Source
 from relcore.solve.dynamic._chain import MarkovChain
 from relcore.solve.dynamic._machine import Machine
 from relcore.solve.dynamic._quantities import Quantities
 
 
-def spelt(outputs: Value) -> str:
+def spelt(outputs: Flags) -> str:
     """An outcome as a mode: `010` if only the second of three outputs is true."""
     return "".join("01"[int(true)] for true in outputs)
 
@@ -30,7 +30,7 @@ class Tabled(Source):
     def covers(self, mode: str | None, asked: str) -> bool:
         return mode is not None and mode[int(asked)] == "1"
 
-    def incidence(self, chances: Value) -> Incidence:
+    def incidence(self, chances: Floats) -> Incidence:
         """From the chance of each of the `outcomes`."""
         named = dict(zip(self.outcomes, chances, strict=True))
         survived = named.pop("0" * len(self.outcomes[0]), 0.0)
@@ -72,7 +72,7 @@ class SampledModule:
     reason: str
     machine: Machine
     quantities: Quantities
-    kinds: frozenset[Hashable]
+    kinds: frozenset[HardwareKind]
     """Of its hardware."""
 
 

@@ -4,9 +4,9 @@ from statistics import NormalDist
 
 import numpy as np
 
+from relcore._arrays import Flags, Floats, Integers
 from relcore._errors import RelcoreError
 from relcore.model._model import Objective
-from relcore.model._units import Value
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._histories import generator
 from relcore.solve._intractable import Intractable
@@ -35,7 +35,7 @@ class Outages:
         self.index = {phase: index for index, phase in enumerate(service.lost)}
         self.ends = np.array([service.times - service.windows(), service.times])
         self.curve = np.zeros(len(service.times))
-        self.batches: list[Value] = []
+        self.batches: list[Floats] = []
         """By mission, rows for: whether it is down, its hours down, its outages, the length of the
         present one and of the longest, whether it is down at the end, and whether it is `given`."""
         machine = service.cutter.whole([*service.lost.values(), service.given], service.last)
@@ -54,7 +54,7 @@ class Outages:
         self.batches.append(np.zeros((7, missions)))
 
     def spend(
-        self, segment: int, missions: Value, start: Value, end: Value, outputs: Value
+        self, segment: int, missions: Integers, start: Floats, end: Floats, outputs: Flags
     ) -> None:
         phase, service = segment // 2, self.service
         was, hours, counts, present, longest, at_end, given = self.batches[-1]
@@ -74,8 +74,8 @@ class Outages:
         if segment % 2 and down.any():
             self._draw(service.phases == phase, np.sort(start[down]), np.sort(end[down]))
 
-    def _draw(self, points: Value, starts: Value, ends: Value) -> None:
-        def passed(times: Value, at: Value) -> tuple[Value, Value]:
+    def _draw(self, points: Flags, starts: Floats, ends: Floats) -> None:
+        def passed(times: Floats, at: Floats) -> tuple[Integers, Floats]:
             count = np.searchsorted(times, np.maximum(at * (1 - 1e-13), 1e-300))
             return count, count * at - np.append(0, times.cumsum())[count]
 
@@ -131,7 +131,8 @@ def _collapsed(service: Service, allowed: float) -> tuple[float, float]:
         chain.timed,
     )
     beginning = chain.jumps[space.beginning]
-    chances = np.bincount(beginning.ends, numbers.of(beginning, None, 0), space.size)[None, None]
+    initial = np.bincount(beginning.ends, numbers.of(beginning, None, 0), space.size)
+    chances = np.asarray(initial, dtype=np.float64)[None, None]
     lost, size = 0.0, space.size
     for phase in service.lost:
         demands, hazards = (numbers.of(timed, 2 * phase + n, slice(1)) for n in (0, 1))

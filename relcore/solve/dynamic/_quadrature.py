@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats
 from relcore.solve._intractable import Intractable
 from relcore.solve.dynamic._scrubs import cycle_of
 
@@ -26,7 +26,7 @@ class Quadrature:
 
     def over(
         self, start: Fraction, span: Fraction, periods: Sequence[Fraction], finest: float = math.inf
-    ) -> Value:
+    ) -> Floats:
         """Rows for the hours after `start` and for their weights. `periods` fall."""
         if not periods:
             return self._smooth(float(span), min(finest, self.quickest))
@@ -36,7 +36,7 @@ class Quadrature:
         if min(cycle, math.ceil(span / period)) * self.order > MOST_POINTS / 10:
             raise Intractable("its periods of scrubbing have no short common multiple")
 
-        def pieces(offset: Fraction, count: Fraction) -> Value:
+        def pieces(offset: Fraction, count: Fraction) -> Floats:
             starts = (
                 (offset + n * period, min(count - n, Fraction(1))) for n in range(math.ceil(count))
             )
@@ -55,7 +55,7 @@ class Quadrature:
             rules.append(np.array([later.ravel(), np.outer(shares, weights).ravel()]))
         return np.hstack(rules)
 
-    def _smooth(self, span: float, finest: float) -> Value:
+    def _smooth(self, span: float, finest: float) -> Floats:
         count = max(0, math.ceil(math.log(span / finest, 4))) if span > finest else 0
         edges = np.array([0, *span / 4.0 ** np.arange(count, -1, -1)])
         edges = np.interp(np.arange(0, count + 1.0001, 1 / self.splits), range(count + 2), edges)
@@ -64,7 +64,7 @@ class Quadrature:
             [(edges[:-1, None] + halves * (points + 1)).ravel(), (halves * weights).ravel()]
         )
 
-    def _sum(self, count: int) -> Value:
+    def _sum(self, count: int) -> Floats:
         """Whole numbers below `count`, with weights that sum a smooth function over them all."""
         edges = [0]
         while edges[-1] < count:
@@ -74,7 +74,7 @@ class Quadrature:
         }
         return np.hstack([self._panel(a, b - a) for a, b in pairwise([*sorted(split), count])])
 
-    def _panel(self, first: int, size: int) -> Value:
+    def _panel(self, first: int, size: int) -> Floats:
         """Gauss's rule for a sum, from Gram's polynomials, with its points made whole."""
         if size <= 4 * self.order:
             return np.array([first + np.arange(size), np.ones(size)])
@@ -89,5 +89,5 @@ class Quadrature:
         return np.array([first + points, np.linalg.solve(rows, size * np.eye(self.order)[0])])
 
 
-def _later(rule: Value, hours: Fraction) -> Value:
-    return rule + np.array([[float(hours)], [0]])
+def _later(rule: Floats, hours: Fraction) -> Floats:
+    return rule + np.array([[float(hours)], [0]], dtype=np.float64)

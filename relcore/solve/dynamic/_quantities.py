@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from relcore._arrays import Floats, Value
 from relcore.model._erlang import Erlang
 from relcore.model._recovery import Recovery
 from relcore.model._scope import Formula
-from relcore.model._units import Value
 from relcore.solve._intractable import Outdated
-from relcore.solve._life import HazardCurve, Life, Timeline
+from relcore.solve._life import HardwareKind, HazardCurve, Life, Timeline
 
 NONE = 0
 _CERTAIN = 1e15
@@ -31,10 +31,10 @@ class Quantities:
         self._indices: dict[_Definition, int] = {}
         self._by_value: dict[Hashable, int] = {}
         self._members: list[list[_Definition]] = [[]]
-        self._values: tuple[Timeline | None, dict[int, Value]] = (None, {})
+        self._values: tuple[Timeline | None, dict[int, Floats]] = (None, {})
         self._checked: Timeline = self.timeline
 
-    def index(self, function: Callable[..., Value], *arguments: object) -> int:
+    def index(self, function: Callable[..., Floats], *arguments: object) -> int:
         """`NONE` for a number that is 0 throughout."""
         definition = (function, *arguments)
         if definition not in self._indices:
@@ -56,7 +56,7 @@ class Quantities:
     def is_one(self, formula: Formula) -> bool:
         return self.index(complement, formula) == NONE
 
-    def value(self, index: int, timeline: Timeline) -> Value:
+    def value(self, index: int, timeline: Timeline) -> Floats:
         if self._values[0] is not timeline:
             self._check(timeline)
             self._values = (timeline, {})
@@ -89,11 +89,12 @@ def _flown_in_full(timeline: Timeline) -> Timeline:
     return Timeline(timeline.model, replace(scope, at=float(at)), timeline.only)
 
 
-def _of(definition: _Definition, timeline: Timeline) -> Value:
-    return definition[0](timeline, *definition[1:])
+def _of(definition: _Definition, timeline: Timeline) -> Floats:
+    table: Floats = definition[0](timeline, *definition[1:])
+    return table
 
 
-def _rows(timeline: Timeline, values: Sequence[Value]) -> Value:
+def _rows(timeline: Timeline, values: Sequence[Value]) -> Floats:
     table = np.empty((len(values), timeline.scope.size))
     for row, value in zip(table, values, strict=True):
         row[:] = value
@@ -111,11 +112,11 @@ def is_memoryless(life: Life) -> bool:
 
 def hazard(
     timeline: Timeline,
-    kind: tuple[Any, ...],
+    kind: HardwareKind,
     mode: str | None,
     can_wait: bool | None,
     covered: bool,
-) -> Value:
+) -> Floats:
     """By segment, a mode's hazard: that which a waiting spare escapes, that which it does not, or
     with None both; and of it the share that recovers, or the share that does not."""
     life = timeline.life(*kind)
@@ -140,7 +141,7 @@ def _gain(curve: HazardCurve, phase: int) -> Value:
     return curve.gathered[phase]
 
 
-def recoveries(timeline: Timeline, recovery: Recovery) -> Value:
+def recoveries(timeline: Timeline, recovery: Recovery) -> Floats:
     """By segment, how many mean recovery times pass."""
     table = np.zeros((2 * len(timeline.hours), timeline.scope.size))
     for phase, time in recovery.times.items():
@@ -148,40 +149,41 @@ def recoveries(timeline: Timeline, recovery: Recovery) -> Value:
     return table
 
 
-def _total(timeline: Timeline, *definitions: _Definition) -> Value:
-    return sum(_of(definition, timeline) for definition in definitions)
+def _total(timeline: Timeline, *definitions: _Definition) -> Floats:
+    first, *others = (_of(definition, timeline) for definition in definitions)
+    return sum(others, first)
 
 
-def _by_phase(timeline: Timeline, formulas: Mapping[int, Formula], default: float) -> Value:
+def _by_phase(timeline: Timeline, formulas: Mapping[int, Formula], default: float) -> Floats:
     phases, scope = range(len(timeline.hours)), timeline.scope
     return _rows(
         timeline, [formulas[k].evaluate(scope) if k in formulas else default for k in phases]
     )
 
 
-def coverage(timeline: Timeline, recovery: Recovery) -> Value:
+def coverage(timeline: Timeline, recovery: Recovery) -> Floats:
     return _by_phase(timeline, recovery.coverages, 1.0)
 
 
-def periods(timeline: Timeline, recovery: Recovery) -> Value:
+def periods(timeline: Timeline, recovery: Recovery) -> Floats:
     """By phase, the hours between scrubs; 0 for none."""
     return _by_phase(timeline, recovery.scrubs, 0.0)
 
 
-def plain(timeline: Timeline, formula: Formula) -> Value:
+def plain(timeline: Timeline, formula: Formula) -> Floats:
     return _rows(timeline, [formula.evaluate(timeline.scope)])
 
 
-def complement(timeline: Timeline, formula: Formula) -> Value:
+def complement(timeline: Timeline, formula: Formula) -> Floats:
     return 1 - plain(timeline, formula)
 
 
-def at_start(timeline: Timeline, kind: tuple[Any, ...]) -> Value:
+def at_start(timeline: Timeline, kind: HardwareKind) -> Floats:
     """The chance that a part fails as the mission begins."""
     return _rows(timeline, [-np.expm1(-sum(timeline.life(*kind).whole(0).values()))])
 
 
-def outcome(timeline: Timeline, group: str, names: tuple[str, ...]) -> Value:
+def outcome(timeline: Timeline, group: str, names: tuple[str, ...]) -> Floats:
     """The chance of the first of these outcomes, given that it is one of them."""
     chances = timeline.model.outcomes[group].probabilities(timeline.scope)
     total = sum(chances[name] for name in names)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Flags, Floats, Integers
 from relcore.solve._chains import Chain
 from relcore.solve._histories import FLIGHTS_ALONG_TIME, Histories, generator, one_flight
 from relcore.solve._life import Timeline
@@ -37,7 +37,7 @@ class SampledModules:
             found = self._fly(longest, moments, min(samples, FLIGHTS_ALONG_TIME))
             yield from (found[place] for place in places)
 
-    def _fly(self, timeline: Timeline, moments: Value, samples: int) -> list[Histories]:
+    def _fly(self, timeline: Timeline, moments: Floats, samples: int) -> list[Histories]:
         chains, tables = [], []
         for stream, (module, outputs) in enumerate(self.outputs.items(), 1):
             stops = _Stops(moments, len(module.machine.outputs))
@@ -66,15 +66,15 @@ class SampledModules:
 class _Stops:
     """By moment, mission and output: how it stands, or -1 if as at the moment before."""
 
-    def __init__(self, moments: Value, outputs: int) -> None:
+    def __init__(self, moments: Floats, outputs: int) -> None:
         self.moments, self.outputs = moments, outputs
-        self.tables: list[Value] = []
+        self.tables: list[Integers] = []
 
     def begin(self, missions: int) -> None:
         self.tables.append(np.full((len(self.moments), missions, self.outputs), -1, np.int8))
 
     def spend(
-        self, segment: int, missions: Value, start: Value, end: Value, outputs: Value
+        self, segment: int, missions: Integers, start: Floats, end: Floats, outputs: Flags
     ) -> None:
         first = np.searchsorted(self.moments, segment + start, side="right")
         seen = first < len(self.moments)

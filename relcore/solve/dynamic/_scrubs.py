@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats
 from relcore.solve._intractable import Intractable
 from relcore.solve.dynamic._flows import DenseFlow, Powers, Rates, SparseFlow, stochastic
 
@@ -43,7 +43,7 @@ class Scrubbed:
         self._piece = functools.cache(self._make_piece)
         self._cycle = functools.cache(self._make_cycle)
 
-    def carry(self, chances: Value, start: Fraction, spans: Value, level: int = 0) -> Value:
+    def carry(self, chances: Floats, start: Fraction, spans: Floats, level: int = 0) -> Floats:
         """Each row from `start` through its own span, with the periods from `level` on."""
         if level == len(self.periods) or not len(spans):
             return self.flow.carry(chances, np.maximum(spans, 0))
@@ -75,7 +75,7 @@ class Scrubbed:
                 chances = chances @ self._piece(at, period, level)
         return found
 
-    def _make_piece(self, start: Fraction, length: Fraction, level: int) -> Value:
+    def _make_piece(self, start: Fraction, length: Fraction, level: int) -> Floats:
         """The matrix of a stretch that ends in a scrub of this level."""
         identity = self.flow.identity
         spans = np.full(identity.shape[1], float(length))
@@ -90,10 +90,10 @@ class Scrubbed:
 def march(
     flow: SparseFlow,
     scrubs: Sequence[tuple[float, Rates]],
-    chances: Value,
+    chances: Floats,
     start: float,
-    spans: Value,
-) -> list[Value]:
+    spans: Floats,
+) -> list[Floats]:
     """For a chain too large for matrices: one distribution after each span, scrub by scrub."""
     end = (start + spans.max()) * ROUNDING
     count = sum(spans.max() / period for period, _ in scrubs) + len(spans)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats, Value
 from relcore._errors import RelcoreError
 from relcore.model._model import Objective
-from relcore.model._units import Value
 from relcore.solve._alike import require_alike
 from relcore.solve._atoms import Expansion
 from relcore.solve._graph import TRUE, negate, node_of, sign_of
@@ -27,7 +27,7 @@ class Downtime(NamedTuple):
     outages: float
     hours: float
     """For which the objective is needed."""
-    curve: Value
+    curve: Floats
     """At the service's `times`."""
     interval: tuple[float, float] | None = None
     """Of the mean, if it is sampled."""
@@ -116,7 +116,7 @@ class Service:
         scrubs = (r.scrubs.get(phase) for r in self.recoveries)
         return sorted({float(s.evaluate(self.timeline.scope)) for s in scrubs if s}, reverse=True)
 
-    def windows(self) -> Value:
+    def windows(self) -> Floats:
         """For each of the `times`, the hours before it over which the curve is averaged. Points
         that all fell just after a scrub would show no loss at all."""
         widths = np.zeros(len(self.times))

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from relcore._arrays import Flags, Floats, Integers
 from relcore._errors import Location, RelcoreError
-from relcore.model._units import Value
 from relcore.solve._life import Timeline
 from relcore.solve.dynamic._cells import UP, Element, StateBatch, Tosser
 from relcore.solve.dynamic._machine import Dormancies, Machine
@@ -29,7 +29,7 @@ class Watch(Protocol):
     def begin(self, missions: int) -> None: ...
 
     def spend(
-        self, segment: int, missions: Value, start: Value, end: Value, outputs: Value
+        self, segment: int, missions: Integers, start: Floats, end: Floats, outputs: Flags
     ) -> None:
         """These missions pass from one fraction of a segment to another, with these outputs."""
 
@@ -82,31 +82,32 @@ class _MachineFlight(Tosser):
         table = self.quantities.value(index, self.timeline)
         return float(table[min(row, len(table) - 1), 0])
 
-    def toss(self, batch: StateBatch, columns: Value, coin: int) -> tuple[Value, Value]:
+    def toss(self, batch: StateBatch, columns: Integers, coin: int) -> tuple[Integers, Integers]:
         up = self.random.random(len(columns)) < self.number(coin)
         return columns[up], columns[~up]
 
-    def scales(self, cell: Element, missions: Value) -> Value:
+    def scales(self, cell: Element, missions: Integers) -> Floats:
         numbers = self.dormancies.of(cell, self.states, missions)
         for dormancy in list(self.dormancies.known)[len(self.factors) :]:
             products = [np.prod([self.number(factor) for factor in each]) for each in dormancy]
             self.factors.append(1.0 if 1 in products else float(max(products)))
         return np.array(self.factors)[numbers]
 
-    def _settle(self, states: Value, missions: Value) -> None:
+    def _settle(self, states: Integers, missions: Integers) -> None:
         """Victims fall in the order of their rows. A forbidden change does not happen."""
         machine = self.machine
         while len(missions):
             batch = machine.settle(StateBatch(states, missions, np.zeros_like(missions), self))
             self.states[:, batch.origins] = batch.states
             pending = machine.pending(batch.states)
-            (undecided,) = pending.any(axis=0).nonzero()
+            undecided = np.flatnonzero(pending.any(axis=0))
             states, missions = batch.states.take(undecided, axis=1), batch.origins[undecided]
             if len(missions):
                 machine.strike(states, pending[:, undecided].argmax(axis=0))
 
     def fly(self) -> None:
         machine, everyone = self.machine, np.arange(self.states.shape[1])
+        missions: Integers
         self.watch.begin(len(everyone))
         for segment in range(2 * machine.last + 2):
             missions, now, before = everyone, np.zeros(len(everyone)), self.work
@@ -129,7 +130,7 @@ class _MachineFlight(Tosser):
             cause += f"; a constant rate in each phase for what wears, as {name!r} does, may do"
         return RelcoreError(cause, Location(self.timeline.model.sources[0]))
 
-    def _step(self, segment: int, missions: Value, now: Value) -> tuple[Value, Value]:
+    def _step(self, segment: int, missions: Integers, now: Floats) -> tuple[Integers, Floats]:
         """Take each mission to its next event. Returns those that had one, and when."""
         phase, states = segment // 2, self.states.take(missions, axis=1)
         start, hours = sum(self.hours[:phase]), self.hours[phase] * (segment % 2)
@@ -170,8 +171,8 @@ class _MachineFlight(Tosser):
         return missions[changed], then[changed]
 
     def _scrubs(
-        self, states: Value, phase: int, clock: Value, start: float, hours: float
-    ) -> Iterator[tuple[int, Value]]:
+        self, states: Integers, phase: int, clock: Floats, start: float, hours: float
+    ) -> Iterator[tuple[int, Floats]]:
         """When each period next comes round, in the missions where it has something to restore."""
         for period in self.machine.periods:
             if hours and (length := self.number(period, phase)):
@@ -197,17 +198,17 @@ class _ElementWear:
         self.lags = np.zeros((len(self.life.curves), missions))
         self.mode = np.zeros(missions, dtype=int)
 
-    def _gathered(self, segment: int, missions: Value, start: Value, end: Value) -> Value:
+    def _gathered(self, segment: int, missions: Integers, start: Floats, end: Floats) -> Floats:
         scales, lags = self.flight.scales(self.cell, missions), list(self.lags[:, missions])
         hazards = self.life.piece(segment, start, end, scales, lags)
         up = self.flight.states[self.row, missions] == UP
         self.flight.work += 4 * len(missions)
         return np.array([hazards.get(ending[0], 0.0) * up for ending in self.cell.endings])
 
-    def cut_short(self, segment: int, missions: Value, now: Value, then: Value) -> Value:
+    def cut_short(self, segment: int, missions: Integers, now: Floats, then: Floats) -> Integers:
         """Where the part fails before `then`, make that the time. Returns those places."""
         gathered = self._gathered(segment, missions, now, then).sum(axis=0)
-        (places,) = (gathered >= self.allowance[missions]).nonzero()
+        places = np.flatnonzero(gathered >= self.allowance[missions])
         missions, now, late = missions[places], now[places], then[places]
         early = now
         for _ in range(_BISECTIONS if len(places) else 0):
@@ -222,14 +223,14 @@ class _ElementWear:
         self.mode[missions], then[places] = (shares[:-1] < draws).sum(axis=0), late
         return places
 
-    def age(self, segment: int, missions: Value, now: Value, then: Value) -> None:
+    def age(self, segment: int, missions: Integers, now: Floats, then: Floats) -> None:
         self.allowance[missions] -= self._gathered(segment, missions, now, then).sum(axis=0)
         idle = 1 - self.flight.scales(self.cell, missions)
         ages = zip(self.life.ages(segment + now), self.life.ages(segment + then), strict=True)
         for lag, (before, after) in zip(self.lags, ages, strict=True):
             lag[missions] += idle * (after - before)
 
-    def fail(self, phase: int, missions: Value, failing: Value, states: Value) -> None:
+    def fail(self, phase: int, missions: Integers, failing: Flags, states: Integers) -> None:
         flight, missions = self.flight, missions[failing]
         table = [(down, dead, flight.number(c, phase)) for _, down, dead, c in self.cell.endings]
         down, dead, covered = np.array(table)[self.mode[missions]].T

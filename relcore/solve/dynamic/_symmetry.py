@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Integers
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.dynamic._machine import Machine
 
@@ -42,7 +42,7 @@ class Symmetry:
             colours[family[0]] + 1e-6 * random.random(family.shape[1]) for family in self.families
         ]
 
-    def sort(self, states: Value) -> None:
+    def sort(self, states: Integers) -> None:
         for family, weights in zip(self.families, self._weights, strict=True):
             blocks = states[family]
             keys = np.einsum("brs,r->bs", blocks, weights)
@@ -52,8 +52,8 @@ class Symmetry:
                 moved = blocks[order, :, columns]  # as (blocks, columns, rows)
                 states[family[:, None, :], columns[:, None]] = moved
 
-    def _find(self) -> list[Value]:
-        families: dict[frozenset[frozenset[int]], Value] = {}
+    def _find(self) -> list[Integers]:
+        families: dict[frozenset[frozenset[int]], Integers] = {}
         paired: set[frozenset[int]] = set()
         for row in reversed(range(len(self._links))):
             for siblings in self._classes(row).values():

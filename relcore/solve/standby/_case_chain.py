@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Integers, Value
 from relcore.solve._life import Life, Timeline
 from relcore.solve.standby._cases import Case, CountedFailure
 from relcore.solve.standby._groups import StandbyGroup
@@ -24,14 +24,14 @@ _FORCED = 60.0
 _RUNNING, _WAITING = 0, 1
 _EXHAUSTED, _UNSWITCHED = "exhausted", "unswitched"
 
-_Moves = Iterator[tuple[Hashable, Value]]
+_Moves = Iterator[tuple[Hashable, Floats]]
 
 
 class _CaseHazards(NamedTuple):
     """Hazards as (running or waiting, steps, cases)."""
 
-    fails: Value
-    changes: Value
+    fails: Floats
+    changes: Floats
     """Its restricted part fails in a way that does not count, and it becomes the next kind."""
 
 
@@ -47,18 +47,19 @@ class CaseChains:
         self.dormant = group.dormant.evaluate(timeline.scope)
         self.switch = float(group.switch.evaluate(timeline.scope))
         self.phases = len(timeline.hours)
-        self._split: dict[tuple[Life, CountedFailure | None], Value] = {}
+        self._split: dict[tuple[Life, CountedFailure | None], Floats] = {}
 
-    def down(self, cases: Sequence[Case]) -> Value:
+    def down(self, cases: Sequence[Case]) -> Floats:
         """The chance that the group is down at each cut, as (cuts, cases)."""
         first, kinds = self._kinds(self.units, cases)
         switch = np.array([case.switch for case in cases])
         ends = [_EXHAUSTED, _UNSWITCHED]
-        return _propagate(first, lambda state: _moves(state, kinds, switch), ends).sum(axis=0)[
-            self.cuts
-        ]
+        down: Floats = _propagate(first, lambda state: _moves(state, kinds, switch), ends).sum(
+            axis=0
+        )[self.cuts]
+        return down
 
-    def chances(self, position: int, life: Life, modes: Sequence[str | None]) -> Value:
+    def chances(self, position: int, life: Life, modes: Sequence[str | None]) -> Floats:
         """The chance that a part of a spare fails in each phase and mode, as (phases, modes)."""
         first, kinds = self._kinds(self.units[:position], [Case({}, self.switch)] * len(modes))
         everywhere = range(self.phases)
@@ -78,9 +79,10 @@ class CaseChains:
                 else:
                     yield end, rate
 
-        return np.maximum(np.diff(_propagate(first, moves, ["counted"])[0], axis=0, prepend=0), 0)
+        so_far: Floats = _propagate(first, moves, ["counted"])[0]
+        return np.maximum(np.diff(so_far, axis=0, prepend=0), 0)
 
-    def _hazards(self, life: Life, restriction: CountedFailure | None) -> Value:
+    def _hazards(self, life: Life, restriction: CountedFailure | None) -> Floats:
         """What counts and what does not, as (2, running or waiting, steps)."""
         if (life, restriction) not in self._split:
             found = self._split[life, restriction] = np.zeros((2, 2, self.phases, 3))
@@ -105,7 +107,7 @@ class CaseChains:
         numbers: dict[bytes, int] = {}
         order = []
         touched = {place.unit for case in cases for place in case.restricted}
-        known: dict[Hashable, Value] = {}
+        known: dict[Hashable, Floats] = {}
         for position, unit in enumerate(units):
             key = position if position in touched else unit
             if key not in known:
@@ -117,7 +119,7 @@ class CaseChains:
             order.append(numbers[signature])
         return (tuple(sorted(order[: self.need])), tuple(order[self.need :])), kinds
 
-    def _unit(self, position: int, case: Case) -> Value:
+    def _unit(self, position: int, case: Case) -> Floats:
         found = np.zeros((3, 2, 3 * self.phases))
         for chain, life in enumerate(self.units[position].lives(self.timeline)):
             restriction = case.of(position, chain)
@@ -148,11 +150,11 @@ def _moves(state: Any, kinds: Sequence[_CaseHazards], switch: Value) -> _Moves:
         yield (running, (*before, kind + 1, *after)), kinds[kind].changes[_WAITING]
 
 
-def _propagate(first: Hashable, moves: Callable[[Any], _Moves], ends: Sequence[str]) -> Value:
+def _propagate(first: Hashable, moves: Callable[[Any], _Moves], ends: Sequence[str]) -> Floats:
     """The chances of some states at the end of each phase, as (states, phases, cases)."""
     states = [first, *ends]
     numbers = {state: number for number, state in enumerate(states)}
-    edges: dict[tuple[int, int], Value] = {}
+    edges: dict[tuple[int, int], Floats] = {}
     for number, state in enumerate(states):
         for end, rate in moves(state):
             if not edges:  # so that even a chain that never moves has its shape
@@ -174,7 +176,7 @@ def _propagate(first: Hashable, moves: Callable[[Any], _Moves], ends: Sequence[s
     return np.stack(found[2::3], axis=1)
 
 
-def _step(chances: Value, starts: Value, stops: Value, rates: Value) -> Value:
+def _step(chances: Floats, starts: Integers, stops: Integers, rates: Floats) -> Floats:
     """Uniformisation, which adds only positive terms and so keeps the digits of small chances."""
     leaving = np.zeros_like(chances)
     np.add.at(leaving, starts, rates)

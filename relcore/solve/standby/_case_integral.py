@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from relcore._arrays import Floats, Integers, Value
 from relcore._record import record
 from relcore.model._scope import Scope
-from relcore.model._units import Value
 from relcore.solve._life import Incidence, Life, Timeline
 from relcore.solve.standby._cases import Case, CountedFailure
 from relcore.solve.standby._groups import StandbyGroup
@@ -17,12 +17,16 @@ from relcore.solve.standby._unit import StandbyUnit
 _NUMBER = "the number of the case"
 
 
+def _case_numbers(scope: Scope) -> Integers:
+    return np.asarray(scope.fixed[_NUMBER], dtype=int)
+
+
 @record
 class _Switches:
-    chances: Value
+    chances: Floats
 
-    def evaluate(self, scope: Scope) -> Value:
-        return self.chances[scope.fixed[_NUMBER]]
+    def evaluate(self, scope: Scope) -> Floats:
+        return self.chances[_case_numbers(scope)]
 
 
 class CaseIntegrals:
@@ -35,7 +39,7 @@ class CaseIntegrals:
     ) -> None:
         self.group, self.units, self.cuts, self.timeline = group, units, cuts, timeline
 
-    def down(self, cases: Sequence[Case]) -> Value:
+    def down(self, cases: Sequence[Case]) -> Floats:
         """The chance that the group is down at each cut, as (cuts, cases)."""
         touched = {place.unit for case in cases for place in case.restricted}
         varied: dict[object, StandbyUnit] = {}
@@ -45,19 +49,22 @@ class CaseIntegrals:
         ]
         group = replace(self.group, switch=_Switches(np.array([case.switch for case in cases])))
         scope = replace(
-            self.timeline.scope, size=len(cases), fixed={_NUMBER: np.arange(len(cases))}
+            self.timeline.scope,
+            size=len(cases),
+            fixed={_NUMBER: np.arange(len(cases), dtype=float)},
         )
         timeline = Timeline(self.timeline.model, scope)
         return np.array(
             [down for down, _ in solve_by_quadrature(group, units, self.cuts, timeline)]
         )
 
-    def chances(self, position: int, life: Life, modes: Sequence[str | None]) -> Value:
+    def chances(self, position: int, life: Life, modes: Sequence[str | None]) -> Floats:
         """The chance that a part of a spare fails in each phase and mode, as (phases, modes)."""
         dormant, end = self.group.dormant.evaluate(self.timeline.scope), 2.0 * life.phases
 
-        def failing(turns: Value) -> Value:
-            found, alive = np.zeros((life.phases, len(modes), len(turns))), 1.0
+        def failing(turns: Floats) -> Floats:
+            found = np.zeros((life.phases, len(modes), len(turns)))
+            alive: Value = 1.0
             for phase, step in life.steps_as_spare(turns, end, dormant, modes[0] is not None):
                 for index, mode in enumerate(modes):
                     found[phase, index] += alive * step.failed.get(mode, 0.0)
@@ -80,14 +87,14 @@ class _Varied(StandbyUnit):
         ]
 
     def segments(self, timeline: Timeline) -> set[int]:
-        chosen = (r for number in timeline.scope.fixed[_NUMBER] for r in self._restrictions[number])
+        chosen = (r for number in _case_numbers(timeline.scope) for r in self._restrictions[number])
         forced = {2 * r.phases.start for r in chosen if r and r.at_once}
         return forced | self._unit.segments(self._nominal)
 
     def _state(
-        self, timeline: Timeline, dormant: Value, switched_in: Value, moment: Value
-    ) -> tuple[Value, Value]:
-        numbers = timeline.scope.fixed[_NUMBER]
+        self, timeline: Timeline, dormant: Value, switched_in: Floats, moment: Floats
+    ) -> tuple[Floats, Floats]:
+        numbers = _case_numbers(timeline.scope)
         p, q = self.chained.empty_chances(len(moment), len(numbers))
         steps: dict[object, list[tuple[int, Incidence]]] = {}
         for index, (chain, kind) in enumerate(zip(self.chained.chains, self.kinds, strict=True)):
@@ -111,13 +118,14 @@ class _Varied(StandbyUnit):
 
 
 def _restricted(
-    steps: Sequence[tuple[int, Incidence]], restriction: CountedFailure | None, moment: Value
+    steps: Sequence[tuple[int, Incidence]], restriction: CountedFailure | None, moment: Floats
 ) -> Incidence:
     if restriction and restriction.at_once:
-        struck = 1.0 * (moment > 2 * restriction.phases.start)
+        struck = (moment > 2 * restriction.phases.start).astype(np.float64)
         return Incidence({restriction.mode: struck}, 1 - struck)
     failed: dict[str | None, Value] = {}
-    alive, spared = 1.0, 0.0
+    alive: Value = 1.0
+    spared: Value = 0.0
     for phase, step in steps:
         for mode, chance in step.failed.items():
             if restriction is None or restriction.admits(phase, mode):

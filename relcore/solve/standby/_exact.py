@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Value
 from relcore.solve._atoms import Expansion
 from relcore.solve._life import Incidence, Timeline
 from relcore.solve.standby._groups import StandbyGroup
@@ -15,7 +15,7 @@ from relcore.solve.standby._markov import solve_markov
 from relcore.solve.standby._quadrature import solve_by_quadrature
 from relcore.solve.standby._unit import Inexact, StandbyUnit
 
-_solved: WeakKeyDictionary[object, dict[Hashable, Sequence[tuple[Value, Value]]]]
+_solved: WeakKeyDictionary[object, dict[Hashable, Sequence[tuple[Floats, Floats]]]]
 _solved = WeakKeyDictionary()
 """By model, the groups whose samples all agree: each is solved once for all its copies, objectives
 and sets of samples."""
@@ -52,7 +52,7 @@ class ExactGroup:
             known[key] = self._states(cuts, timeline)
         return _conditional([(np.resize(d, size), np.resize(u, size)) for d, u in known[key]])
 
-    def _states(self, cuts: Sequence[int], timeline: Timeline) -> Sequence[tuple[Value, Value]]:
+    def _states(self, cuts: Sequence[int], timeline: Timeline) -> Sequence[tuple[Floats, Floats]]:
         for method in (solve_markov, solve_by_quadrature):
             with suppress(Inexact):
                 return method(self.group, self.units, cuts, timeline)
@@ -73,9 +73,10 @@ class ExactGroup:
         return tuple(float(np.ravel(number)[0]) for number in numbers)
 
 
-def _conditional(states: Sequence[tuple[Value, Value]]) -> list[Incidence]:
+def _conditional(states: Sequence[tuple[Floats, Floats]]) -> list[Incidence]:
     incidences = []
-    was_down, was_up = 0.0, 1.0
+    was_down: Value = 0.0
+    was_up: Value = 1.0
     for down, up in states:
         # Of the two ways to the same difference, take the one between smaller numbers.
         failed = np.maximum(np.where(down < was_up, down - was_down, was_up - up), 0)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Integers
 
 _SECANTS = 8
 _BISECTIONS = 33
@@ -12,8 +12,8 @@ _TOLERANCE = 1e-9
 
 
 def time_to_gather(
-    hazard: Callable[[Value, Value], Value], wanted: Value, spans: Value, whole: Value
-) -> Value:
+    hazard: Callable[[Integers, Floats], Floats], wanted: Floats, spans: Floats, whole: Floats
+) -> Floats:
     """`hazard` gives what the missions with some indices gather in some times. In their `spans`
     they gather `whole`, which is no less than is `wanted`.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats
 from relcore.solve._life import Timeline
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._unit import Inexact, StandbyUnit
@@ -39,7 +39,7 @@ def has_constant_hazards(units: Sequence[StandbyUnit], timeline: Timeline) -> bo
 
 def solve_markov(
     group: StandbyGroup, units: Sequence[StandbyUnit], cuts: Sequence[int], timeline: Timeline
-) -> list[tuple[Value, Value]]:
+) -> list[tuple[Floats, Floats]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
     if not has_constant_hazards(units, timeline):
         raise Inexact
@@ -103,7 +103,7 @@ def _successors(state: _State) -> Iterator[tuple[_State | None, int, int, str]]:
         yield (running, spares[:index] + spares[index + 1 :]), kind, 1, "waiting"
 
 
-def transitions(rates: Value, longest_path: int) -> Value:
+def transitions(rates: Floats, longest_path: int) -> Floats:
     """The matrix exponential, from sums of positive terms only.
 
     scipy's is accurate relative to the largest entry, and would lose a failure chance of 1e-30.

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._record import record
-from relcore.model._units import Value
 from relcore.solve._chains import Chain
 from relcore.solve._life import Life, Timeline
 from relcore.solve._sources import Source
@@ -39,18 +39,18 @@ Way = tuple[int, str | None]
 class MemberEffect:
     chances: Mapping[Way, float]
     """That the part fails so, by phase and mode; for a switch, that one switch-over does."""
-    perfect: Value
+    perfect: Floats
     """The group's chances of being down if the part never failed."""
-    added: Mapping[Way, Value]
+    added: Mapping[Way, Floats]
     """What each phase and mode adds to `perfect`. With them all, it is the group as it is."""
-    forced: Mapping[Way, Value]
+    forced: Mapping[Way, Floats]
     """By stretch and mode, the group's chances if the part failed as that stretch began."""
     most: float | None
     """No less than its chance of failing, whatever the other parts do. None for a part that runs
     from the start, whose failures owe nothing to theirs."""
     vital: bool
     """Any failure of it fails its unit, and that always matters."""
-    alone: Mapping[Way, Value] = field(default_factory=dict)
+    alone: Mapping[Way, Floats] = field(default_factory=dict)
     """As `forced`, but with no other failure. Left out where that does no harm."""
 
 
@@ -76,7 +76,7 @@ class GroupMembers:
             {way: once}, perfect, {way: self.down - perfect}, {way: forced}, ever, True
         )
         self._found: dict[Place, MemberEffect] = {}
-        self._alone: dict[object, Value] = {}
+        self._alone: dict[object, Floats] = {}
         for position in {self._alike(Place(n, 0)).unit for n in range(len(self.units))}:
             self._solve_unit(position)
 
@@ -107,11 +107,11 @@ class GroupMembers:
         chain = unit.kinds.index(unit.kinds[place.chain]) if unit.is_series else place.chain
         return Place(position, chain)
 
-    def _down(self, cases: Sequence[Case]) -> list[Value]:
+    def _down(self, cases: Sequence[Case]) -> list[Floats]:
         batches = (cases[n : n + _CASES_AT_ONCE] for n in range(0, len(cases), _CASES_AT_ONCE))
         return [down for batch in batches for down in self._ask(methodcaller("down", batch)).T]
 
-    def _ask(self, question: Callable[[CaseChains | CaseIntegrals], Value]) -> Value:
+    def _ask(self, question: Callable[[CaseChains | CaseIntegrals], Floats]) -> Floats:
         for method in self._methods:
             with suppress(Inexact):
                 return question(method)
@@ -123,7 +123,7 @@ class GroupMembers:
             dict.fromkeys(self._alike(Place(position, n)) for n in range(len(unit.kinds)))
         )
         chances = {place: self._chances(place) for place in places}
-        downs: dict[tuple[Place, CountedFailure], Value] = {}
+        downs: dict[tuple[Place, CountedFailure], Floats] = {}
         # Apart, since a forced failure gives the integrals more to do.
         ways = {place: ways_to_count(chances[place][0], self.stretches) for place in places}
         counted = [(p, r) for p in places for r in (NEVER, *ways[p][0].values())]
@@ -166,12 +166,12 @@ def ways_to_count(
     return {(k, mode): CountedFailure(range(k, k + 1), mode) for k, mode in ways}, forced
 
 
-def when_running(life: Life, modes: Sequence[str | None]) -> Value:
+def when_running(life: Life, modes: Sequence[str | None]) -> Floats:
     found, alive = np.zeros((life.phases, len(modes))), 1.0
     for phase in range(life.phases):
         incidence = life.incidence(range(phase, phase + 1), modes[0] is not None)
         found[phase] = [alive * incidence.failed.get(mode, 0.0) for mode in modes]
-        alive *= incidence.survived
+        alive *= float(incidence.survived)
     return found
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from relcore._activity import counted
-from relcore.model._units import Value
+from relcore._arrays import Floats, Value
 from relcore.solve._chebyshev import stieltjes_rule
 from relcore.solve._life import Timeline
 from relcore.solve.standby._groups import StandbyGroup
@@ -36,10 +36,10 @@ _BATCHES_AT_ONCE = 8
 
 
 class _QuadratureRule(NamedTuple):
-    fractions: Value
-    stieltjes: Value
+    fractions: Floats
+    stieltjes: Floats
     """Times F at the points, the weights for an integral against dF."""
-    coefficients: Value
+    coefficients: Floats
     """Times values at the points, their Chebyshev series."""
 
 
@@ -54,17 +54,17 @@ def _rule(degree: int) -> _QuadratureRule:
 class _Paths(NamedTuple):
     """Histories that have reached one state, as points with weights."""
 
-    since: Value
+    since: Floats
     """(points, running units): when each was switched in. The last is the latest."""
-    weights: Value
+    weights: Floats
     """(points, samples)."""
 
 
 def solve_by_quadrature(
     group: StandbyGroup, units: Sequence[StandbyUnit], cuts: Sequence[int], timeline: Timeline
-) -> list[tuple[Value, Value]]:
+) -> list[tuple[Floats, Floats]]:
     """The chances that the group is down and up at the end of each of the phases `cuts`."""
-    found: list[list[Value]] = [[] for _ in cuts]
+    found: list[list[Floats]] = [[] for _ in cuts]
     is_cheap, step = True, _BATCH * _BATCHES_AT_ONCE
     for start in counted(range(0, timeline.scope.size, step), "batches of standby integrals"):
         wide = timeline.take(start, start + step)
@@ -86,14 +86,14 @@ def over_turns(
     group: StandbyGroup,
     units: Sequence[StandbyUnit],
     timeline: Timeline,
-    of: Callable[[Value], Value],
-) -> Value:
+    of: Callable[[Floats], Floats],
+) -> Floats:
     """The mean of a function of the moment at which the last of these units is switched in, which
     is the mission's end if it never is. The function's last axis goes through the moments."""
     end = 2 * len(timeline.hours)
     never = of(np.array([float(end)]))
 
-    def mean(rule: _QuadratureRule) -> Value:
+    def mean(rule: _QuadratureRule) -> Floats:
         integral = _Integral(group, units, end, timeline, rule)
         integral.solve()
         turns = integral.last_turns
@@ -108,10 +108,10 @@ def _tolerance(timeline: Timeline) -> float:
 
 def _settle_together(
     group: StandbyGroup, units: Sequence[StandbyUnit], end: int, timeline: Timeline
-) -> dict[int, Value]:
+) -> dict[int, Floats]:
     """By its first sample, the answer of each batch that settles cheaply. It is what the batch
     would get alone, but what the samples have in common is worked out once."""
-    settled: dict[int, Value] = {}
+    settled: dict[int, Floats] = {}
     previous, starts = None, range(0, timeline.scope.size, _BATCH)
     with suppress(Inexact):
         for degree in _DEGREES:
@@ -129,7 +129,7 @@ def _settle_together(
 
 def _settle(
     group: StandbyGroup, units: Sequence[StandbyUnit], end: int, timeline: Timeline
-) -> Value:
+) -> Floats:
     enough = _tolerance(timeline)
     try:
         return _converged(
@@ -142,7 +142,7 @@ def _settle(
     return np.hstack([_settle(group, units, end, single) for single in singles])
 
 
-def _converged(solve: Callable[[_QuadratureRule], Value], enough: float, floors: Value) -> Value:
+def _converged(solve: Callable[[_QuadratureRule], Floats], enough: float, floors: Value) -> Floats:
     previous, change = None, np.inf
     with suppress(Inexact):
         for degree in _DEGREES:
@@ -177,7 +177,7 @@ class _Integral:
         self.switch = group.switch.evaluate(timeline.scope)
         hazardous = {segment for unit in set(units) for segment in unit.segments(timeline)}
         self.segments = sorted(segment for segment in hazardous if segment < end)
-        self.last_turns: list[tuple[Value, Value]] = []
+        self.last_turns: list[tuple[Floats, Floats]] = []
         """The moments at which the last unit is called on, with their weights."""
         self.work = 0.0
         self.down = np.zeros(timeline.scope.size)
@@ -187,7 +187,7 @@ class _Integral:
         ]
         """By the next spare in line, and then by the running units."""
 
-    def solve(self) -> Value:
+    def solve(self) -> Floats:
         start = _Paths(np.zeros((1, self.need)), np.ones((1, self.timeline.scope.size)))
         self.waiting[self.need][tuple(self.units[: self.need])] = [start]
         for spare, states in enumerate(self.waiting):
@@ -198,7 +198,7 @@ class _Integral:
                 self._advance(running, spare, paths)
         return np.array([self.down, self.up])
 
-    def _state(self, unit: StandbyUnit, since: Value, moment: Value) -> tuple[Value, Value]:
+    def _state(self, unit: StandbyUnit, since: Floats, moment: Value) -> tuple[Floats, Floats]:
         self.work += len(since) * self.timeline.scope.size * (8 + unit.size / 8)
         if self.work > self.budget:
             raise Inexact
@@ -228,8 +228,7 @@ class _Integral:
         self, running: tuple[StandbyUnit, ...], slots: dict[int, int], paths: _Paths
     ) -> None:
         """With no spare left any failure is the last, which needs no integral."""
-        lost: Value = 0.0
-        lasting = paths.weights
+        lost, lasting = np.zeros_like(paths.weights), paths.weights
         for slot, count in slots.items():
             was_down, was_up = self._state(running[slot], paths.since[:, slot], paths.since[:, -1])
             down, up = self._state(running[slot], paths.since[:, slot], self.end)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from relcore._activity import counted
-from relcore.model._units import Value
+from relcore._arrays import Floats, Integers, Value
 from relcore.solve._chains import Chain
 from relcore.solve._graph import FALSE, TRUE, node_of, sign_of
 from relcore.solve._histories import FLIGHTS_ALONG_TIME, Histories, distinct, generator, one_flight
@@ -29,7 +29,7 @@ def simulate(
     groups: Sequence[Source],
     timeline: Timeline,
     samples: int,
-    moments: Value = (_NEVER,),
+    moments: Floats | tuple[float] = (_NEVER,),
 ) -> list[Histories]:
     """`samples` is the number of such simulations that share one budget of work. The same
     missions are looked at up to each of the `moments`, which rise."""
@@ -52,9 +52,9 @@ def simulate(
         struck = np.column_stack([flight.failures[chain.source].moment for chain in chains])
         endings.append(np.hstack([events, np.searchsorted(moments, struck) * (events >= 0)]))
     rows, counts = distinct(np.concatenate(endings))
-    events, first_seen = np.hsplit(rows, 2)
+    befell, first_seen = np.hsplit(rows, 2)
     return [
-        Histories.of(chains, np.where(first_seen <= index, events, -1), counts)
+        Histories.of(chains, np.where(first_seen <= index, befell, -1), counts)
         for index in range(len(moments))
     ]
 
@@ -81,7 +81,7 @@ class _Failure:
         self.moment = np.full(missions, _NEVER)
         self.mode = np.zeros(missions, dtype=int)
 
-    def moment_of(self, mode: str | None) -> Value:
+    def moment_of(self, mode: str | None) -> Floats:
         if mode is None:
             return self.moment
         return np.where(self.mode == self.modes.index(mode), self.moment, _NEVER)
@@ -90,7 +90,9 @@ class _Failure:
 class _PartWear(_Failure):
     """A part fails when the hazard that it has gathered reaches a random allowance."""
 
-    def __init__(self, life: Life, modes: Sequence[str], random: Value, missions: int) -> None:
+    def __init__(
+        self, life: Life, modes: Sequence[str], random: np.random.Generator, missions: int
+    ) -> None:
         super().__init__(modes or [None], missions)
         self.life = life
         self.allowance = random.exponential(size=missions)
@@ -99,7 +101,7 @@ class _PartWear(_Failure):
         self.scale = np.full(missions, np.nan)
         self.lags = np.zeros((len(life.curves), missions))
 
-    def rescale(self, scale: Value, now: Value) -> None:
+    def rescale(self, scale: Floats, now: Floats) -> None:
         (changed,) = np.nonzero((scale != self.scale) & (self.moment > now))
         aged = changed[~np.isnan(self.scale[changed])]
         if len(aged):
@@ -113,8 +115,8 @@ class _PartWear(_Failure):
             self._find_failures(changed)
 
     def _gathered(
-        self, missions: Value, start: Value, end: Value, segments: Iterable[int]
-    ) -> Value:
+        self, missions: Integers, start: Floats, end: Value, segments: Iterable[int]
+    ) -> Floats:
         total = np.zeros((len(self.modes), len(missions)))
         scale, lags = self.scale[missions], list(self.lags[:, missions])
         for segment in segments:
@@ -124,7 +126,7 @@ class _PartWear(_Failure):
                     total[self.modes.index(mode)] += hazard
         return total
 
-    def _find_failures(self, missions: Value) -> None:
+    def _find_failures(self, missions: Integers) -> None:
         self.moment[missions] = _NEVER
         left = self.allowance[missions]
         for segment in range(2 * self.life.phases):
@@ -136,11 +138,14 @@ class _PartWear(_Failure):
                 missions, left = missions[~fails], (left - whole)[~fails]
 
     def _fail_in(
-        self, segment: int, missions: Value, start: Value, left: Value, whole: Value
+        self, segment: int, missions: Integers, start: Floats, left: Floats, whole: Floats
     ) -> None:
-        def hazard(which: Value, spans: Value) -> Value:
+        def hazard(which: Integers, spans: Floats) -> Floats:
             ends = start[which] + spans
-            return self._gathered(missions[which], start[which], ends, [segment]).sum(axis=0)
+            gathered: Floats = self._gathered(missions[which], start[which], ends, [segment]).sum(
+                axis=0
+            )
+            return gathered
 
         spans = time_to_gather(hazard, left, segment + 1 - start, whole)
         moments = np.clip(start + spans, np.nextafter(start, _NEVER), segment + 1)
@@ -213,10 +218,10 @@ class _GroupFlight:
             for index in np.unique(first[struck]):
                 self._replace(*self.slots[index], struck[first[struck] == index], now, until)
 
-    def _age(self, now: Value) -> None:
+    def _age(self, now: Floats) -> None:
         """A part waits only if nothing but waiting units needs it."""
         running = np.ones(self.missions)
-        scales: dict[Source, Value] = {s: running for s in self.outermost if s in self.failures}
+        scales: dict[Source, Floats] = {s: running for s in self.outermost if s in self.failures}
         for group in reversed(self.groups):
             for unit in group.units:
                 scale = scales[group] * np.where(
@@ -231,7 +236,7 @@ class _GroupFlight:
             if isinstance(failure := self.failures[source], _PartWear):
                 failure.rescale(scale, now)
 
-    def _working_until(self) -> dict[int, Value]:
+    def _working_until(self) -> dict[int, Floats]:
         graph = self.expansion.graph
         until = {FALSE: np.zeros(self.missions), TRUE: np.full(self.missions, _NEVER)}
         for literal in self.literals:
@@ -248,7 +253,7 @@ class _GroupFlight:
         return until
 
     def _replace(
-        self, group: StandbyGroup, unit: int, lost: Value, now: Value, until: dict[int, Value]
+        self, group: StandbyGroup, unit: int, lost: Integers, now: Floats, until: dict[int, Floats]
     ) -> None:
         """`lost` are the numbers of the missions in which the unit has just failed."""
         self.running[group, unit][lost] = False
@@ -268,7 +273,7 @@ class _GroupFlight:
         for other in group.units if len(failed) else ():
             self.running[group, other][failed] = False
 
-    def ending(self, chain: Chain) -> Value:
+    def ending(self, chain: Chain) -> Floats:
         """The index of the event that befell the chain's source, or -1."""
         failure = self.failures[chain.source]
         stretch = np.searchsorted([2 * cut + 2 for cut in chain.cuts], failure.moment)

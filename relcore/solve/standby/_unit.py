@@ -4,7 +4,9 @@ import functools
 
 import numpy as np
 
-from relcore.model._units import Value
+from relcore._arrays import Floats, Value
+from relcore.model._common_cause import CommonCause
+from relcore.model._model import Part
 from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._graph import negate, node_of
@@ -50,8 +52,8 @@ class StandbyUnit:
         }
 
     def state(
-        self, timeline: Timeline, dormant: Value, switched_in: Value, moment: Value
-    ) -> tuple[Value, Value]:
+        self, timeline: Timeline, dormant: Value, switched_in: Floats, moment: Floats
+    ) -> tuple[Floats, Floats]:
         """The chances that the unit is down and up at each moment, as (moments, samples)."""
         step = max(1, _CELLS_AT_ONCE // (timeline.scope.size * max(self.size, 16)))
         pieces = [
@@ -65,8 +67,8 @@ class StandbyUnit:
         )
 
     def _state(
-        self, timeline: Timeline, dormant: Value, switched_in: Value, moment: Value
-    ) -> tuple[Value, Value]:
+        self, timeline: Timeline, dormant: Value, switched_in: Floats, moment: Floats
+    ) -> tuple[Floats, Floats]:
         shape = (len(moment), timeline.scope.size)
         p, q = self.chained.empty_chances(*shape)
         incidences: dict[object, Incidence] = {}
@@ -79,7 +81,7 @@ class StandbyUnit:
             chain.fill([incidences[kind]], p, q)
         return self.combine(p, q)
 
-    def combine(self, p: Value, q: Value) -> tuple[Value, Value]:
+    def combine(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         """The chances that it is down and up, from those of its variables."""
         if self.is_series:
             with np.errstate(divide="ignore"):
@@ -90,6 +92,6 @@ class StandbyUnit:
         return found.true.reshape(p.shape[1:]), found.false.reshape(p.shape[1:])
 
 
-def _kind(chain: Chain) -> tuple[Value, Value, int, bool]:
+def _kind(chain: Chain) -> tuple[Part, CommonCause | None, int, bool]:
     assert isinstance(chain.source, Hardware)
     return chain.source.part, chain.source.cause, chain.source.level, chain.by_mode
