@@ -25,7 +25,7 @@ _SERVING = ("resistor", "capacitor", "connector", MECHANICAL)
 _SERVED = ("led", "crystal", "battery", "relay", "switch", "filter", "sensor", "ic", "module")
 """Resistors, connectors and test points are often named for one of these, which they serve."""
 
-_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_HUMP = re.compile(r"[A-Z](?<=[a-z]{2}.)")
 # A short run of letters inside a part number, as in CAP1188, is no word.
 _TOKEN = re.compile(
     r"[a-z]{5,}|(?<![a-z\d])[a-z]{1,4}(?![a-z])(?!(?!0[2468]0\d|12[01][06])\d{3})|[,;(]| - "
@@ -72,7 +72,8 @@ def hinted_at(letters: str, cells: Sequence[tuple[str, str]]) -> list[str]:
 
 def classify(letters: str, cells: Sequence[tuple[str, str]]) -> Classification:
     """`cells` holds the role of each column of a row, and its text."""
-    return _weigh(letters, tuple([(role, _read(text)) for role, text in cells]))
+    may_be_ic = vocabulary.LETTERS.get(letters, ("",))[0] in ("ic", "")
+    return _weigh(letters, tuple([(role, _read(text, may_be_ic)) for role, text in cells]))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -103,7 +104,7 @@ def _weigh(letters: str, readings: tuple[tuple[str, _CellReading], ...]) -> Clas
         if role != "note":
             for kind, worth in reading.shapes:
                 shapes[kind] = max(shapes.get(kind, 0), worth)
-            if reading.ic_package and usual in ("ic", ""):
+            if reading.ic_package:
                 shapes.setdefault("ic", _PACKAGE)
     chip = not usual and any(reading.chip_size for _, reading in readings)
     for kind, worth in shapes.items():
@@ -141,16 +142,18 @@ def _a(kind: str) -> str:
 
 
 @functools.lru_cache(maxsize=16384)
-def _read(cell: str) -> _CellReading:
+def _read(cell: str, may_be_ic: bool = False) -> _CellReading:
+    """Packages and sizes are sought only where the designator is an IC's, or says nothing."""
     text = cell.lower()
     if "://" in text:
         return _CellReading("", frozenset(), (), False)
-    spaced = text if cell.isupper() else _HUMP.sub(" ", cell).lower()
+    spaced = text if cell.isupper() else _HUMP.sub(lambda hump: f" {hump[0]}", cell).lower()
     tokens = _TOKEN.findall(spaced.replace("a ic,", "a,"))  # a collector current
     word, mentions = _subject(tuple(tokens))
     name = text.rpartition(":")[2]  # KiCad puts the library first
     shapes = [(form.which(name), worth) for form, worth in _FORMS if form.any(name)]
-    packaged, chip = vocabulary.IC_PACKAGE.search(text), vocabulary.CHIP_SIZE.match(text)
+    packaged = may_be_ic and vocabulary.IC_PACKAGE.search(text)
+    chip = may_be_ic and vocabulary.CHIP_SIZE.match(text)
     return _CellReading(word, mentions, tuple(shapes), bool(packaged), bool(chip))
 
 

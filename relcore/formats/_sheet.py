@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from relcore._errors import Location, RelcoreError
 from relcore._files import decode, read_bytes
+from relcore._record import record
 from relcore.formats._numbers import decimal_mark
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ Score = Callable[[Sequence[str]], int]
 """How much a row looks like the header that is sought; 0 if it cannot be."""
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Row:
     line: int
     cells: list[str]

@@ -109,7 +109,7 @@ class Marks:
                     yield cell
         for index in self.short:
             cell = row(index)
-            found = _SHORT.fullmatch(cell) or _SHORT_BESIDE_VALUE.search(cell)
+            found = _SHORT.fullmatch(cell) or ("N" in cell and _SHORT_BESIDE_VALUE.search(cell))
             found = found or _SHORT_AS_VALUE.match(cell)
             if not found and names and _RESISTOR.match(names[0]):
                 found = _SHORT_AFTER_OHMS.search(cell)
