@@ -23,7 +23,7 @@ _AWKWARD = [
     *(bytes([mark]) for mark in b"\"'<>[]{}(),;:=#$*/\\&%"),
 ]
 _KINDS = [*["number", "swap", "word"] * 3, "insert", "lose", "repeat", "cut"]
-_CPU_SECONDS = 30
+_CPU_SECONDS = 120  # some damage leads to a kernel that must first be compiled
 
 
 @st.composite

@@ -264,3 +264,38 @@ def test_a_file_past_its_limit_is_refused(sample, monkeypatch, name, mebibytes):
         file.truncate(mebibytes * 2**20 + 1)
     with pytest.raises(relcore.RelcoreError, match=f"larger than the limit of {mebibytes} MiB"):
         READERS[name](path)
+
+
+SPARES = [f"S{n}" for n in range(302)]
+PAST_A_LIMIT = [
+    ("tree.dft", '"C" prob', "a or b;" * 100_000 + '"C" prob', "limit of 100,000 statements"),
+    ("tree.dft", '"C" prob', f'"{"C" * 501}" prob', "1 to 500 printable characters"),
+    ("tree.dft", "lambda=2e-3", "lambda=2e-3 phases=101", "100"),
+    ("tree.dft", '"A" "S";', f"{' '.join(SPARES)}; {' lambda=1;'.join(SPARES)} lambda=1;", "300"),
+    ("makers.csv", "STM32", "".join(f"X{n}*,1,55 C\n" for n in range(2000)) + "STM32", "2,000"),
+    ("lives.csv", ",120", ",1000000000001", "up to 1,000,000,000,000"),
+    ("lives.csv", ",120", ",120" + "\n" * 200_000, "limit of 200,000 lines"),
+    ("device.yaml", "RESET", "R" * 1001, "1 to 1,000 printable characters"),
+    ("device.yaml", "2 s", "61 min", "at most 3600 s"),
+    ("run.vcd", "$comment no", "$comment " + "o" * 2**20, "longer than the limit of 1 MiB"),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"), PAST_A_LIMIT, ids=lambda text: text[:20]
+)
+def test_content_past_a_limit_is_refused(sample, name, old, new, message):
+    path = sample(name)
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(relcore.RelcoreError, match=f": .*{message}"):
+        READERS[name](path)
+
+
+def test_a_line_past_the_limit_is_no_report():
+    reader = LineReports()
+    assert reader.feed(b"a=1 " * 2**14 + b"\n" + b"b=2 " * (2**14 + 1) + b"\n") == [{"a": "1"}]
+
+
+def test_a_device_with_too_many_faults_is_refused():
+    with pytest.raises(relcore.RelcoreError, match="2,000"):
+        validate(Device(model("{a: {rate: 1 FIT}}", "any(2001 * a)"), Function(bool)))
