@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from relcore._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from relcore._errors import Location, RelcoreError
+    from relcore._errors import Location, RelcoreError, RelcoreWarning
     from relcore._hooks import hookimpl
     from relcore._load import load, loads
     from relcore._plugins import load_plugin
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from relcore.model._judgement import Judgement
     from relcore.model._lines import Factor, LineItem
     from relcore.model._logic import Item, Logic, all_of, any_of, at_least, no
-    from relcore.model._maker_fit import MakerFit, arrhenius
+    from relcore.model._maker_fit import arrhenius
     from relcore.model._model import Model
     from relcore.model._schema import model_schema
     from relcore.model._scope import Distribution
@@ -111,7 +111,6 @@ __all__ = [
     "Location",
     "Logic",
     "Lognormal",
-    "MakerFit",
     "Model",
     "NonNegative",
     "Normal",
@@ -124,6 +123,7 @@ __all__ = [
     "RateTable",
     "Rating",
     "RelcoreError",
+    "RelcoreWarning",
     "ReportContext",
     "Result",
     "Rule",

@@ -22,7 +22,7 @@ under_way: list[Activity] = []
 
 
 @contextmanager
-def doing(what: str, total: int = 0) -> Iterator[Activity]:
+def doing(what: str, *, total: int = 0) -> Iterator[Activity]:
     """Name the work within, should it last long enough for a command to show progress. Work that
     counts things names them, gives any `total`, and raises `done` on what it is given."""
     under_way.append(activity := Activity(what, 0, total))
@@ -37,7 +37,7 @@ def counted(items: Collection[_Item], what: str) -> Iterator[_Item]:
     if len(items) < 2:
         yield from items
         return
-    with doing(what, len(items)) as activity:
+    with doing(what, total=len(items)) as activity:
         for item in items:
             yield item
             activity.done += 1

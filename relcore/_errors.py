@@ -30,7 +30,7 @@ class RelcoreWarning(UserWarning):
     """From a function that has no result to carry it. The command line prints it."""
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+def unknown(kind: str, name: str, known: Iterable[str], /) -> str:
     """The message for a name that does not exist, with the likeliest correction."""
     import difflib
 

@@ -4,7 +4,7 @@ import codecs
 import os
 import stat
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -58,7 +58,7 @@ def read_bytes(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
 
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
-    """A file's text, whatever its encoding and line ends."""
+    """A file's text, whatever its encoding and line ends. `limit` is in bytes."""
     return decode(read_bytes(path, limit), os.fspath(path))
 
 
@@ -93,8 +93,14 @@ def _likely_encodings(data: bytes) -> tuple[str, ...]:
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a temporary path, which takes the place of `path` only if the block succeeds."""
+def replacing(
+    path: str | os.PathLike[str], *, inputs: Iterable[str | os.PathLike[str]] = ()
+) -> Iterator[Path]:
+    """Yield a temporary path, which takes the place of `path` only if the block succeeds.
+
+    `path` may be none of the `inputs`, nor in a command any file that `read_text` has read.
+    """
+    refuse_to_replace(path, *inputs)
     try:
         if Path(path).exists() and not Path(path).is_file():
             yield Path(path)  # a device or a pipe has no earlier content to protect

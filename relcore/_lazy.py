@@ -9,7 +9,11 @@ from typing import Any
 
 
 def lazy_exports(package: dict[str, Any]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's `__getattr__` and `__dir__`, for the imports under its `if TYPE_CHECKING:`."""
+    """A package's `__getattr__` and `__dir__`, for the imports under its `if TYPE_CHECKING:`.
+
+    Pass `globals()`. That block is the module's first `if`, and its imports are absolute, with no
+    `as`.
+    """
 
     @functools.cache
     def homes() -> dict[str, str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from relcore._collector import uncollected
 from relcore._errors import Location, RelcoreError
 from relcore._files import decode, read_bytes, tidy
 from relcore._plugins import lookup, provided
@@ -20,6 +21,7 @@ _YAML_ENDINGS = {".yaml", ".yml"}
 Source = str | os.PathLike[str]
 
 
+@uncollected()
 def load(source: Source | Sequence[Source], overrides: Overrides | None = None) -> Model:
     """Read a YAML file, `example:NAME`, or files with an ending that a plugin reads, such as the
     `.xml` of Open-PSA.
@@ -58,6 +60,7 @@ def _read_with(reader: Callable[..., Any], paths: Sequence[Path], overrides: Ove
     return read_model(root, digest, paths[0].parent, overrides)
 
 
+@uncollected()
 def loads(text: str, overrides: Overrides | None = None) -> Model:
     """Read a model from YAML text."""
     root = parse_yaml(tidy(text), "<text>")

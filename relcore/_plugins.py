@@ -128,7 +128,7 @@ class _Provided(Mapping[str, Any]):
         return len(self._offers)
 
 
-def provided(kind: str) -> Mapping[str, Any]:
+def provided(kind: str, /) -> Mapping[str, Any]:
     """All that plugins offer through the hook `relcore_<kind>`, by name."""
     return _Provided(registry().offers(kind))
 

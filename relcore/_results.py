@@ -67,7 +67,8 @@ def bookkeeping_in(assumptions: Iterable[str]) -> list[str]:
     return list(notes) if len(notes) > _MOST_BOOKKEEPING else []
 
 
-def assumption_notes(assumptions: Iterable[str], fold: bool = True) -> list[str]:
+def assumption_notes(assumptions: Iterable[str], *, fold: bool = True) -> list[str]:
+    """A model's assumptions as a table's notes. Many on how bills were read `fold` into one."""
     everything = list(assumptions)
     folded = bookkeeping_in(everything) if fold else []
     notes = [

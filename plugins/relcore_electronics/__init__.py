@@ -23,7 +23,6 @@ def relcore_component_models() -> LazyOffers:
     return LazyOffers(
         {
             "bom": "relcore_electronics:BillOfMaterials",
-            "maker_fit": "relcore:MakerFit",
             "parts_count": "relcore_electronics:PartsCount",
             "voyager_worksheet": "relcore_electronics:VoyagerWorksheet",
         }

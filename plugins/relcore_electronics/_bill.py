@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 import relcore
-from relcore.toolkit import uncollected
 from relcore_electronics._facts import facts_of
 
 
@@ -42,7 +41,6 @@ class BillOfMaterials:
     environments: Mapping[str, str] = field(default_factory=dict)
     makers: Path | None = None
 
-    @uncollected()
     def terms(
         self, draw: relcore.Draw, conditions: Sequence[relcore.Conditions] = ()
     ) -> list[relcore.Term]:
@@ -65,11 +63,11 @@ class BillOfMaterials:
                 line.designators,
                 line.count,
                 rates,
-                facts_of(line, phases),
-                line.part.columns if line.part else {},
-                relcore.Location(bill.file, line.line or None),
-                line.description,
-                functools.partial(_working, bill, line, phases, rates),
+                facts=facts_of(line, phases),
+                columns=line.part.columns if line.part else {},
+                where=relcore.Location(bill.file, line.line or None),
+                description=line.description,
+                working=functools.partial(_working, bill, line, phases, rates),
             )
             by_class.setdefault(line.part_class, []).append(item)
         if missing and self.unmapped is None:

@@ -73,8 +73,14 @@ class Equation:
         assumed = ("part type",) * guessed + self._assumed_heat(conditions) + self._assumed
         basis = part_type + self._formula
         return relcore.Rating(
-            *(part_type, rate, _Working(self, conditions), tuple(dict.fromkeys(assumed))),
-            *(warnings, basis, (*self._notes, *notes), self.rates),
+            part_type,
+            rate,
+            _Working(self, conditions),
+            assumed=tuple(dict.fromkeys(assumed)),
+            warnings=warnings,
+            basis=basis,
+            notes=(*self._notes, *notes),
+            rates=self.rates,
         )
 
     def factors(self, conditions: "relcore.Conditions") -> list["relcore.Factor"]:

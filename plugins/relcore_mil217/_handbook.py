@@ -230,7 +230,7 @@ def _inputs_heading(headings: tuple[str, ...]) -> str | None:
     return next((h for h in headings if re.sub(r"[\W_]", "", h).lower() == "handbookinputs"), None)
 
 
-def part_type_of(part: "relcore.ListedPart") -> str | None:
+def part_type_of(part: "relcore.ListedPart", /) -> str | None:
     """The part type that a bill states or that its text names, and never a guess."""
     stated = (cell for heading, cell in part.columns.items() if heading.lower() == "part type")
     if found := part.part_type or next((c for c in stated if c in _models.part_types()), None):

@@ -57,6 +57,11 @@ def relcore_model_readers() -> Mapping[str, object]:
 
 
 @hookimpl
+def relcore_component_models() -> Mapping[str, type]:
+    return LazyOffers({"maker_fit": "relcore.model._maker_fit:MakerFit"})
+
+
+@hookimpl
 def relcore_claims() -> Mapping[str, type]:
     return LazyOffers(
         {

@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -61,6 +61,7 @@ class Term:
     clock: str = "mission"
     modes: Mapping[str, Value] = field(default_factory=dict)
     name: str = ""
+    _: KW_ONLY
     factors: Sequence[Value] = ()
     """If given, what the hazard is multiplied by in each phase."""
     pace: Sequence[Value] = ()
@@ -81,7 +82,7 @@ class Term:
         totals = [listed.total(phase) for phase in range(listed.phases)]
         highest = functools.reduce(np.maximum, totals)
         factors = [total / (highest + (highest == 0)) for total in totals] if totals[1:] else ()
-        return cls(SteadyRate(highest), clock, modes or {}, name, factors, lines=listed)
+        return cls(SteadyRate(highest), clock, modes or {}, name, factors=factors, lines=listed)
 
     def factor(self, phase: int) -> Value:
         return self.factors[phase] if len(self.factors) else 1.0

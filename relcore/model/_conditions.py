@@ -1,7 +1,7 @@
 """What a part is exposed to in each phase, as its component models and the rules see it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Conditions:
     """One part's surroundings in one phase. What the model does not give is None."""
 
     phase: str = "mission"
+    _: KW_ONLY
     environment: str | None = None
     temperature: Value | None = None
     """In kelvin, with the part's own rise."""
@@ -77,4 +78,11 @@ class Surroundings:
             cause = f"a temperature rise takes a part below 0 K in the phase {phase.name!r}"
             raise RelcoreError(cause, phase.where)
         dose_rate = None if phase.dose_rate is None else phase.dose_rate.evaluate(scope)
-        return Conditions(phase.name, phase.environment, temperature, rise, dose_rate, phase.where)
+        return Conditions(
+            phase.name,
+            environment=phase.environment,
+            temperature=temperature,
+            rise=rise,
+            dose_rate=dose_rate,
+            where=phase.where,
+        )

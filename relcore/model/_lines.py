@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ class LineItem:
     count: int
     rates: Sequence[Value]
     """Of one part, per hour: one for each phase, or a single one for them all."""
+    _: KW_ONLY
     facts: Mapping[str, Any] = field(default_factory=dict)
     """What is known, for rules: text, a set of texts, a number, or a tuple with one per phase."""
     columns: Mapping[str, str] = field(default_factory=dict)

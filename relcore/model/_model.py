@@ -131,8 +131,9 @@ class Claim:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A checked model. Its name, description, warnings and assumptions are public, and so are
-    the keys of `parameters`, `parts` and `objectives`; the rest is the engine's."""
+    """A checked model. Its name, description, sources, warnings and assumptions are public, with
+    `with_overrides`, `parameter_values` and the keys of `parameters`, `parts` and `objectives`.
+    The rest is the engine's."""
 
     name: str
     sources: tuple[str, ...]
@@ -170,6 +171,10 @@ class Model:
     def with_overrides(self, overrides: Overrides) -> "Model":
         """The same model with other values for some parameters, as `--set` gives them."""
         return self.reread({**self.overrides, **overrides})
+
+    def parameter_values(self) -> dict[str, float]:
+        """In base units, such as hours and kelvin. One that is uncertain is at its mean."""
+        return {name: float(value) for name, value in self.nominal().values.items()}
 
     def rules_naming(self, part: str) -> list["CheckedRule"]:
         """In order, the rules that name this part or name none."""

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 class ReportContext:
     """What a section is made from. `model`, `at` (in hours, or None for the whole mission),
-    `samples`, `seed` and `warn` are public; the rest is the engine's."""
+    `samples`, `seed`, `validation` (its JSON, or None), `warnings` and `warn` are public. The rest
+    keeps the results of analyses that any section can run for itself."""
 
     def __init__(
         self,
@@ -34,7 +35,8 @@ class ReportContext:
         self.at = at
         self.samples = samples
         self.seed = seed
-        self.validation = validation
+        self.saved_validation = validation
+        self.validation = None if validation is None else validation.as_read
         self.warnings = list(model.warnings)
         self.timeline = Timeline(model, Scope(model.parameters, at=at))
         self.facts = Facts(model, at, own_units=True)

@@ -1,7 +1,7 @@
 """What a section of the report is. The built-in sections and a plugin's are made alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal, NamedTuple
 
 from relcore._results import Table
@@ -24,5 +24,6 @@ class Section:
     body: Sequence[str | Table]
     position: float = 75
     headlines: Sequence[Headline] = ()
+    _: KW_ONLY
     label: str = ""
     """Its name in the list of contents, if the title is too long for that."""

@@ -46,6 +46,7 @@ class SavedValidation:
     on_device: bool
     trials: int
     disagreements: list[SavedDisagreement]
+    as_read: Mapping[str, Any]
 
     @property
     def failing_cases(self) -> list[SavedDisagreement]:
@@ -89,7 +90,9 @@ def _validation(data: Any) -> SavedValidation:
     missions, confirmed = int(data["missions"]), int(data["confirmed_over_serial"])
     on_device, resets = data.get("observed_on") == "device", int(data.get("trials", 0))
     cases = list(map(_disagreement, data.get("disagreements", [])))
-    return SavedValidation(trials, missions, confirmed, texts, warnings, on_device, resets, cases)
+    return SavedValidation(
+        trials, missions, confirmed, texts, warnings, on_device, resets, cases, data
+    )
 
 
 def _disagreement(entry: Any) -> SavedDisagreement:

@@ -1,7 +1,7 @@
 """Rules as they are written and as they are kept, and the named sets that plugins offer."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from relcore._errors import Location
@@ -19,12 +19,13 @@ COMPARISONS = ("above", "below", "at_least", "at_most")
 class Rule:
     """A rule of a profile, written as in a model file. `multiply` may be arithmetic.
 
-    It has one of `multiply`, `require` and `effect`, which holds the keys of a plugin's effect.
+    It has one of `multiply`, `require` and `effect`, which holds the keys of any other effect.
     """
 
     name: str
     multiply: float | str | None = None
     when: Mapping[str, Any] = field(default_factory=dict)
+    _: KW_ONLY
     require: Mapping[str, Any] = field(default_factory=dict)
     effect: Mapping[str, Any] = field(default_factory=dict)
     description: str = ""

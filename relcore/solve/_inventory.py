@@ -118,7 +118,7 @@ class Inventory:
     `needs`, and `survives`, which applies it to given failures.
     """
 
-    def __init__(self, model: Model, objectives: Iterable[str] | None = None) -> None:
+    def __init__(self, model: Model, *, objectives: Iterable[str] | None = None) -> None:
         self.model = model
         self._timeline = Timeline(model, model.nominal())
         self.phases = tuple(phase.name for phase in model.phases)
@@ -277,7 +277,7 @@ class Inventory:
         if not any(part.recoveries for part in self.model.parts.values()):
             return self
         parts = {name: replace(part, recoveries={}) for name, part in self.model.parts.items()}
-        return Inventory(replace(self.model, parts=parts), self.objectives)
+        return Inventory(replace(self.model, parts=parts), objectives=self.objectives)
 
     def _with_one(self, key: str) -> "Inventory":
         model = self.model
@@ -286,7 +286,9 @@ class Inventory:
             for name, o in model.objectives.items()
         }
         blocks = {name: _set(logic, key) for name, logic in model.blocks.items()}
-        return Inventory(replace(model, blocks=blocks, objectives=objectives), self.objectives)
+        return Inventory(
+            replace(model, blocks=blocks, objectives=objectives), objectives=self.objectives
+        )
 
 
 def _either(views: Iterable[Chains]) -> Chains:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
 from relcore import RelcoreError, Table
-from relcore.toolkit import Cell
+from relcore_emulator._results import TableCell
 from relcore_emulator.bindings._validate import validate
 from relcore_emulator.experiments._verdicts import UpsetConditions, Validation
 from relcore_emulator.netlist.campaign._single_faults import run_campaign
@@ -60,7 +60,9 @@ class Hardenings:
             under = f"{flown.upset_rate:.3g} upsets an hour in each bit"
         else:
             under = f"an MTTF of {cast(FlightConditions, flown).mttf:g} h a transistor"
-        rows: list[list[Cell]] = [[name, *(row[k] for k in keys)] for name, row in variants.items()]
+        rows: list[list[TableCell]] = [
+            [name, *(row[k] for k in keys)] for name, row in variants.items()
+        ]
         notes = [
             f"Survival of {flown.duration:g} h at {under}, in {plain.missions:,} missions each.",
             *[f"Visible and latent are of up to {_SAMPLE:,} single upsets."] * ("bits" in keys),

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import relcore
-from relcore.toolkit import JSON_VERSION, read_text
+from relcore.toolkit import read_text
+from relcore_emulator._results import JSON_VERSION
 
 
 @dataclass(frozen=True)

@@ -182,6 +182,4 @@ def _with_rate(
     model = model.with_overrides(overrides) if overrides else model
     if given is None and "upset_rate" not in model.parameters:
         raise RelcoreError("give --upset-rate, or give the model a parameter `upset_rate`")
-    return model, rate_of_a_bit(
-        float(model.nominal().values["upset_rate"]) if given is None else given
-    )
+    return model, rate_of_a_bit(model.parameter_values()["upset_rate"] if given is None else given)

@@ -185,7 +185,7 @@ def _predict(
     known = {key: value for key, value in overrides.items() if key in model.parameters}
     model = model.with_overrides(known) if known else model
     prediction = relcore.predict(model)
-    assumed = {**model.nominal().values, "duration": prediction.hours}
+    assumed = {**model.parameter_values(), "duration": prediction.hours}
     warnings += [
         f"the model's {key} is {float(assumed[key]):g}, but the design flew with {flown:g}; "
         f"--set {key} reaches both"

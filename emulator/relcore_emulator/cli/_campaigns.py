@@ -12,7 +12,8 @@ import click
 import relcore
 import relcore_emulator
 from relcore.cli import command_under, json_option, set_option, show, show_progress
-from relcore.toolkit import JSON_VERSION, command_line, write_text
+from relcore.toolkit import command_line, write_text
+from relcore_emulator._results import JSON_VERSION
 from relcore_emulator.cli._designs import (
     DESIGN_GROUPS,
     Load,

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, redirect_stdout, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -28,6 +28,7 @@ class Device:
 
     model: relcore.Model
     driver: Driver | type[Driver] | Dialect
+    _: KW_ONLY
     name: str = "device"
     objectives: Sequence[str] = ()
     """Those that its telemetry shows; by default all of the model's."""
@@ -44,7 +45,7 @@ class Device:
 
     @cached_property
     def inventory(self) -> relcore.Inventory:
-        return relcore.Inventory(self.model, self.objectives)
+        return relcore.Inventory(self.model, objectives=self.objectives)
 
     @cached_property
     def sites(self) -> Mapping[str, Sequence[str]]:

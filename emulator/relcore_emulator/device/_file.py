@@ -10,7 +10,7 @@ from pathlib import Path
 
 import relcore
 from relcore import Location, RelcoreError
-from relcore.toolkit import Node, lookup, parse_yaml, provided, read_text, unknown
+from relcore.toolkit import Node, parse_yaml, provided, read_text, unknown
 from relcore_emulator.device._console import Dialect
 from relcore_emulator.device._device import Device, sites_of
 from relcore_emulator.device._driver import Driver
@@ -93,21 +93,21 @@ class _DeviceReader:
     def device(self) -> Device:
         keys = self._keys
         objectives = self._objectives()
-        inventory = relcore.Inventory(self._model, objectives)
+        inventory = relcore.Inventory(self._model, objectives=objectives)
         aliases = self._aliases(sites_of(inventory))
         driver = self._driver() if "driver" in keys else self._dialect(inventory, aliases)
         options = keys["options"].mapping("`options`") if "options" in keys else {}
         return Device(
             self._model,
             driver,
-            keys["name"].text("`name`") if "name" in keys else Path(self._file).stem,
-            objectives,
-            self._file,
-            self._baud(),
-            aliases,
-            {name: node.text(f"the option {name!r}") for name, node in options.items()},
-            hashlib.sha256(repr(self._described).encode()).hexdigest(),
-            self._warnings,
+            name=keys["name"].text("`name`") if "name" in keys else Path(self._file).stem,
+            objectives=objectives,
+            file=self._file,
+            baud=self._baud(),
+            aliases=aliases,
+            options={name: node.text(f"the option {name!r}") for name, node in options.items()},
+            digest=hashlib.sha256(repr(self._described).encode()).hexdigest(),
+            warnings=self._warnings,
         )
 
     def _objectives(self) -> list[str]:
@@ -158,11 +158,10 @@ class _DeviceReader:
             if key in keys:
                 raise keys[key].error(f"a driver stands in for `{key}`; give one or the other")
         name = keys["driver"].text("`driver`")
-        try:
-            driver = lookup("drivers", name, keys["driver"].where)
-        except RelcoreError as error:
+        if name not in (drivers := provided("drivers")):
             hint = "; a driver comes from a plugin, as with `relcore --plugin FILE.py ...`"
-            raise RelcoreError(error.cause + hint, error.where) from None
+            raise keys["driver"].error(unknown("driver", name, drivers) + hint)
+        driver = drivers[name]
         if not (isinstance(driver, type) and issubclass(driver, Driver)):
             raise keys["driver"].error(f"{name!r} is not a subclass of relcore_emulator.Driver")
         return driver

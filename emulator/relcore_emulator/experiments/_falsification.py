@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from relcore import Table
-from relcore.toolkit import Cell, assumption_notes, command_line
+from relcore.toolkit import assumption_notes, command_line
+from relcore_emulator._results import TableCell
 from relcore_emulator.target._faults import Fault
 
 
@@ -54,7 +55,9 @@ class Falsification:
             "proved": "holds, proved by exhaustion",
             "not_refuted": "not refuted, which is no proof",
         }[self.verdict]
-        rows: list[list[Cell]] = [["counterexample", str(fault)] for fault in self.counterexample]
+        rows: list[list[TableCell]] = [
+            ["counterexample", str(fault)] for fault in self.counterexample
+        ]
         if self.proved_up_to:
             place = "on the device" if self.observed_on == "device" else "in simulation"
             covered = (

@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from relcore import Table
-from relcore.toolkit import Cell, assumption_notes, cell_text
+from relcore.toolkit import assumption_notes, cell_text
+from relcore_emulator._results import TableCell
 from relcore_emulator.target._conditions import FlightConditions
 from relcore_emulator.target._faults import Steps, spelt
 from relcore_emulator.target._intervals import ObservedEstimate, verdict
@@ -148,7 +149,7 @@ class Validation:
         rare = self.importance_sampling or any(
             0 < found.predicted < 1e-7 for found in self.objectives.values()
         )
-        rows: list[list[Cell]] = []
+        rows: list[list[TableCell]] = []
         notes = []
         for name, found in self.objectives.items():
             figures = [found.predicted, *found.observed]
@@ -197,7 +198,7 @@ class Validation:
         if not self.disagreements:
             return []
         ours = "model" if self.observed_on == "device" else "simulation"
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [
                 case.objective,
                 spelt(case.faults)

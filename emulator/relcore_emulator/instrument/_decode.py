@@ -13,7 +13,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from relcore import Location, RelcoreError, Table
-from relcore.toolkit import Cell, refuse_to_replace, replacing
+from relcore.toolkit import replacing
+from relcore_emulator._results import TableCell
 from relcore_emulator.netlist.design._load import load_layout
 from relcore_emulator.ports import _ground_port
 from relcore_emulator.ports._ground_port import GroundPort, is_port
@@ -50,7 +51,7 @@ class Decoding:
 
     def as_tables(self) -> list[Table]:
         digits, total = -(-self.layout.word_bits // 4), sum(self.counts.values())
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [frame.bit, frame.status, " ".join(f"{word:0{digits}X}" for word in self._words(frame))]
             for frame in self.frames
         ]
@@ -180,8 +181,7 @@ def _writing(
     elif (kind := WRITERS.get(Path(output).suffix.lower())) is None:
         raise RelcoreError(f"the name must end in {', '.join(WRITERS)}", Location(str(output)))
     else:
-        refuse_to_replace(output, source)
-        with replacing(output) as temporary, temporary.open("wb") as file:
+        with replacing(output, inputs=[source]) as temporary, temporary.open("wb") as file:
             yield kind(file, layout, symbol_rate)
 
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 
 from relcore import RelcoreError
-from relcore.toolkit import refuse_to_replace, replacing
+from relcore.toolkit import replacing
 from relcore_emulator.instrument import _client
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._load import DesignSource, load_design, load_layout
@@ -81,8 +81,7 @@ def replay(
     if output is not None:
         if telemetry is not None:
             raise RelcoreError("play to a file or on a port, not both")
-        refuse_to_replace(output, path)
-        with replacing(output) as temporary, temporary.open("wb") as file:
+        with replacing(output, inputs=[path]) as temporary, temporary.open("wb") as file:
             return Recording(os.fspath(output), sum(map(file.write, pieces)))
     if not (speed > 0 and 0 <= delay < 1e6):
         raise RelcoreError("the speed must be above 0, and the delay from 0 to a million seconds")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from relcore import RelcoreError
-from relcore.toolkit import lookup, unknown
+from relcore.toolkit import provided, unknown
 from relcore_emulator.netlist.circuit._switches import Fault, Form
 
 
@@ -13,7 +13,9 @@ def spice_deck(circuit: str, faults: Iterable[Fault | str] = (), *, form: str = 
     `relcore plugins` lists the circuits, and `form` is `quad`, `tied` or `single`. A fault is
     PART:MODE; the deck lists its parts and their modes.
     """
-    write = lookup("circuits", circuit)
+    if circuit not in (circuits := provided("circuits")):
+        raise RelcoreError(unknown("circuit", circuit, circuits))
+    write = circuits[circuit]
     if form not in list(Form):
         raise RelcoreError(unknown("form", form, Form))
     return str(write(faults, Form(form)))

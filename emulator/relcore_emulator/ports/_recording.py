@@ -62,7 +62,7 @@ class Recorder:
             self._replacing = stack.pop_all()
         self._shown = ExitStack()
         total = int(self._size) if self._size < math.inf else 0
-        self._activity = self._shown.enter_context(doing("bytes recorded", total))
+        self._activity = self._shown.enter_context(doing("bytes recorded", total=total))
         return self
 
     def write(self, piece: bytes) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from relcore import Table
-from relcore.toolkit import Cell
+from relcore_emulator._results import TableCell
 
 
 class Finding(NamedTuple):
@@ -31,7 +31,7 @@ class Probing:
         return {"passed": self.passed, "identity": self.identity, "checks": checks}
 
     def as_tables(self) -> list[Table]:
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [f.check + " (optional)" * (not f.required), f.result, f.detail] for f in self.findings
         ]
         verdict = "The device passes." if self.passed else "The device fails."

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore import Table
-from relcore.toolkit import Cell
+from relcore_emulator._results import TableCell
 
 Counts = NDArray[np.int64]
 
@@ -129,7 +129,7 @@ class Layout:
             for sub in self.subcommutators
         }
         carried["sync"] = self.sync
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [
                 field.start // self.word_bits + 1,
                 field.name,
@@ -148,7 +148,7 @@ class Layout:
         return [Table(title, ["word", "name", "bits", "scale", "offset", "unit", "carries"], rows)]
 
 
-def _in_full(number: float) -> Cell:
+def _in_full(number: float) -> TableCell:
     """A table would round it to six digits."""
     return number if float(f"{number:.6g}") == number and abs(number) < 1e6 else f"{number:.15g}"
 

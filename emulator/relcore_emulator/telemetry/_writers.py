@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore.toolkit import JSON_VERSION
+from relcore_emulator._results import JSON_VERSION
 from relcore_emulator.telemetry._codes import Bits
 from relcore_emulator.telemetry._layout import Commutation, Field, Layout
 from relcore_emulator.telemetry._synchroniser import STATUSES, Batch

@@ -1,7 +1,7 @@
 """What a handbook of failure rates is told of a part, and what it answers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Protocol
 
 from relcore._arrays import Value
@@ -14,6 +14,7 @@ class ListedPart:
     """A part as its bill gives it. What the bill does not say is None."""
 
     part_class: str
+    _: KW_ONLY
     text: str = ""
     """The cells that describe it, in lower case, one to a line."""
     names: Sequence[str] = ()
@@ -51,6 +52,7 @@ class Rating:
     """Per hour; an array if the conditions hold samples. None if there is none, and `basis` then
     says why."""
     factors: Sequence[Factor] = ()
+    _: KW_ONLY
     assumed: Sequence[str] = ()
     """The inputs that the bill did not give."""
     warnings: Sequence[str] = ()

@@ -74,7 +74,9 @@ class MakerRate(NamedTuple):
                 "unless the line has a `Temperature rise`"
             )
         rate = float(rates([conditions])[0])
-        return Rating(None, rate, factors, assumed, basis=self.basis, notes=notes, rates=rates)
+        return Rating(
+            None, rate, factors, assumed=assumed, basis=self.basis, notes=notes, rates=rates
+        )
 
     def _rates(self, part: ListedPart, phases: Sequence[Conditions]) -> list[Value]:
         quoted = self.fit.quoted_rate

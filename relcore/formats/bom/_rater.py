@@ -241,7 +241,13 @@ class Rater:
             found[name] = row(index) or None
         columns = _RowByHeading(self._headings, row)
         return ListedPart(
-            part_class, text, exact, traits(text), part_type, columns=columns, **found
+            part_class,
+            text=text,
+            names=exact,
+            technologies=traits(text),
+            part_type=part_type,
+            columns=columns,
+            **found,
         )
 
     def _look_up(

@@ -17,7 +17,7 @@ def assumptions(report: ReportContext) -> Section:
     folded = set(bookkeeping_in(model.assumptions))
     listed = [each for each in model.assumptions if each not in folded]
     body = fill("assumptions.html", model=model, listed=listed, folded=folded, warnings=warnings)
-    return Section("Assumptions and warnings", [body], 40, [headline], "Assumptions")
+    return Section("Assumptions and warnings", [body], 40, [headline], label="Assumptions")
 
 
 def bills(report: ReportContext) -> Section | None:

@@ -62,7 +62,7 @@ def fmeca(report: ReportContext) -> Section | None:
         modes=report.modes,
         singles={name: _digest.single_points(report.modes, name) for name in singles},
     )
-    return Section("Failure modes, effects and criticality", [body], 70, [headline], "FMECA")
+    return Section("Failure modes, effects and criticality", [body], 70, [headline], label="FMECA")
 
 
 def _noted(modes: Sequence[ModeSummary]) -> list[ModeSummary]:

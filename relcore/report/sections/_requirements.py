@@ -22,7 +22,7 @@ def requirements(report: ReportContext) -> Section | None:
     caption += f"; {open_:,} unchecked" if open_ else ""
     headline = Headline(f"{broken:,}", caption, "bad" if broken else "warn" if open_ else "good")
     tables = [_abridged(table) for table in audit_tables(found.tallies)]
-    return Section("Derating and other requirements", tables, 57, [headline], "Requirements")
+    return Section("Derating and other requirements", tables, 57, [headline], label="Requirements")
 
 
 def _abridged(table: Table) -> Table:

@@ -13,7 +13,7 @@ def validation(report: ReportContext) -> Section | None:
     """With `--validation`: each objective's predicted and observed unreliability."""
     from relcore.report._charts import validation_chart
 
-    run = report.validation
+    run = report.saved_validation
     if run is None:
         return None
     mismatches = _mismatches(run, report.solved.estimates)
@@ -28,7 +28,7 @@ def validation(report: ReportContext) -> Section | None:
     )
     chart = validation_chart(run)
     body = fill("validation.html", validation=run, mismatches=mismatches, chart=chart)
-    return Section("Validation by fault injection", [body], 30, [headline], "Validation")
+    return Section("Validation by fault injection", [body], 30, [headline], label="Validation")
 
 
 def _mismatches(validation: SavedValidation, estimates: Mapping[str, Estimate]) -> list[str]:

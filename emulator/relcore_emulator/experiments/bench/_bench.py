@@ -12,8 +12,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
 
-from relcore import RelcoreError
-from relcore.toolkit import RelcoreWarning
+from relcore import RelcoreError, RelcoreWarning
 from relcore_emulator.experiments.bench._log import LoggedTrial, TrialLog
 from relcore_emulator.target._faults import Fault, Steps, one_for_each_site, spelt
 from relcore_emulator.target._target import Observation, Target

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from relcore import Table
-from relcore.toolkit import Cell
+from relcore_emulator._results import TableCell
 from relcore_emulator.experiments.bench._bench import NO_EFFECT, Bench
 from relcore_emulator.target._faults import Fault, Steps
 from relcore_emulator.target._target import Observation
@@ -91,7 +91,7 @@ class DeviceCampaign:
 
     def as_tables(self) -> list[Table]:
         columns = ["faults", "masked", "visible", "single points of failure"]
-        row: list[Cell] = [self.faults, self.masked, self.visible, self.single_points]
+        row: list[TableCell] = [self.faults, self.masked, self.visible, self.single_points]
         rows = [[str(fault), ", ".join(lost)] for fault, lost in self.losses.items() if lost]
         notes = ["-o FILE lists them all."] * (len(rows) > _ROWS_SHOWN)
         tables = [Table(f"Every single fault of {self.design}", columns, [row])]

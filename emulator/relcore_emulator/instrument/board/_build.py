@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from relcore import Location, RelcoreError, Table
-from relcore.toolkit import Cell, replacing, unknown, write_text
+from relcore.toolkit import replacing, unknown, write_text
+from relcore_emulator._results import TableCell
 from relcore_emulator.instrument.board._generate import generate
 from relcore_emulator.netlist.design._load import DesignSource, load_design
 
@@ -46,7 +47,7 @@ class Firmware:
 
     def as_tables(self) -> list[Table]:
         board = BOARDS[self.board]
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             ["flash", self.flash_bytes, board.flash],
             ["RAM, without the stack", self.ram_bytes, board.ram],
         ]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from relcore import Table
-from relcore.toolkit import Cell, assumption_notes
+from relcore.toolkit import assumption_notes
+from relcore_emulator._results import TableCell
 from relcore_emulator.instrument._client import Link, connect
 from relcore_emulator.instrument.faults._channels import KINDS, Channels, by_kind, outcome, ranges
 from relcore_emulator.instrument.faults._conditions import GroundActions, Inputs
@@ -37,7 +38,9 @@ class Injection:
         return {"outcome": self.outcome, **vars(self), "faults": list(map(str, self.faults))}
 
     def as_tables(self) -> list[Table]:
-        rows: list[list[Cell]] = [["frames", f"{self.frames_received} of {self.frames_sent} came"]]
+        rows: list[list[TableCell]] = [
+            ["frames", f"{self.frames_received} of {self.frames_sent} came"]
+        ]
         rows += [
             [f"{KINDS[kind]} spoilt", ranges(numbers)]
             for kind, numbers in self.channels.items()

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore import RelcoreError, Table
-from relcore.toolkit import Cell, assumption_notes
+from relcore.toolkit import assumption_notes
+from relcore_emulator._results import TableCell
 from relcore_emulator.instrument._client import Link, connect
 from relcore_emulator.instrument.faults._channels import KINDS, Channels, by_kind, outcome, ranges
 from relcore_emulator.instrument.faults._conditions import prepare, synchronised
@@ -79,7 +80,7 @@ class ScenarioLog:
         return [Table(f"{self.name}: {self.outcome}", columns, list(map(_row, self.log)), notes)]
 
 
-def _row(entry: LogEntry) -> list[Cell]:
+def _row(entry: LogEntry) -> list[TableCell]:
     fired = f"{entry.first_fired or 'never'}" + f", {entry.fired} times" * (entry.fired > 1)
     effects = [f"{KINDS[kind]} {ranges(found)}" for kind, found in entry.channels.items() if found]
     effects += [f"frames lost: {entry.frames_lost}"] * bool(entry.frames_lost)

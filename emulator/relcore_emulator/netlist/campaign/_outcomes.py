@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore import Location, Table
-from relcore.toolkit import Cell, assumption_notes
+from relcore.toolkit import assumption_notes
+from relcore_emulator._results import TableCell
 from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes
 from relcore_emulator.netlist.circuit._divergence import ALARMED, DIFFERS, WRONG
 
@@ -162,7 +163,7 @@ class Campaign:
             drawn = f"{self.faults:,} of the {self._population:,} single {self.fault_model} faults"
             title = f"A sample of {drawn} of {self.design}"
         columns = ["faults", "masked", "visible", "single points of failure"]
-        row: list[Cell] = [self.faults, self.masked, self.visible, self.single_points]
+        row: list[TableCell] = [self.faults, self.masked, self.visible, self.single_points]
         notes = [f"Unit {self.unit} was powered."] if self.unit else []
         notes += [*self.notes, *self._removal(), *assumption_notes(self.assumptions)]
         ranked = [self._ranked(by) for by in self.regions]
@@ -211,7 +212,7 @@ class Campaign:
             "nothing showed, but the state is wrong at the end",
             "nothing showed, and nothing is left",
         )
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [name, n, n / self.faults, *([self._span(n, self.faults)] if sampled else []), meaning]
             for (name, n), meaning in zip(self.counts.items(), meanings, strict=True)
             if self.alarmed or name not in ("detected", "corrected")
@@ -253,7 +254,7 @@ class Campaign:
         for site, row in zip(self.sites, (self.outcomes != MASKED).tolist(), strict=True):
             sections.setdefault(".".join(site.split(".")[:2]), Counter())[tuple(row)] += 1
         ways = (True, True), (True, False), (False, True), (False, False)
-        rows: list[list[Cell]] = [[s, *(n[way] for way in ways)] for s, n in sections.items()]
+        rows: list[list[TableCell]] = [[s, *(n[way] for way in ways)] for s, n in sections.items()]
         columns = ["section", "either way", "open only", "shorted only", "neither"]
         table = Table("Switches, by the failure that shows", columns, rows)
         return [table] if len(rows) <= _SECTIONS_SHOWN else []

@@ -1,7 +1,9 @@
 """Finds the design that a name or a file stands for."""
 
+import gc
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from relcore import RelcoreError
-from relcore.toolkit import lookup, provided, uncollected, unknown
+from relcore.toolkit import provided, unknown
 from relcore_emulator.netlist.circuit._switches import Form
 from relcore_emulator.netlist.design._block import Block, block
 from relcore_emulator.netlist.design._design import Design
@@ -40,7 +42,19 @@ _IN_A_MISSION = ("transistor", "upset")
 _EXAMPLE = "example:"
 
 
-@uncollected()
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large netlist is many small objects that all live on, so sweeping them is wasted."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_uncollected()
 def load_design(
     source: DesignSource = None,
     *,
@@ -202,7 +216,9 @@ def _is_file(name: str) -> bool:
 
 
 def _registered(name: str) -> Design:
-    design = lookup("designs", name)()
+    if name not in (designs := provided("designs")):
+        raise RelcoreError(unknown("design", name, designs))
+    design = designs[name]()
     if not isinstance(design, Design):
         raise RelcoreError(f"the plugin's function for {name!r} did not return a Design")
     return design

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore import Table
-from relcore.toolkit import Cell
+from relcore_emulator._results import TableCell
 from relcore_emulator.netlist.circuit._netlist import Switch, matching
 from relcore_emulator.netlist.circuit._switches import Form
 from relcore_emulator.netlist.design._load import DesignSource, load_design
@@ -26,7 +26,7 @@ class Sites:
 
     def as_tables(self) -> list[Table]:
         total = f"{sum(switch.form.transistors for switch in self.switches)} transistors"
-        rows: list[list[Cell]]
+        rows: list[list[TableCell]]
         if not self.summarised:
             rows = [[site, s.form.value] for s in self.switches for site in s.sites]
             if not self.sources:
