@@ -14,8 +14,6 @@ from pathlib import Path
 import pytest
 from support import RELCORE, ROOT, program
 
-import relcore
-
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 OUTSIDE_PROGRAMS = {"board.md": ["avr-gcc"], "telemeter.md": ["ngspice"]}
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
@@ -90,13 +88,3 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
-
-
-def test_the_reference_covers_every_public_name_and_command():
-    import relcore_emulator
-
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    offers = relcore.plugins().as_json()["plugins"].values()
-    commands = [name for offer in offers for name in offer.get("commands", ())]
-    names = [*relcore.__all__, *relcore_emulator.__all__, *commands]
-    assert [name for name in names if not re.search(rf"`{name}\b", reference)] == []

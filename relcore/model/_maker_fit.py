@@ -33,9 +33,7 @@ DIE_ONLY = "a maker's figure covers the die when hot, not joints, thermal cyclin
 
 
 def arrhenius(
-    activation_energy: ElectronVolts,
-    reference: Temperature,
-    temperature: Temperature,
+    activation_energy: ElectronVolts, reference: Temperature, temperature: Temperature, /
 ) -> Positive:
     """How many times as fast a part fails at `temperature` as at `reference`, both in kelvin."""
     return np.exp(activation_energy / BOLTZMANN * (1 / reference - 1 / temperature))

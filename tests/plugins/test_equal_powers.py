@@ -1,6 +1,7 @@
 """A plugin from outside, on the public API alone, does what the built-in ones do."""
 
 import itertools
+import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ import relcore
 from relcore._plugins import registry
 from relcore.toolkit import Node, provided, unknown
 from relcore_emulator import ReportReader, inject, load_device
+from relcore_laws import OnDemand
 
 
 @dataclass(frozen=True)
@@ -110,11 +112,44 @@ def records(names: Path, marker: str = "eb"):
     return Records(names.read_text().split(), bytes.fromhex(marker))
 
 
+@dataclass(frozen=True)
+class Bounded:
+    """Its chance of failure is spread evenly up to 0.2, and is stated as 0.18."""
+
+    is_bound: bool
+    mean = 0.18
+
+    def quantile(self, fraction):
+        return 0.2 * fraction
+
+    def terms(self, draw):
+        return [relcore.Term(OnDemand(draw(".chance", self)), "demand")]
+
+
+def verdicts(report):
+    found = [f"{k} was {v['verdict']}" for k, v in report.validation["objectives"].items()]
+    return relcore.Section("Verdicts", found)
+
+
+def read_order(paths, overrides):
+    """Two parts that fail once an hour, and that lose the objective only in the order given."""
+    names = paths[0].read_text().split()
+    return {
+        "relcore": 1,
+        "mission": "1 h",
+        "parts": {name: {"rate": "1 /h"} for name in names},
+        "objectives": {"o": {"fails_when": f"in_order({', '.join(names)})"}},
+    }
+
+
 @pytest.fixture(autouse=True)
 def plugin():
     offers = {
         "claims": {"withstands": Withstands, "beats": Beats},
         "telemetry_formats": {"records": records},
+        "component_models": {"bounded": Bounded},
+        "report_sections": {"verdicts": verdicts},
+        "model_readers": {".order": read_order},
         "effects": {"decibels": Decibels, "headroom": Headroom, "credit": Credit},
     }
     hooks = {f"relcore_{k}": relcore.hookimpl(lambda v=v: v) for k, v in offers.items()}
@@ -186,6 +221,30 @@ def test_an_effect_requires_limits_and_says_what_is_missing(effect, tmp_path):
     assert [(v.item, v.value, v.limit) for v in result.violations] == [("board.C1", 0.8, 0.5)]
     (unchecked,) = result.unchecked
     assert (unchecked.item, unchecked.reason[:17]) == ("board.C3", "no voltage_stress")
+
+
+@pytest.mark.parametrize(("is_bound", "holds"), [("true", False), ("false", True)])
+def test_a_claim_keeps_a_distribution_at_its_stated_bound(is_bound, holds):
+    text = f"{{relcore: 1, mission: 1 h, parts: {{a: {{model: bounded, is_bound: {is_bound}}}}}, "
+    text += "objectives: {o: {needs: a}}, claims: [{objective: o, at_least: 0.85}]}"
+    assert relcore.check(relcore.loads(text)).holds == holds  # 0.82 stated; 0.9 on average
+
+
+def test_a_section_sees_the_validation(tmp_path):
+    figures = {"predicted": 0.76, "observed": 0.76, "interval": [0.7, 0.8], "failures": 24}
+    objectives = {"o": {**figures, "verdict": "consistent"}}
+    saved = {"missions": 100, "confirmed_over_serial": 0, "objectives": objectives}
+    (tmp_path / "v.json").write_text(json.dumps(saved))
+    relcore.write_report(
+        claiming("at_least: 0"), tmp_path / "r.html", validation=tmp_path / "v.json"
+    )
+    assert "<p>o was consistent</p>" in (tmp_path / "r.html").read_text()
+
+
+def test_a_reader_writes_a_gate_that_depends_on_order(tmp_path):
+    (tmp_path / "two.order").write_text("a b")
+    found = relcore.predict(relcore.load(tmp_path / "two.order")).objectives["o"]
+    assert found.unreliability == close((1 - math.exp(-1)) ** 2 / 2)
 
 
 def recording_unit(folder, keys, *changes):
