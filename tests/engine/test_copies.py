@@ -106,6 +106,43 @@ def predicts_alike(text):
     )
 
 
+@pytest.mark.parametrize(
+    ("unit", "more"),
+    [
+        ("any(cell, radio)", ""),
+        ("any(cell, supply)", ""),
+        ("all(cell, supply)", ""),
+        ("any(cell, launch.good)", ""),
+        ("standby(cell, radio, dormant=0.2)", ""),
+        ("any(cell, radio)", "{lot: {every: cell, beta_factor: 0.2}}"),
+        (
+            "any(cell, radio)",
+            "{lot: {members: ['right[1].unit[1].cell', 'right[1].unit[2].cell'], beta_factor: .2}}",
+        ),
+    ],
+)
+def test_a_block_that_is_copied_in_several_places(unit, more):
+    assert predicts_alike(f"""
+relcore: 1
+mission: [{{phase: a, duration: 1 y}}, {{phase: b, duration: 2 y}}]
+outcomes: {{launch: {{good: 0.7, poor: 0.3}}}}
+parts:
+  cell: {{rate: 0.2 per year}}
+  radio: {{rate: 0.3 per year}}
+  supply: {{rate: 0.1 per year, shared: true}}
+blocks:
+  unit: {unit}
+  left: at_least(2, 3 * unit)
+  right: any(2 * unit)
+objectives:
+  o:
+    needs:
+      a: all(left[1], right[1])
+      b: at_least(2, left[1], left[2], right[1])
+common_causes: {more}
+""")
+
+
 def counts(model):
     timeline = Timeline(model, model.nominal())
     copies = Solver(model, model.objectives["o"], timeline).lowered.copies

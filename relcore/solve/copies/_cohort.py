@@ -1,5 +1,6 @@
 """Copies that nothing tells apart, as sources: how many of them have failed by when."""
 
+import functools
 import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -49,7 +50,7 @@ class Cohort:
     """The only mode that counts as a copy's failure, if there is one."""
     looks: dict[int, Look] = field(default_factory=dict)
 
-    @property
+    @functools.cached_property
     def label(self) -> str:
         return spell(self.family.path(self.members[0]))
 

@@ -18,7 +18,7 @@ from relcore.model._logic import (
 )
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.solve._graph import FALSE, TRUE, negate, translate
-from relcore.solve._sources import Atom, Source
+from relcore.solve._sources import Atom, Hardware, Source
 from relcore.solve.copies._cohort import Cohort, Family, Look, PendingCount
 from relcore.solve.copies._settle import Settlement
 
@@ -40,8 +40,12 @@ class Votes:
         """The plan has changed in a way that this expansion did not follow."""
         self._tallies: dict[tuple[Cohort, int], PendingCount] = {}
         self._singles: dict[tuple[Family, int], list[int]] = {}
+        self._plain_looks: dict[tuple[str, str | None, int], Look] = {}
+        """By name, mode and phase: those that found only hardware of the copy's own, which fails
+        for good. That holds of every cohort of the name, so no other need be expanded."""
 
     def forget_phases(self) -> None:
+        self._plain_looks.clear()
         for cohort in filter(None, self.cohorts.values()):
             cohort.looks.clear()
 
@@ -145,6 +149,9 @@ class Votes:
 
     def _look(self, cohort: Cohort, phase: int) -> Nested[None]:
         expansion, family = self.expansion, cohort.family
+        if (key := (family.name, cohort.mode, phase)) in self._plain_looks:
+            cohort.looks[phase] = self._plain_looks[key]
+            return
         within = Item(family.path(cohort.members[0])[-1:])
         statement = within if cohort.mode is None else Not(InMode(within, cohort.mode))
         works: int = yield self._single(statement, family, family.outer, phase)
@@ -163,6 +170,10 @@ class Votes:
 
         fatal = [atom for atom in shared if is_fatal(atom)]
         cohort.looks[phase] = Look(works, fatal, [atom for atom in shared if atom not in fatal])
+        is_plain = all(type(a.source) is Hardware and not a.source.recovers for a in atoms)
+        # A common cause can make copies differ by where they lie, and events need their names.
+        if is_plain and not (shared or self.plan.model.common_causes or self.plan.by_event):
+            self._plain_looks[key] = cohort.looks[phase]
 
     @staticmethod
     def is_shared(source: Source, cohort: Cohort) -> bool:
