@@ -26,8 +26,8 @@ HARMLESS = "harmless"
 ENTRY_KEYS = ("parts", "class", "value", "mode", "modes", "becomes", *NOTE_KEYS)
 MAX_ENTRIES = 1000
 
-_RANGE = re.compile(r"([^\W\d]+)(\d{1,9})\s*(?:-|\.\.)\s*\1?(\d{1,9})")
-_NUMBERED = re.compile(r"([^\W\d]+)(\d{1,9})")
+_RANGE = r"([^\W\d]+)(\d{1,9})\s*(?:-|\.\.)\s*\1?(\d{1,9})"
+_NUMBERED = r"([^\W\d]+)(\d{1,9})"
 
 
 class PartMode(NamedTuple):
@@ -77,8 +77,8 @@ def _has_value(line: LineItem, pattern: str) -> bool:
 
 
 def _names(pattern: str, designator: str) -> bool:
-    span, one = _RANGE.fullmatch(pattern), _NUMBERED.fullmatch(designator.casefold())
-    if span and one:
+    span = re.fullmatch(_RANGE, pattern)
+    if span and (one := re.fullmatch(_NUMBERED, designator.casefold())):
         return span[1] == one[1] and int(span[2]) <= int(one[2]) <= int(span[3])
     return fnmatch.fnmatchcase(designator.casefold(), pattern)
 

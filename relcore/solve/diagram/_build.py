@@ -1,10 +1,9 @@
 """Builds the diagram of one module: at once if it is easy, else by a race between orders."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from relcore._activity import doing
+from relcore._record import record
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _kernel
 from relcore.solve.diagram._jit import Ints, in_threads
@@ -19,7 +18,7 @@ _SHARES = (1, 3 / 4, 1 / 16)
 best. The leader then takes one core, and all the others another."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Piece:
     """One module's diagram. Its root, the last row, is a plain edge."""
 
@@ -33,7 +32,7 @@ class Piece:
         return 2 * len(self.rows) - 2
 
 
-@dataclass(frozen=True)
+@record
 class BuiltModule:
     piece: Piece
     negated: int

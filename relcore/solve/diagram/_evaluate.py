@@ -1,10 +1,10 @@
 """The chances of a circuit's edges, for one set of inputs or for thousands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relcore._record import record
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._forest import FlatForest
@@ -16,7 +16,7 @@ _BYTES_AT_ONCE = 2**28
 _THREADED_WORK = 10**7
 
 
-@dataclass(frozen=True)
+@record
 class Evaluation:
     """The chances that a literal is true and that it is false, one for each sample."""
 
