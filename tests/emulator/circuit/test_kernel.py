@@ -28,6 +28,11 @@ LOGIC = {
 
 
 def interpret(netlist, faults, stimulus, winner=min):
+    return interpret_to_the_end(netlist, faults, stimulus, winner)[0]
+
+
+def interpret_to_the_end(netlist, faults, stimulus, winner=min):
+    """Every net in every cycle, and what the flip-flops store after the last."""
     held = {}
     for switch, state in netlist.failed_switches(faults).items():
         level = switch.when_open if state is State.OPEN else switch.when_short
@@ -47,7 +52,7 @@ def interpret(netlist, faults, stimulus, winner=min):
         for cell in netlist.of_kind(Kind.FLIPFLOP):
             data, *enable = pins(cell)
             stored[cell.name] = data if all(enable) else nets[cell.name]
-    return np.array(rows)
+    return np.array(rows), stored
 
 
 def traced(netlist, faults, steady=()):
@@ -101,6 +106,47 @@ def test_lanes_do_not_disturb_each_other(netlist, data):
     assert np.array_equal(screen([check], forces), expected[lanes])
     kept = [[f for f in netlist.forces(faults) if check.relevant[f >> 1]] for faults in sets]
     assert np.array_equal(check.alarms(FaultSets.of(kept)), expected)
+
+
+def single_faults_agree(netlist, net, steady, modes=("open", "short")):
+    """With one net watched, so that the kernel is free to merge the steps of all the others."""
+    column = [cell.name for cell in netlist.cells].index(net)
+    healthy, final = interpret_to_the_end(netlist, [], STIMULUS[:6])
+    sets, expected = [], []
+    for switch, (injected, meant) in itertools.product(
+        netlist.switches, zip(("open", "short"), modes, strict=True)
+    ):
+        sets.append(netlist.forces(f"{site}:{injected}" for site in switch.sites))
+        faults = [f"{site}:{meant}" for site in switch.sites]
+        rows, stored = interpret_to_the_end(netlist, faults, STIMULUS[:6])
+        seen = (rows != healthy)[:, column].any()
+        expected.append((seen, not seen and stored != final))
+    stimulus = np.column_stack([STIMULUS[:6], healthy[:, column]]).astype(np.uint8)
+    check = OutputCheck(netlist, (net,), {}, INPUTS, stimulus, steady)
+    lanes = np.random.default_rng(0).integers(len(sets), size=520)
+    found = check.aftermath(FaultSets.of(sets).take(lanes))
+    return np.array_equal(np.column_stack(found), np.array(expected)[lanes])
+
+
+watched = netlists().flatmap(
+    lambda netlist: st.tuples(
+        st.just(netlist), st.sampled_from([cell.name for cell in netlist.cells][::-1])
+    )
+)
+
+
+@settings(max_examples=100)
+@given(watched, any_flipflops)
+def test_each_single_fault_shows_or_lingers_as_the_rules_say(case, steady):
+    assert single_faults_agree(*case, steady)
+
+
+def test_an_interpreter_that_swaps_opens_and_shorts_is_caught():
+    find(
+        watched,
+        lambda case: not single_faults_agree(*case, frozenset(), ("short", "open")),
+        settings=settings(phases=[Phase.generate]),
+    )
 
 
 @pytest.mark.parametrize(("form", "shorts", "opens"), [(Form.QUAD, 2, 4), (Form.TIED, 4, 2)])

@@ -11,9 +11,9 @@ import numpy as np
 
 from relcore.toolkit import kernel
 from relcore_emulator.netlist.circuit._arrays import Bytes, Indexes, Words
-from relcore_emulator.netlist.circuit._kernel import lane_bit, run_steps
-from relcore_emulator.netlist.circuit._lanes import LANES, WORDS, lowest_bit, select
-from relcore_emulator.netlist.circuit._link import ONE, SEEN, ZERO, Linked, MuxCircuit, linked
+from relcore_emulator.netlist.circuit._kernel import Linked, linked, run_steps
+from relcore_emulator.netlist.circuit._lanes import LANES, WORDS, copy, lane_bit, lowest_bit, select
+from relcore_emulator.netlist.circuit._link import ONE, SEEN, MuxCircuit
 from relcore_emulator.netlist.circuit._screen import OutputCheck
 from relcore_emulator.netlist.circuit._simulator import circuit_of
 
@@ -104,7 +104,7 @@ def _spread(circuit: Linked, healthy: Bytes, differences: Words) -> None:
     """Each copy into its lane."""
     values, state = circuit.values, circuit.state
     for flipflop in range(len(state)):
-        select(values, state[flipflop], ONE * healthy[flipflop], ONE, ZERO)
+        copy(values, state[flipflop], ONE * healthy[flipflop])
     for lane in range(len(differences)):
         for word in range(differences.shape[1]):
             bits = differences[lane, word]
@@ -153,7 +153,7 @@ def _advance(
         values[SEEN : SEEN + 2 * WORDS] = 0
         for step in range(len(stimulus)):
             for column in range(len(driven)):
-                select(values, driven[column], ONE * stimulus[step, column], ONE, ZERO)
+                copy(values, driven[column], ONE * stimulus[step, column])
             while upset < len(upsets) and upsets[upset, 0] == step and upsets[upset, 1] < last:
                 lane = upsets[upset, 1] - first
                 values[circuit.state[upsets[upset, 2]] + (lane >> 6)] ^= lane_bit(lane)

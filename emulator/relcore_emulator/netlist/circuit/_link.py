@@ -3,6 +3,9 @@
 Inputs that hold still and fault points that no lane uses are folded away, what cannot reach a
 watched net is dropped, and slots are reused so that the rest fits the processor's cache. Gates
 that hang on steady flip-flops alone are set apart, to run only when one of those has changed.
+
+The kernel is bound by its loads and stores, so steps are merged: a fault point becomes a mask on
+the step of its gate, and a gate writes straight into its flip-flop.
 """
 
 from typing import NamedTuple
@@ -12,8 +15,9 @@ from numpy.typing import NDArray
 
 from relcore.toolkit import kernel
 from relcore_emulator.netlist.circuit._arrays import Bytes, Flags, Indexes, Ints, Words
-from relcore_emulator.netlist.circuit._lanes import ALL_LANES, WORDS
-from relcore_emulator.netlist.circuit._literals import inversion_of, node_of
+from relcore_emulator.netlist.circuit._lanes import WORDS, lane_bit
+from relcore_emulator.netlist.circuit._literals import inversion_of, level_of, node_of, point_of
+from relcore_emulator.netlist.circuit._program import NO_ROW
 
 DRIVEN = 2
 """The level of an input bit that the stimulus changes from cycle to cycle."""
@@ -22,13 +26,19 @@ DRIVEN = 2
 ZERO, ONE, _UNUSED, SEEN = 0, WORDS, 2 * WORDS, 3 * WORDS
 SEEN_SLOTS = 4  # several, so that one comparison need not wait for the one before
 
+PLAIN, MASKED, MASKED_COPY = range(3)
+"""The kinds of step: a multiplexer; one whose result a mask forces; a mask alone."""
+
+_READ_ONCE = 1
+_UNREAD, _READ = -1, -2
+
 
 class MuxCircuit(NamedTuple):
     """A program, with its inputs and the literals to watch."""
 
     muxes: Ints
     next_state: Ints
-    points: int
+    point_rows: Ints
     levels: Bytes
     driven: Ints
     """The input bit that each column of the stimulus drives."""
@@ -42,9 +52,19 @@ class Workspace(NamedTuple):
 
     same: Ints
     needed: Bytes
+    """0, `_READ_ONCE`, or more."""
     restless: Bytes
+    masked: Bytes
+    """For each multiplexer, whether it is a fault point that a mask applies."""
+    lane_levels: Words
+    """The level at which masks hold each lane."""
+    runs: Indexes
+    span: Indexes
+    """The first of the restless gates' steps, and the step after the restless loads."""
     slot: Ints
     stack: Ints
+    load_of: Ints
+    """For each slot, the load that alone reads it, or `_UNREAD`, or `_READ`."""
     steps: NDArray[np.uint32]
     """The gates, then the restless flip-flops' loads, then the steady ones'."""
     packed: Words
@@ -54,17 +74,41 @@ class Workspace(NamedTuple):
     values: Words
 
 
+class Gates(NamedTuple):
+    """Steps in runs of one kind, so that the kernel need not ask each step what it is."""
+
+    first: int
+    runs: Indexes
+    """Rows of a kind, and the step before which the run ends."""
+    masks: int
+    """The slot of the first mask. The rest follow in order."""
+
+
+class Schedule(NamedTuple):
+    steady: Gates
+    restless: Gates
+    loads: Words
+    steady_loads: Words
+    extent: int
+    """Of the slots."""
+
+
 def workspace(circuit: MuxCircuit) -> Workspace:
     states, muxes = len(circuit.next_state), len(circuit.muxes)
-    nodes = 2 + len(circuit.levels) + states + 3 * circuit.points + muxes
+    nodes = 2 + len(circuit.levels) + states + 3 * len(circuit.point_rows) + muxes
     packed = np.empty(2 * (muxes + 3 * states), np.uint64)
     memory = np.empty(SEEN + (SEEN_SLOTS + nodes + states + 1) * WORDS, np.uint64)
     return Workspace(
         same=np.empty(nodes, np.int32),
         needed=np.empty(nodes, np.uint8),
         restless=np.empty(nodes, np.uint8),
+        masked=np.empty(muxes, np.uint8),
+        lane_levels=np.empty(WORDS, np.uint64),
+        runs=np.empty((muxes + 2, 2), np.int64),
+        span=np.empty(2, np.int64),
         slot=np.empty(nodes, np.int32),
         stack=np.empty(3 * nodes + len(circuit.watch), np.int32),
+        load_of=np.empty(len(memory) // WORDS, np.int32),
         steps=packed.view(np.uint32).reshape(-1, 4),
         packed=packed,
         ports=np.empty(len(circuit.driven) + len(circuit.watch), np.uint32),
@@ -75,15 +119,15 @@ def workspace(circuit: MuxCircuit) -> Workspace:
 def _fold(circuit: MuxCircuit, forces: Ints, same: Ints) -> None:
     """For each node, the earliest node that is sure to equal it."""
     first_point = 2 + len(circuit.levels) + len(circuit.next_state)
-    first_mux = first_point + 3 * circuit.points
+    first_mux = first_point + 3 * len(circuit.point_rows)
     for node in range(first_mux):
         same[node] = node if node < first_point else 0
     for bit in range(len(circuit.levels)):
         if circuit.levels[bit] != DRIVEN:
             same[2 + bit] = circuit.levels[bit]
     for force in forces:
-        held = first_point + 3 * (force >> 1)
-        mine, other = held + 2 - (force & 1), held + 1 + (force & 1)
+        held = first_point + 3 * point_of(force)
+        mine, other = held + 2 - level_of(force), held + 1 + level_of(force)
         same[held] = held
         if same[other] == 0:
             same[mine] = 1
@@ -112,7 +156,7 @@ def mark_needed(circuit: MuxCircuit, forces: Ints, all_state: bool, room: Worksp
     needed[:] = 0
     top = 0
     for literal in circuit.watch:
-        stack[top] = same[literal >> 1]
+        stack[top] = same[node_of(literal)]
         top += 1
     for flipflop in range(len(circuit.next_state) if all_state else 0):
         stack[top] = first_state + flipflop
@@ -121,14 +165,15 @@ def mark_needed(circuit: MuxCircuit, forces: Ints, all_state: bool, room: Worksp
         top -= 1
         node = stack[top]
         if needed[node]:
+            needed[node] = _READ_ONCE + 1
             continue
-        needed[node] = 1
+        needed[node] = _READ_ONCE
         if node >= first_mux:
             for pin in range(3):
                 stack[top] = same[circuit.muxes[node - first_mux, pin]]
                 top += 1
         elif first_state <= node < first_state + len(circuit.next_state):
-            stack[top] = same[circuit.next_state[node - first_state] >> 1]
+            stack[top] = same[node_of(circuit.next_state[node - first_state])]
             top += 1
 
 
@@ -145,59 +190,151 @@ def _mark_restless(circuit: MuxCircuit, same: Ints, needed: Bytes, restless: Byt
             restless[first_mux + row] |= restless[same[circuit.muxes[row, pin]]]
 
 
-def link(circuit: MuxCircuit, room: Workspace) -> tuple[int, int, int, int, int]:
-    """Gives each node its slot, and writes the steps, each four slots as `select` takes them.
+def _choose_masked(circuit: MuxCircuit, starts: Indexes, forces: Ints, room: Workspace) -> int:
+    """Marks the fault points that a mask applies, and returns their number.
 
-    Returns where the steady gates start, where the restless ones do, how many restless flip-flops
-    and steady ones load, and the extent of the slots.
+    A mask says only which lanes are held, and each lane has one level for all masks. So there are
+    none in a batch where some lane has several faults.
     """
-    same, needed, restless, slot = room.same, room.needed, room.restless, room.slot
-    first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
-    first_mux = len(same) - len(circuit.muxes)
-    _mark_restless(circuit, same, needed, restless)
-    extent = SEEN + SEEN_SLOTS * WORDS
-    for node in range(len(same)):
-        slot[node] = _UNUSED
-        if needed[node] and 2 <= node < first_mux:
+    masked, first_mux, count = room.masked, len(room.same) - len(circuit.muxes), 0
+    masked[:] = 0
+    room.lane_levels[:] = 0
+    for lane in range(len(starts) - 1):
+        if starts[lane + 1] - starts[lane] > 1:
+            return 0
+    for lane in range(len(starts) - 1):
+        for index in range(starts[lane], starts[lane + 1]):
+            row = circuit.point_rows[point_of(forces[index])]
+            if row == NO_ROW or not room.needed[first_mux + row]:
+                continue
+            held = circuit.muxes[row, 0]
+            inverted = circuit.muxes[row, 1] == held + 2
+            if level_of(forces[index]) != inverted:
+                room.lane_levels[lane >> 6] |= lane_bit(lane)
+            count += not masked[row]
+            masked[row] = 1
+            room.needed[held : held + 3] = 0
+    return count
+
+
+def _place_lasting(circuit: MuxCircuit, room: Workspace, extent: int) -> int:
+    """Gives a slot of its own to each node that is written or read outside the gates."""
+    same, needed, slot = room.same, room.needed, room.slot
+    slot[:] = _UNUSED
+    slot[0], slot[1] = ZERO, ONE
+    for node in range(2, len(same) - len(circuit.muxes)):
+        if needed[node]:
             slot[node] = extent
             extent += WORDS
-    slot[0], slot[1] = ZERO, ONE
     for literals in (circuit.watch, circuit.next_state):
         for literal in literals:
-            node = same[literal >> 1]
+            node = same[node_of(literal)]
             if needed[node] and slot[node] == _UNUSED:
                 slot[node] = extent
                 extent += WORDS
+    return extent
 
-    # Filled from the end, so that a slot is free again above the step that writes it.
-    gates, first_load = room.steps, len(circuit.muxes) + states
-    gate, loads, steady_loads = first_load, 0, 0
+
+def _write_loads(circuit: MuxCircuit, room: Workspace, extent: int) -> tuple[int, int, int, int]:
+    """Returns how many copies end the gates, how many restless flip-flops load, how many steady
+    ones, and the new extent."""
+    first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
+    first_load, slot = len(circuit.muxes) + states, room.slot
+    copies, loads, steady_loads = 0, 0, 0
     for flipflop in range(states):
-        node, inverted = same[circuit.next_state[flipflop] >> 1], circuit.next_state[flipflop] & 1
-        if not needed[first_state + flipflop] or (node == first_state + flipflop and not inverted):
+        literal, own = circuit.next_state[flipflop], first_state + flipflop
+        node, inverted = room.same[node_of(literal)], inversion_of(literal)
+        if not room.needed[own] or (node == own and not inverted):
             continue
         source, steady = slot[node], circuit.steady[flipflop] != 0
         if first_state <= node < first_state + states:  # copied before that one loads
-            gate -= 1
-            gates[gate, 0], gates[gate, 1] = extent, source
-            gates[gate, 2], gates[gate, 3] = ONE, ZERO
+            copies += 1
+            step = room.steps[first_load - copies]
+            step[0], step[1], step[2], step[3] = extent, source, ONE, ZERO
             source = extent
             extent += WORDS
         step = room.steps[first_load + (states + steady_loads if steady else loads)]
-        step[0], step[1] = slot[first_state + flipflop], source
+        step[0], step[1] = slot[own], source
         step[2], step[3] = ONE * (1 - inverted), ONE * inverted
         loads, steady_loads = loads + (not steady), steady_loads + steady
-    free, spare, split = room.stack, 0, gate
+    return copies, loads, steady_loads, extent
+
+
+def _absorb(
+    circuit: MuxCircuit, room: Workspace, row: int, mask: int
+) -> tuple[int, tuple[int, int, int]]:
+    """The kind of this row's step, and the nodes that it reads. A masked point's step takes over
+    the gate before it, and any points between, as far as nothing else reads them."""
+    same, muxes, first_mux = room.same, circuit.muxes, len(room.same) - len(circuit.muxes)
+    kind = MASKED if room.masked[row] else PLAIN
+    while room.masked[row]:
+        room.slot[muxes[row, 0]] = mask
+        source = same[muxes[row, 2]]
+        if source < first_mux or room.needed[source] != _READ_ONCE:
+            return MASKED_COPY, (source, source, source)
+        room.needed[source], row = 0, source - first_mux
+    return kind, (same[muxes[row, 0]], same[muxes[row, 1]], same[muxes[row, 2]])
+
+
+def _load_in_place(
+    circuit: MuxCircuit, room: Workspace, first: int, loads: int, steady_loads: int, extent: int
+) -> int:
+    """Has a step write straight into the flip-flop that it feeds, where nothing after it reads
+    either of the two. Looks at the steps from `first`, and returns how many loads are left."""
+    states, steps, load_of = len(circuit.next_state), room.steps, room.load_of
+    first_load = len(circuit.muxes) + states
+    load_of[: extent // WORDS] = _UNREAD
+    for load in range(first_load, first_load + loads):
+        source = steps[load, 1] // WORDS
+        load_of[source] = load if load_of[source] == _UNREAD and steps[load, 2] == ONE else _READ
+    for load in range(first_load + states, first_load + states + steady_loads):
+        load_of[steps[load, 1] // WORDS] = _READ
+    for literal in circuit.watch:
+        load_of[room.slot[room.same[node_of(literal)]] // WORDS] = _READ
+    for step in range(first_load - 1, first - 1, -1):
+        load, load_of[steps[step, 0] // WORDS] = load_of[steps[step, 0] // WORDS], _READ
+        if load >= 0 and load_of[steps[load, 0] // WORDS] == _UNREAD:
+            steps[step, 0], steps[load, 0] = steps[load, 0], _UNUSED
+        for pin in range(1, 4):
+            load_of[steps[step, pin] // WORDS] = _READ
+    left = 0
+    for load in range(first_load, first_load + loads):
+        for place in range(4):
+            steps[first_load + left, place] = steps[load, place]
+        left += steps[load, 0] != _UNUSED
+    return left
+
+
+def link(circuit: MuxCircuit, starts: Indexes, forces: Ints, room: Workspace) -> Schedule:
+    """Gives each node its slot and writes the steps, once `mark_needed` has seen this batch."""
+    same, needed, restless, slot = room.same, room.needed, room.restless, room.slot
+    states, first_mux = len(circuit.next_state), len(same) - len(circuit.muxes)
+    first_load = len(circuit.muxes) + states
+    _mark_restless(circuit, same, needed, restless)
+    mask = SEEN + (SEEN_SLOTS + _choose_masked(circuit, starts, forces, room)) * WORDS
+    extent = _place_lasting(circuit, room, mask)
+    copies, loads, steady_loads, extent = _write_loads(circuit, room, extent)
+
+    # Filled from the end, so that a slot is free again above the step that writes it.
+    gates, runs, free, spare = room.steps, room.runs, room.stack, 0
+    gate, run = first_load - copies, len(runs)
+    split = first_load, run, mask
     for tier in range(1, -1, -1):
-        split = gate
+        split = first_load if tier else gate, run, mask
+        run -= 1
+        runs[run, 0], runs[run, 1] = PLAIN, split[0]
         for row in range(len(circuit.muxes) - 1, -1, -1):
             if not needed[first_mux + row] or restless[first_mux + row] != tier:
                 continue
+            mask -= WORDS * room.masked[row]
+            kind, pins = _absorb(circuit, room, row, mask)
+            if kind != runs[run, 0]:
+                run -= 1
+                runs[run, 0], runs[run, 1] = kind, gate
             gate -= 1
             gates[gate, 0] = free[spare] = slot[first_mux + row]
             spare += 1
-            for pin in range(3):
-                node = same[circuit.muxes[row, pin]]
+            for pin, node in enumerate(pins):
                 if slot[node] == _UNUSED:
                     if spare and restless[node] == tier:  # or else it must last for many cycles
                         spare -= 1
@@ -206,43 +343,15 @@ def link(circuit: MuxCircuit, room: Workspace) -> tuple[int, int, int, int, int]
                         slot[node] = extent
                         extent += WORDS
                 gates[gate, 1 + pin] = slot[node]
-    return gate, split, loads, steady_loads, extent
-
-
-class Linked(NamedTuple):
-    """A circuit without faults, linked once. Each port and flip-flop is given as its slot."""
-
-    values: Words
-    steps: Words
-    first_load: int
-    state: Ints
-    driven: Ints
-    watched: Ints
-    inverted: Ints
-
-
-def linked(circuit: MuxCircuit) -> Linked:
-    """No flip-flop of it may be marked as steady."""
-    room, bounds = workspace(circuit), np.empty(2, np.int64)
-    _link_whole(circuit, np.empty(0, np.int32), room, bounds)
-    first_state, states = 2 + len(circuit.levels), len(circuit.next_state)
-    gate, first_load = int(bounds[0]), len(circuit.muxes) + states
-    room.values[ZERO:ONE], room.values[ONE : ONE + WORDS] = 0, ALL_LANES
-    return Linked(
-        room.values,
-        room.packed[2 * gate : 2 * (first_load + bounds[1])],
-        2 * (first_load - gate),
-        room.slot[first_state : first_state + states],
-        room.slot[2 + circuit.driven],
-        room.slot[room.same[node_of(circuit.watch)]],
-        inversion_of(circuit.watch),
+    loads = _load_in_place(circuit, room, split[0], loads, steady_loads, extent)
+    room.span[0], room.span[1] = split[0], first_load + loads
+    return Schedule(
+        Gates(gate, runs[run : split[1]], mask),
+        Gates(split[0], runs[split[1] :], split[2]),
+        room.packed[2 * first_load : 2 * (first_load + loads)],
+        room.packed[2 * (first_load + states) : 2 * (first_load + states + steady_loads)],
+        extent,
     )
-
-
-@kernel
-def _link_whole(circuit: MuxCircuit, forces: Ints, room: Workspace, bounds: Indexes) -> None:
-    mark_needed(circuit, forces, True, room)
-    bounds[0], _, bounds[1], _, _ = link(circuit, room)
 
 
 def reachable(circuit: MuxCircuit, forces: Ints) -> Flags:
@@ -250,4 +359,4 @@ def reachable(circuit: MuxCircuit, forces: Ints) -> Flags:
     first_point = 2 + len(circuit.levels) + len(circuit.next_state)
     room = workspace(circuit)
     mark_needed(circuit, forces, False, room)
-    return room.needed[first_point : first_point + 3 * circuit.points : 3].astype(np.bool_)
+    return room.needed[first_point : first_point + 3 * len(circuit.point_rows) : 3].astype(np.bool_)

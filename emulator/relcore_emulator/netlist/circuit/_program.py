@@ -15,8 +15,12 @@ from numpy.typing import NDArray
 from relcore_emulator.netlist.circuit._literals import inversion_of, node_of
 from relcore_emulator.netlist.circuit._netlist import OUTPUT, Cell, Kind, Netlist
 
+NO_ROW = -1
+
 _LOW, _HIGH = 0, 2
 _WINDOW = 4096
+_GATE_DEPTH = 8
+"""Gates lie at multiples of this depth and fault points between, so like steps come in runs."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,8 @@ class Program:
     next_state: NDArray[np.int32]
     input_bits: Mapping[str, range]
     flipflops: Mapping[str, int]
-    points: int
+    point_rows: NDArray[np.int32]
+    """The multiplexer that applies each fault point, or `NO_ROW` unless it is one bit wide."""
     literals: Mapping[str, list[int]]
     """The bits of each net, the least significant first, before `renumbered`."""
     renumbered: NDArray[np.int32]
@@ -72,6 +77,7 @@ class _Lowering:
         self.first_point = self.first_state + len(self.flipflops)
         self.first_mux = self.first_point + 3 * len(points)
         self.muxes: list[tuple[int, int, int]] = []
+        self.point_nodes = np.zeros(len(points), np.int32)
         self.depths = [0] * self.first_mux
         self.complements = {0: 1, 1: 0}
         self.literals: dict[str, list[int]] = {}
@@ -92,7 +98,7 @@ class _Lowering:
             _renumber(np.array(next_state, np.int32), renumbered),
             self.input_bits,
             self.flipflops,
-            len(self.points),
+            np.maximum(renumbered[self.point_nodes] - self.first_mux, NO_ROW),
             self.literals,
             renumbered,
         )
@@ -123,10 +129,13 @@ class _Lowering:
         if point is None:
             return bits
         held = self.first_point + 3 * point
-        return [
+        forced = [
             self._mux(held, held + 1 + inversion_of(bit), node_of(bit)) + inversion_of(bit)
             for bit in bits
         ]
+        if len(forced) == 1:
+            self.point_nodes[point] = node_of(forced[0])
+        return forced
 
     def _gate(self, kind: Kind, bits: list[int]) -> int:
         match kind:
@@ -161,7 +170,9 @@ class _Lowering:
 
     def _mux(self, select: int, one: int, zero: int) -> int:
         depths = self.depths
-        depths.append(max(depths[select], depths[one], depths[zero]) + 1)
+        depth = max(depths[select], depths[one], depths[zero])
+        a_point = self.first_point <= select < self.first_mux
+        depths.append(depth + (1 if a_point else _GATE_DEPTH - depth % _GATE_DEPTH))
         self.muxes.append((select, one, zero))
         return 2 * (len(depths) - 1)
 

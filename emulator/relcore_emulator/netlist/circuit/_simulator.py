@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from relcore import RelcoreError
 from relcore.toolkit import unknown
 from relcore_emulator.netlist.circuit._kernel import simulate
-from relcore_emulator.netlist.circuit._link import DRIVEN, MuxCircuit
+from relcore_emulator.netlist.circuit._link import DRIVEN, MuxCircuit, Workspace, workspace
 from relcore_emulator.netlist.circuit._netlist import Netlist
 from relcore_emulator.netlist.circuit._program import program_of, sound_program_of
 from relcore_emulator.netlist.circuit._switches import Fault
@@ -43,7 +43,7 @@ def circuit_of(
         np.array([f in steady for f in program.flipflops], np.uint8),
     )
     return MuxCircuit(
-        program.muxes, program.next_state, program.points, held, columns, watched, calm
+        program.muxes, program.next_state, program.point_rows, held, columns, watched, calm
     )
 
 
@@ -76,7 +76,7 @@ class Simulator:
     def reset(self) -> None:
         """No faults, every input 0, every flip-flop as it starts."""
         self._levels: dict[str, int] = {}
-        self._circuits: dict[tuple[tuple[str, ...], ...], MuxCircuit] = {}
+        self._circuits: dict[tuple[tuple[str, ...], ...], tuple[MuxCircuit, Workspace]] = {}
         self._state = np.zeros(len(self._program.flipflops), np.uint8)
         self.clear()
 
@@ -118,10 +118,9 @@ class Simulator:
     ) -> NDArray[np.uint8]:
         """Like `run`, with a row of `stimulus` a cycle on the bits of the `driven` inputs."""
         if (driven, watch) not in self._circuits:
-            self._circuits[driven, watch] = circuit_of(
-                self.netlist, self._levels, driven, watch, self._steady
-            )
-        circuit = self._circuits[driven, watch]
+            circuit = circuit_of(self.netlist, self._levels, driven, watch, self._steady)
+            self._circuits[driven, watch] = circuit, workspace(circuit)
+        circuit, room = self._circuits[driven, watch]
         stimulus = np.array(stimulus, np.uint8, order="C")
         if stimulus.shape[1:] != circuit.driven.shape or stimulus.max(initial=0) > 1:
             raise RelcoreError(f"the stimulus must be rows of {len(circuit.driven)} 0s and 1s")
@@ -130,5 +129,5 @@ class Simulator:
         forces = np.array(self._forces, np.int32)
         starts = np.array([0, len(forces)], np.int64)
         record = np.empty((len(stimulus), len(circuit.watch)), np.uint8)
-        simulate(circuit, stimulus, self._state, starts, forces, NO_STATE, record, False)
+        simulate(circuit, stimulus, self._state, starts, forces, NO_STATE, record, False, room)
         return record
