@@ -5,6 +5,7 @@ form that we found: one combinational evaluation a cycle, with the state kept in
 this processor. Both must find the same faults visible.
 """
 
+import argparse
 import shutil
 import subprocess
 import sys
@@ -94,10 +95,11 @@ def verilog(design, lanes: int) -> tuple[str, dict[str, int]]:
 def build_verilator(design, lanes: int, folder: Path) -> None:
     text, sizes = verilog(design, lanes)
     defines = {**sizes, "LANES": lanes, "CYCLES": len(design.patterns)}
-    (folder / "top.sv").write_text(text)
-    (folder / "main.cpp").write_text(
-        "".join(f"#define {name} {value}\n" for name, value in defines.items()) + HARNESS
-    )
+    harness = "".join(f"#define {name} {value}\n" for name, value in defines.items()) + HARNESS
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, source in ((folder / "top.sv", text), (folder / "main.cpp", harness)):
+        if not path.exists() or path.read_text() != source:  # or else a kept build starts again
+            path.write_text(source)
     (folder / "rows").write_bytes(np.hstack([design.patterns, design.healthy]).tobytes())
     build = ["verilator", "--cc", "--exe", "--build", "-O3", "--x-assign", "fast", "--noassert"]
     build += ["-Wno-fatal", "-MAKEFLAGS", "OPT_FAST=-O3", "-CFLAGS", "-march=native"]
@@ -117,6 +119,10 @@ def ours(design) -> tuple[float, str]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--packed", action="store_true", help="only Verilator 64 wide")
+    parser.add_argument("--builds", type=Path, help="keep Verilator's builds here, for next time")
+    options = parser.parse_args()
     if not shutil.which("verilator") or not shutil.which("yosys"):
         sys.exit("this needs the programs verilator and yosys")
     with tempfile.TemporaryDirectory() as name:
@@ -134,11 +140,12 @@ def main() -> None:
             visible = ours(design)[1]
             work = len(visible) * len(design.patterns) / 1e6
             line = f"{design.name}, {len(visible)}: relcore {work / ours(design)[0]:.0f}"
-            for lanes, pairs in ((1, 3), (64, 15)):
-                build_verilator(design, lanes, folder)
-                theirs, found = verilator(folder)
+            for lanes, pairs in ((64, 15),) if options.packed else ((1, 3), (64, 15)):
+                built = (options.builds or folder) / f"{design.name}-x{lanes}".replace("+", "-")
+                build_verilator(design, lanes, built)
+                theirs, found = verilator(built)
                 assert found == visible, "the two disagree about which faults are visible"
-                ratio = paired(lambda: verilator(folder)[0], lambda d=design: ours(d)[0], pairs)
+                ratio = paired(lambda b=built: verilator(b)[0], lambda d=design: ours(d)[0], pairs)
                 line += f"; Verilator x{lanes} {work / theirs:.1f} ({ratio:.2f} times)"
             print(line, flush=True)
 
