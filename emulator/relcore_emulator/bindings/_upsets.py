@@ -10,7 +10,8 @@ import relcore
 from relcore import RelcoreError, Table
 from relcore.toolkit import unknown
 from relcore_emulator.experiments._falsification import Falsification
-from relcore_emulator.experiments._verdicts import ObjectiveVerdict, UpsetConditions, Validation
+from relcore_emulator.experiments._missions import compare
+from relcore_emulator.experiments._verdicts import UpsetConditions, Validation
 from relcore_emulator.netlist.campaign._accumulation import accumulate, parse_upsets
 from relcore_emulator.netlist.campaign._outcomes import DETECTED, EFFECTS, SILENT
 from relcore_emulator.netlist.campaign._single_faults import rate_of_a_bit
@@ -24,7 +25,6 @@ from relcore_emulator.target._intervals import counted
 UNDETECTED = "undetected"
 """The objective that no output is wrong in a mission in which no alarm is raised."""
 
-_FEW_FAILURES = 30
 _WRONG = (EFFECTS[SILENT], EFFECTS[DETECTED])
 
 
@@ -135,22 +135,16 @@ def validate_upsets(
         )
     job = UpsetMissions(design, OBJECTIVE, rate * hours, seed)
     effects = run_job(job, missions, "missions flown", execution)["effects"]
-    found, warnings = {}, [*prediction.warnings, *design.warnings]
-    for objective in shared:
-        predicted, lost = (
-            prediction.objectives[objective],
-            sum(effects[n] for n in losing[objective]),
-        )
-        observed = counted(lost, missions, (1 - confidence) / len(shared))
-        found[objective] = ObjectiveVerdict(
-            predicted.unreliability, predicted.method, observed, lost, margin
-        )
-        warnings += found[objective].warnings(objective)
-        if lost < _FEW_FAILURES:
-            warnings.append(
-                f"only {lost} missions of {design.name} lost {objective!r}, which is weak "
-                "evidence; fly more, or raise the upset rate"
-            )
+    lost = {objective: sum(effects[n] for n in losing[objective]) for objective in shared}
+    found, doubts = compare(
+        design.name,
+        prediction,
+        lost,
+        lambda objective, risk: counted(lost[objective], missions, risk),
+        margin,
+        confidence,
+        "fly more, or raise the upset rate",
+    )
     conditions = UpsetConditions(hours, rate, len(design.upset_sites()), cycles)
     assumptions = tuple(dict.fromkeys([*design.assumptions, *prediction.assumptions]))
     return Validation(
@@ -164,7 +158,7 @@ def validate_upsets(
         0,
         found,
         assumptions,
-        warnings,
+        [*prediction.warnings, *design.warnings, *doubts],
     )
 
 

@@ -120,7 +120,16 @@ def validate(
     if not cases and confirmed < min(examples, missions):
         warnings.append(f"the device had time for only {confirmed} replays; see --confirm")
 
-    found, doubts = compare(design.name, prediction, job, tally, missions, margin, confidence)
+    lost = dict(zip(predictions, tally["lost"], strict=True))
+    found, doubts = compare(
+        design.name,
+        prediction,
+        {objective: sum(counts.values()) for objective, counts in lost.items()},
+        lambda objective, risk: job.estimate(lost[objective], missions, risk),
+        margin,
+        confidence,
+        "fly more, shorten the mttf, or use importance sampling",
+    )
     return Validation(
         design.name,
         name,

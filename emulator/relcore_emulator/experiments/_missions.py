@@ -1,9 +1,10 @@
 """Compares a prediction with missions that a target flew many at once."""
 
+from collections.abc import Callable, Mapping
+
 import relcore
 from relcore_emulator.experiments._verdicts import ObjectiveVerdict
-from relcore_emulator.target._chunks import Tally
-from relcore_emulator.target._missions import MissionJob
+from relcore_emulator.target._intervals import ObservedEstimate
 
 _FEW_FAILURES = 30
 
@@ -11,24 +12,26 @@ _FEW_FAILURES = 30
 def compare(
     name: str,
     prediction: relcore.Prediction,
-    job: MissionJob,
-    tally: Tally,
-    missions: int,
+    failures: Mapping[str, int],
+    estimate: Callable[[str, float], ObservedEstimate],
     margin: float,
     confidence: float,
+    remedy: str,
 ) -> tuple[dict[str, ObjectiveVerdict], list[str]]:
-    """By objective, and then the warnings."""
-    predictions, warnings = prediction.objectives, []
-    risk, found = (1 - confidence) / len(predictions), {}
-    for (objective, predicted), lost in zip(predictions.items(), tally["lost"], strict=True):
-        estimate, failures = job.estimate(lost, missions, risk), sum(lost.values())
+    """A verdict on each objective in `failures`, and then the warnings.
+
+    `estimate` takes an objective and its share of the risk. `remedy` says how to get more failures.
+    """
+    risk, found, warnings = (1 - confidence) / len(failures), {}, []
+    for objective, lost in failures.items():
+        predicted = prediction.objectives[objective]
         found[objective] = ObjectiveVerdict(
-            predicted.unreliability, predicted.method, estimate, failures, margin
+            predicted.unreliability, predicted.method, estimate(objective, risk), lost, margin
         )
         warnings += found[objective].warnings(objective)
-        if failures < _FEW_FAILURES:
+        if lost < _FEW_FAILURES:
             warnings.append(
-                f"only {failures} missions of {name} lost {objective!r}, which is weak "
-                "evidence; fly more, shorten the mttf, or use importance sampling"
+                f"only {lost} missions of {name} lost {objective!r}, which is weak "
+                f"evidence; {remedy}"
             )
     return found, warnings
