@@ -9,7 +9,7 @@ JSON_VERSION = 1
 _MOST_BOOKKEEPING = 4
 _PLAIN = {str, int, bool, type(None)}
 
-Cell = str | int | float | None
+TableCell = str | int | float | None
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Table:
 
     title: str
     columns: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[TableCell]]
     notes: Sequence[str] = ()
 
 
@@ -81,7 +81,7 @@ def assumption_notes(assumptions: Iterable[str], *, fold: bool = True) -> list[s
     return notes + [rest] * bool(folded)
 
 
-def cell_text(cell: Cell) -> str:
+def cell_text(cell: TableCell) -> str:
     """Six significant digits, and for a number just under 1, four digits past its nines."""
     if not isinstance(cell, float):
         return "" if cell is None else str(cell)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis import _knapsack
 from relcore.model._logic import AtLeast, Item, Logic, all_of, walk
 from relcore.model._model import Model, Objective
@@ -54,7 +54,7 @@ class Allocation(Selection):
         title = f"The best selection for {self.objective}"
         tables = [Table(title, ["choice", "option"], list(self.choice.items()), notes)]
         if self.front:
-            rows: list[list[Cell]] = [
+            rows: list[list[TableCell]] = [
                 [*point.totals.values(), point.reliability, *point.choice.values()]
                 for point in self.front
             ]

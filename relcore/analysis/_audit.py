@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
-from relcore._results import Cell, Table
+from relcore._results import Table, TableCell
 from relcore.rules import RuleTally, Unchecked, Violation
 
 _MOST_NAMED = 6
@@ -17,7 +17,7 @@ def audit_tables(tallies: Sequence[RuleTally]) -> list[Table]:
     """Items that fare alike share a row."""
     violations: dict[tuple[str, ...], list[str]] = {}
     unchecked: dict[tuple[str, ...], list[str]] = {}
-    counts: list[list[Cell]] = []
+    counts: list[list[TableCell]] = []
     for tally in tallies:
         for each in tally.violations:
             key = each.rule, each.found, each.required, each.phase, PurePath(each.where).name

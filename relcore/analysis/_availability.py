@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from relcore._results import Cell, Table, assumption_notes, cell_text
+from relcore._results import Table, TableCell, assumption_notes, cell_text
 from relcore.analysis._predict import hours_of, mean_input_warnings
 from relcore.model._model import Model
 from relcore.model._scope import Scope
@@ -58,7 +58,7 @@ class Availability:
 
     def as_tables(self) -> list[Table]:
         columns = ["objective", "availability", "unavailability", "at end", "outages"]
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [name, u.mean, u.unavailability, u.at_end, u.outages, u.outage_hours, u.method_text()]
             for name, u in self.objectives.items()
         ]
@@ -66,7 +66,7 @@ class Availability:
         return [Table(title, [*columns, "mean length (h)", "method"], rows, notes)]
 
     def curve_table(self) -> Table:
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [name, hours, chance, each.method]
             for name, each in self.objectives.items()
             for hours, chance in each.curve

@@ -11,7 +11,7 @@ import numpy as np
 
 from relcore._errors import Location, RelcoreError
 from relcore._nesting import Nested, unwind
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._item_counts import ItemCounter, named_in
 from relcore.analysis._line_hazards import line_hazards
 from relcore.analysis._predict import hours_of
@@ -112,7 +112,7 @@ class Breakdown:
 
     def as_tables(self) -> list[Table]:
         total = self.total
-        rows: list[list[Cell]] = [[TOTAL, None, total.rate_fit, total.mtbf_hours, None, 100.0]]
+        rows: list[list[TableCell]] = [[TOTAL, None, total.rate_fit, total.mtbf_hours, None, 100.0]]
         for depth, name, quantity, repeated in self.tree():
             each = self.items[name]
             label = "  " * min(depth + 1, _DEEPEST_INDENT) + name + " (as above)" * repeated
@@ -126,7 +126,7 @@ class Breakdown:
 
     def worksheets(self) -> list[Table]:
         """The tables for `write_table`: the tree, with columns to sort and filter by."""
-        rows: list[list[Cell]] = []
+        rows: list[list[TableCell]] = []
         parents: list[str] = []
         for depth, name, quantity, repeated in self.tree():
             each, parents[depth:] = self.items[name], [name]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from relcore._errors import RelcoreError
-from relcore._results import Cell, Table, assumption_notes, cell_text
+from relcore._results import Table, TableCell, assumption_notes, cell_text
 from relcore.analysis._horizon import horizon_notes
 from relcore.analysis._predict import hours_of
 from relcore.model._model import Model, Objective
@@ -82,7 +82,7 @@ class CutSets:
     def as_tables(self) -> list[Table]:
         tables: list[Table] = []
         for name, found in self.objectives.items():
-            rows: list[list[Cell]] = [
+            rows: list[list[TableCell]] = [
                 [_known(each.probability), len(each.events), ", ".join(each.events) or "(no event)"]
                 for each in found.cut_sets
             ]

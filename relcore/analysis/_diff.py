@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._facts import Facts, Fields, shortened, summary
 from relcore.analysis._predict import Estimate, hours_of, predict
 from relcore.model._model import Model
@@ -84,11 +84,11 @@ class Difference:
         }
 
     def as_tables(self) -> list[Table]:
-        changes: list[list[Cell]] = [
+        changes: list[list[TableCell]] = [
             [change.kind, _cut(change.name, 0), change.field, *_sides(change)]
             for change in self.changes
         ]
-        effects: list[list[Cell]] = [
+        effects: list[list[TableCell]] = [
             [
                 name,
                 shift.before.reliability if shift.before else None,

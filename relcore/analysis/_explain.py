@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._line_hazards import line_hazards
 from relcore.model._components import Term
 from relcore.model._conditions import Surroundings
@@ -87,10 +87,16 @@ class Explanation:
             "factor",
             "hazard",
         ]
-        rows: list[list[Cell]] = []
+        rows: list[list[TableCell]] = []
         for phase in self.phases:
             for c in phase.contributions:
-                numbers: list[Cell] = [c.exposure, c.base, ", ".join(c.rules), c.factor, c.hazard]
+                numbers: list[TableCell] = [
+                    c.exposure,
+                    c.base,
+                    ", ".join(c.rules),
+                    c.factor,
+                    c.hazard,
+                ]
                 rows.append([phase.phase, c.term, c.clock, c.mode, *numbers])
             if not phase.contributions:
                 rows.append([phase.phase, *[None] * 7, 0.0])
@@ -106,7 +112,7 @@ class Explanation:
 
     def _working(self) -> list[Table]:
         """A row for each factor, and a column for each phase."""
-        values: dict[tuple[str, str], list[Cell]] = {}
+        values: dict[tuple[str, str], list[TableCell]] = {}
         notes: dict[tuple[str, str], dict[str, None]] = {}
         for index, phase in enumerate(self.phases):
             for each in phase.contributions:
@@ -116,7 +122,7 @@ class Explanation:
                     note = factor.source + " (assumed)" * factor.assumed
                     notes.setdefault(key, {})[note.strip()] = None
         several = len({term for term, _ in values}) > 1
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [": ".join(key) if several else key[1], *cells, "; ".join(filter(None, notes[key]))]
             for key, cells in values.items()
         ]
@@ -124,7 +130,7 @@ class Explanation:
         return [Table("Behind the rate", columns, rows)] if rows else []
 
     def _lines(self) -> list[Table]:
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [line.item, line.count, line.description[:50], line.hazard, PurePath(line.where).name]
             for line in self.lines
         ]

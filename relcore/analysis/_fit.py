@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
-from relcore._results import Cell, Table
+from relcore._results import Table, TableCell
 from relcore.analysis._likelihood import Gaussian, Likelihood, SmallestExtreme
 from relcore.formats._life_data import LifeData, read_life_data
 
@@ -222,7 +222,7 @@ class Fit:
     def as_tables(self) -> list[Table]:
         unit = self.unit
         units = {"shape": "", "sigma": "", "rate": unit and f"/{unit}"}
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [key, value, *self.intervals.get(key, (None, None)), units.get(key, unit)]
             for key, value in self.parameters.items()
         ]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore._arrays import Floats
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._cutsets import NamedEvents, about
 from relcore.analysis._standby_events import StandbyEvents
 from relcore.model._model import Model
@@ -65,7 +65,7 @@ class Importance:
         tables = []
         for index, (name, events) in enumerate((self._rows or self.objectives).items(), 1):
             bounded = not all(measures.fussell_vesely_exact for measures in events.values())
-            rows: list[list[Cell]] = []
+            rows: list[list[TableCell]] = []
             for event, measures in events.items():
                 *numbers, exact = vars(measures).values()
                 rows.append([event, *numbers, *["exact" if exact else "upper bound"] * bounded])

@@ -9,7 +9,7 @@ import numpy as np
 from relcore._activity import counted
 from relcore._arrays import Floats
 from relcore._errors import RelcoreError
-from relcore._results import Cell, Table, assumption_notes, cell_text
+from relcore._results import Table, TableCell, assumption_notes, cell_text
 from relcore.analysis._horizon import Horizon
 from relcore.model._formula import parse_quantity
 from relcore.model._logic import AtPhase, Outcome, walk
@@ -77,7 +77,7 @@ class Estimate:
             return self.method
         return f"{self.method}: {' to '.join(map(cell_text, self.interval))}"
 
-    def _life_cells(self, with_interval: bool) -> list[Cell]:
+    def _life_cells(self, with_interval: bool) -> list[TableCell]:
         interval = " to ".join(map(cell_text, self.mttf_interval or ()))
         # A table shows every digit of a number just under 1, as if it were a probability.
         return [self.mttf and float(f"{self.mttf:.9g}"), *[interval] * with_interval]
@@ -101,7 +101,7 @@ class Prediction:
         with_interval = any(estimate.mttf_interval for estimate in estimates)
         with_end = any(estimate.ends_at is not None for estimate in estimates)
         measure = measure_of(estimates)
-        rows: list[list[Cell]] = []
+        rows: list[list[TableCell]] = []
         for name, estimate in self.objectives.items():
             phases = {f"  {phase}": each for phase, each in (estimate.phases or {}).items()}
             for label, each in {labelled(name, estimate, measure): estimate, **phases}.items():

@@ -10,7 +10,7 @@ import numpy as np
 
 from relcore._activity import counted
 from relcore._errors import Location, RelcoreError, unknown
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._horizon import horizon_notes
 from relcore.analysis._predict import Estimate, labelled, mean_input_warnings, measure_of
 from relcore.model._formula import Arithmetic
@@ -59,7 +59,7 @@ class Sweep:
         measure = measure_of(self.rows[0].objectives.values())
         objectives = [labelled(name, e, measure) for name, e in self.rows[0].objectives.items()]
         columns = [*map(self.label, self.units), *objectives]
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [*row.values.values(), *(e.reliability for e in row.objectives.values())]
             for row in self.rows
         ]

@@ -3,12 +3,12 @@
 import datetime
 import importlib.metadata
 
-from relcore._results import Cell, Table
+from relcore._results import Table, TableCell
 from relcore.model._model import Model
 
 
 def title_block(model: Model, kind: str) -> Table:
-    rows: list[list[Cell]] = [[key, text] for key, text in model.document.entries]
+    rows: list[list[TableCell]] = [[key, text] for key, text in model.document.entries]
     rows += [
         [each.role, ", ".join(filter(None, [each.name, each.date]))]
         for each in model.document.approvals

@@ -10,7 +10,7 @@ import numpy as np
 from relcore._activity import counted
 from relcore._arrays import Floats, Value
 from relcore._errors import RelcoreError, unknown
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._horizon import horizon_warnings
 from relcore.analysis._predict import hours_of, labelled, measure_of
 from relcore.model._distributions import Beta
@@ -68,8 +68,8 @@ class Uncertainty:
         return {**vars(self), "objectives": {n: s.as_json() for n, s in self.objectives.items()}}
 
     def as_tables(self) -> list[Table]:
-        rows: list[list[Cell]] = []
-        drivers: list[list[Cell]] = []
+        rows: list[list[TableCell]] = []
+        drivers: list[list[TableCell]] = []
         measure = measure_of(self.objectives.values())
         for name, s in self.objectives.items():
             fit = f"Beta({s.beta.alpha:.4g}, {s.beta.beta:.4g})" if s.beta else None

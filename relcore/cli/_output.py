@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from relcore._files import write_text
-from relcore._results import Cell, Result, Table, cell_text, json_text, stamped
+from relcore._results import Result, Table, TableCell, cell_text, json_text, stamped
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _GAP = "   "
@@ -106,6 +106,6 @@ def _fold(text: str, width: int) -> list[str]:
     return [text] if len(text) <= width else textwrap.wrap(text, width, break_on_hyphens=False)
 
 
-def _printable(cell: Cell) -> str:
+def _printable(cell: TableCell) -> str:
     """Names come from users' files, and must not steer the terminal."""
     return _CONTROL.sub("?", cell_text(cell))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from relcore._errors import Location, RelcoreError, RelcoreWarning
 from relcore._files import replacing
-from relcore._results import Cell, Table
+from relcore._results import Table, TableCell
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
@@ -92,7 +92,7 @@ def _fitted(text: str) -> str:
     return units[: 2 * (_CELL_LIMIT - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
 
 
-def _sheet_rows(table: Table) -> list[Sequence[Cell]]:
+def _sheet_rows(table: Table) -> list[Sequence[TableCell]]:
     return [table.columns, *table.rows, [], *([note] for note in table.notes)]
 
 
@@ -104,7 +104,7 @@ def _write_text(path: Path, table: Table, delimiter: str) -> None:
         csv.writer(file, delimiter=delimiter).writerows(rows)
 
 
-def _inert(cell: Cell) -> Cell:
+def _inert(cell: TableCell) -> TableCell:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
 
 
@@ -170,7 +170,7 @@ def _fill(book: Any, sheet: Any, table: Table, layout: SheetFormat) -> None:
         sheet.hide()
 
 
-def _lines_in(row: Sequence[Cell], widths: Sequence[int]) -> int:
+def _lines_in(row: Sequence[TableCell], widths: Sequence[int]) -> int:
     """Not every spreadsheet fits a row's height to its wrapped text."""
     counts = (
         sum(math.ceil(1.1 * len(piece) / width) or 1 for piece in cell.split("\n"))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from relcore._results import Cell, Table
+from relcore._results import Table, TableCell
 from relcore.analysis.fmeca._rows import DEGRADED, LOST, MASKS, WORST_FIRST, FailureMode
 from relcore.model._failure_modes import FAILS
 from relcore.model._model import SEVERITIES, Model
@@ -167,7 +167,9 @@ def matrix(modes: Iterable[ModeSummary]) -> dict[str, dict[str, int]]:
 def matrix_table(counts: Mapping[str, Mapping[str, int]]) -> Table:
     names = {str(number): f"{number} {word}" for number, word in SEVERITIES.items()}
     ranges = {level: f"{least:g} or more" if least else "less" for level, least in LEVELS.items()}
-    rows: list[list[Cell]] = [[f"{n}: {ranges[n]}", *row.values()] for n, row in counts.items()]
+    rows: list[list[TableCell]] = [
+        [f"{n}: {ranges[n]}", *row.values()] for n, row in counts.items()
+    ]
     columns = ["probability", *(names.get(column, column) for column in counts["A"])]
     note = "How many modes, by the probability of one copy failing so while it has that severity."
     return Table("Criticality matrix", columns, rows, [note])
@@ -237,7 +239,7 @@ def _critical(item: str, modes: Sequence[ModeSummary], grave: Sequence[str]) -> 
 
 
 def critical_table(items: Sequence[CriticalItem]) -> Table:
-    rows: list[list[Cell]] = [
+    rows: list[list[TableCell]] = [
         [c.item, c.copies, c.severity, ", ".join(c.modes), c.probability, c.reason, c.standing]
         for c in items
     ]

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from relcore._errors import RelcoreError, unknown
-from relcore._results import Cell, Table, assumption_notes
+from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._predict import hours_of
 from relcore.analysis.fmeca import _criticality
 from relcore.analysis.fmeca._criticality import CriticalItem, ModeSummary
@@ -99,7 +99,7 @@ class Fmeca:
         return any(row.severity or any(row.notes) for row in self.rows)
 
     def _by_mode(self) -> Table:
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [m.item, m.first.copies, m.mode, m.rate_fit, m.severity, m.next_effect, m.end_effect]
             for m in self.modes
         ]
@@ -117,7 +117,7 @@ class Fmeca:
                 else [name, "criticality"]
             )
         annotated = described and (self._is_annotated or self.level == "part")
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [
                 *(row.item, row.copies, row.mode or FAILS, row.phase, row.probability),
                 "yes" if row.single_point else "no",
@@ -130,7 +130,7 @@ class Fmeca:
         columns += ["description"] * described
         notes = ["cause", "local effect", "detection", "compensation", "waiver"]
         columns += ["rate (FIT)", "severity", *notes] * annotated
-        points: list[list[Cell]] = [
+        points: list[list[TableCell]] = [
             [name, event] for name, events in self.single_points.items() for event in events
         ]
         clear = [f"{name} has none" for name, events in self.single_points.items() if not events]

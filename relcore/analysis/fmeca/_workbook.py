@@ -6,7 +6,7 @@ from pathlib import Path
 
 from relcore._errors import Location, RelcoreError
 from relcore._files import MAX_BYTES
-from relcore._results import Cell, Table
+from relcore._results import Table, TableCell
 from relcore.analysis._title_block import title_block
 from relcore.analysis.fmeca import _criticality
 from relcore.analysis.fmeca._fmeca import Fmeca
@@ -132,7 +132,7 @@ def _worksheet(result: Fmeca, remarks: Sequence[str]) -> Table:
     rates: dict[str, float] = {}
     for mode in result.modes:
         rates[mode.item] = rates.get(mode.item, 0.0) + (mode.rate_fit or 0.0)
-    rows: list[list[Cell]] = []
+    rows: list[list[TableCell]] = []
     for mode in result.modes:
         first, notes = mode.first, mode.first.notes
         # A switch has one row, for whenever it is called on.
@@ -168,7 +168,7 @@ def _worksheet(result: Fmeca, remarks: Sequence[str]) -> Table:
 
 def _unmatched(notes: Sequence[Note]) -> Table:
     keys = [*{key: None for note in notes for key in note.texts}]
-    rows: list[list[Cell]] = [
+    rows: list[list[TableCell]] = [
         [note.item, note.mode, note.function, *map(note.texts.get, keys)] for note in notes
     ]
     return Table(UNMATCHED, [ITEM, MODE, FUNCTION, *(WRITTEN.get(k, k) for k in keys)], rows)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore._arrays import Value
-from relcore._results import Cell, Table
+from relcore._results import Table, TableCell
 from relcore.formats._part_classes import CLASSES
 from relcore.formats._rates import FIT
 from relcore.formats.bom._by_handbook import HandbookRater
@@ -218,7 +218,7 @@ class Bill:
         ]
         tables = [self._summary()]
         for title, lines, reason in lists:
-            rows: list[list[Cell]] = [
+            rows: list[list[TableCell]] = [
                 [
                     each.line,
                     abridge(each.designators),
@@ -234,7 +234,7 @@ class Bill:
 
     def _assumed(self) -> Table:
         whole = self.rate
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [
                 each.line or None,
                 abridge(each.designators, 4),
@@ -255,7 +255,7 @@ class Bill:
     def line_table(self, abridged: bool = False) -> Table:
         """Every line with its class, its rate and where that comes from."""
         columns = ["line", "designators", "parts", "what", "class", "fitted", "FIT each", "basis"]
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [
                 each.line,
                 abridge(each.designators, 4) if abridged else ", ".join(each.designators),
@@ -286,7 +286,7 @@ class Bill:
 
     def factor_table(self) -> Table:
         """The working of each line that a handbook rated."""
-        rows: list[list[Cell]] = [
+        rows: list[list[TableCell]] = [
             [x.line or None, abridge(x.designators, 1), _working(x), ", ".join(x.assumed)]
             for x in self.lines
             if x.factors
@@ -295,7 +295,7 @@ class Bill:
         return Table("Factors", columns, rows, [_STARRED])
 
     def _summary(self) -> Table:
-        rows: list[list[Cell]] = []
+        rows: list[list[TableCell]] = []
         whole = self.rate
         for kind, count in self.by_class.items():
             lines = [line for line in self.lines if line.fitted and line.part_class == kind]
