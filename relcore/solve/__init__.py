@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from relcore.solve._chains import Chain
     from relcore.solve._graph import TRUE, negate, node_of, sign_of, translate
     from relcore.solve._inventory import Cause, Inventory
-    from relcore.solve._life import CERTAIN, UNHARMED, Timeline
+    from relcore.solve._life import CERTAIN, UNHARMED
     from relcore.solve._lower import Event, Lowered, copy_plan
     from relcore.solve._order import Ordered, TriggerEffect
     from relcore.solve._solver import Solver, Survival
     from relcore.solve._sources import BranchPoint, Hardware, Source
+    from relcore.solve._timeline import Timeline
     from relcore.solve.copies._labels import (
         COPY,
         CopySet,

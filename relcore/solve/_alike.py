@@ -6,7 +6,7 @@ from relcore._arrays import Value
 from relcore._errors import RelcoreError
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Part
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 
 
 def require_alike(cause: CommonCause, timeline: Timeline) -> None:

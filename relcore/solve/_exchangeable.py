@@ -18,8 +18,9 @@ from relcore.model._common_cause import CommonCause
 from relcore.model._logic import ItemPath, spell
 from relcore.solve._atoms import Expansion, MemberFailure
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, translate_all
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import Incidence
 from relcore.solve._sources import Source
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._markov import transitions
 
 FEWEST_EVENTS = 64

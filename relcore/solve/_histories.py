@@ -7,7 +7,8 @@ import numpy as np
 
 from relcore._arrays import Floats, Integers
 from relcore.solve._chains import Chain
-from relcore.solve._life import HardwareKind, Hazards, Incidence, Timeline
+from relcore.solve._life import Hazards, Incidence
+from relcore.solve._timeline import HardwareKind, Timeline
 
 SEED = 0
 FLIGHTS_ALONG_TIME = 6

@@ -27,9 +27,10 @@ from relcore.model._logic import (
 from relcore.model._model import ONE, Model
 from relcore.model._scope import Formula
 from relcore.solve._atoms import Expansion
-from relcore.solve._life import Life, Timeline
+from relcore.solve._life import Life
 from relcore.solve._part_view import PartView
 from relcore.solve._sources import Hardware
+from relcore.solve._timeline import Timeline
 from relcore.solve._unfolded import JUDGED, Unfolded
 
 # A key that is in neither list is a feature which nobody has yet thought about here.

@@ -14,9 +14,10 @@ from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import TRUE, negate
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import Incidence
 from relcore.solve._pool import Pool, join_pool
 from relcore.solve._sources import Hardware, Source
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._groups import StandbyGroup
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from relcore.model._components import Term
 from relcore.model._lines import LineItem
 from relcore.model._model import Part
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 
 
 class PartView:

@@ -14,8 +14,8 @@ from relcore._errors import RelcoreError
 from relcore.model._components import Component, Law
 from relcore.model._model import ONE, Part
 from relcore.solve._chains import Chain
-from relcore.solve._life import Timeline
 from relcore.solve._sources import Hardware
+from relcore.solve._timeline import Timeline
 
 _ONE_DEMAND = {0: ONE}
 

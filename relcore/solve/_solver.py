@@ -14,9 +14,9 @@ from relcore.model._model import Model, Objective
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._graph import TRUE, negate
 from relcore.solve._intractable import Intractable, Outdated
-from relcore.solve._life import Timeline
 from relcore.solve._lower import Lowered, copy_plan
 from relcore.solve._sources import Source
+from relcore.solve._timeline import Timeline
 from relcore.solve.diagram import Diagram, Evaluation
 
 if TYPE_CHECKING:

@@ -10,7 +10,8 @@ from typing import ClassVar, NamedTuple
 from relcore._record import record
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Part
-from relcore.solve._life import HardwareKind, Incidence, Timeline
+from relcore.solve._life import Incidence
+from relcore.solve._timeline import HardwareKind, Timeline
 
 
 @record(eq=False, slots=True)

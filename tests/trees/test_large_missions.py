@@ -7,8 +7,8 @@ from scipy.stats import binom
 from support import close
 
 import relcore
-from relcore.solve._life import Timeline
 from relcore.solve._lower import Lowered
+from relcore.solve._timeline import Timeline
 from relcore.solve.diagram import Diagram
 
 MISSION = {"early": "1 h", "late": "1 h"}

@@ -11,8 +11,9 @@ import numpy as np
 from relcore._arrays import Floats
 from relcore._record import record
 from relcore.model._logic import InMode, Item, ItemPath, Logic, Step, no, spell
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import Incidence
 from relcore.solve._sources import Atom, Source
+from relcore.solve._timeline import Timeline
 
 if TYPE_CHECKING:
     from relcore.solve._solver import Solver, Survival

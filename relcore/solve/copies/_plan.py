@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from relcore.model._model import Model, Objective
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 from relcore.solve.copies._cohort import Cohort, Family, Pins
 from relcore.solve.copies._survey import Survey
 from relcore.solve.copies._votes import Votes

@@ -11,8 +11,8 @@ from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of, translate_all
-from relcore.solve._life import Timeline
 from relcore.solve._sources import Atom
+from relcore.solve._timeline import Timeline
 from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, PendingCount
 from relcore.solve.copies._counts import MAX_CLASSES, CountClasses, History
 from relcore.solve.diagram._diagram import NODE_BUDGET

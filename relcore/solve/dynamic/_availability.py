@@ -19,7 +19,8 @@ from relcore.solve._chains import Chain, Chained
 from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import negate, translate
 from relcore.solve._intractable import Intractable, Outdated
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import Incidence
+from relcore.solve._timeline import Timeline
 from relcore.solve.diagram import Diagram
 from relcore.solve.dynamic._modules import DynamicModule, SampledOutput, Tabled
 from relcore.solve.dynamic._quadrature import MOST_POINTS, Quadrature

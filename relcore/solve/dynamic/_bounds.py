@@ -10,7 +10,7 @@ import numpy as np
 
 from relcore._arrays import Floats
 from relcore.solve._intractable import Intractable
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._chain import MarkovChain, Numbers
 from relcore.solve.dynamic._explore import Edges
 from relcore.solve.dynamic._flows import poisson

@@ -8,7 +8,7 @@ import numpy as np
 
 from relcore._arrays import Flags, Floats, Integers
 from relcore.solve._intractable import Intractable
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._explore import Edges, StateSpace
 from relcore.solve.dynamic._flows import MOST_DENSE, SMALL, DenseFlow, Rates, SparseFlow
 from relcore.solve.dynamic._quantities import Quantities

@@ -15,9 +15,9 @@ from relcore.solve._atoms import Expansion
 from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of, translate_all
 from relcore.solve._intractable import Intractable
-from relcore.solve._life import Timeline
 from relcore.solve._order import Ever, Ordered
 from relcore.solve._sources import Hardware, Source
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._chain import MarkovChain
 from relcore.solve.dynamic._compile import Compiler
 from relcore.solve.dynamic._explore import MAX_STATES, StateSpace

@@ -17,8 +17,8 @@ from relcore.model._formula import Constant
 from relcore.model._scope import Formula
 from relcore.solve._graph import FALSE, TRUE, negate
 from relcore.solve._intractable import Intractable
-from relcore.solve._life import Timeline
 from relcore.solve._sources import Hardware, Source
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._cells import Hold
 from relcore.solve.dynamic._chain import MarkovChain
 from relcore.solve.dynamic._compile import Compiler

@@ -5,8 +5,9 @@ from collections.abc import Hashable, Sequence
 from relcore._arrays import Flags, Floats
 from relcore._record import record
 from relcore.solve._intractable import Intractable
-from relcore.solve._life import HardwareKind, Incidence, Timeline
+from relcore.solve._life import Incidence
 from relcore.solve._sources import Source
+from relcore.solve._timeline import HardwareKind, Timeline
 from relcore.solve.dynamic._chain import MarkovChain
 from relcore.solve.dynamic._machine import Machine
 from relcore.solve.dynamic._quantities import Quantities

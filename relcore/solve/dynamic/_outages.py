@@ -10,8 +10,8 @@ from relcore.model._model import Objective
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._histories import generator
 from relcore.solve._intractable import Intractable
-from relcore.solve._life import Timeline
 from relcore.solve._solver import CONFIDENCE, Survival
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._chain import MarkovChain, Numbers
 from relcore.solve.dynamic._explore import StateSpace
 from relcore.solve.dynamic._flows import DenseFlow

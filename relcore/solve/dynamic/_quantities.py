@@ -15,7 +15,8 @@ from relcore.model._erlang import Erlang
 from relcore.model._recovery import Recovery
 from relcore.model._scope import Formula
 from relcore.solve._intractable import Outdated
-from relcore.solve._life import HardwareKind, HazardCurve, Life, Timeline
+from relcore.solve._life import HazardCurve, Life
+from relcore.solve._timeline import HardwareKind, Timeline
 
 NONE = 0
 _CERTAIN = 1e15

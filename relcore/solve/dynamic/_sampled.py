@@ -7,7 +7,7 @@ import numpy as np
 from relcore._arrays import Flags, Floats, Integers
 from relcore.solve._chains import Chain
 from relcore.solve._histories import FLIGHTS_ALONG_TIME, Histories, generator, one_flight
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._modules import SampledModule, SampledOutput
 from relcore.solve.dynamic._simulation import fly
 

@@ -12,8 +12,8 @@ from relcore.model._model import Objective
 from relcore.solve._alike import require_alike
 from relcore.solve._atoms import Expansion
 from relcore.solve._graph import TRUE, negate, node_of, sign_of
-from relcore.solve._life import Timeline
 from relcore.solve._sources import Hardware
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._cut import Cutter
 
 CURVE_POINTS = 101

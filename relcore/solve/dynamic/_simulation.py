@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore._arrays import Flags, Floats, Integers
 from relcore._errors import Location, RelcoreError
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._cells import UP, Element, StateBatch, Tosser
 from relcore.solve.dynamic._machine import Dormancies, Machine
 from relcore.solve.dynamic._quantities import Quantities

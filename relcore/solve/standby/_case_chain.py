@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore._arrays import Floats, Integers, Value
-from relcore.solve._life import Life, Timeline
+from relcore.solve._life import Life
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._cases import Case, CountedFailure
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._markov import MAX_STATES, SUDDEN, transitions

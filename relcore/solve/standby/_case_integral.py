@@ -8,7 +8,8 @@ import numpy as np
 from relcore._arrays import Floats, Integers, Value
 from relcore._record import record
 from relcore.model._scope import Scope
-from relcore.solve._life import Incidence, Life, Timeline
+from relcore.solve._life import Incidence, Life
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._cases import Case, CountedFailure
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._quadrature import over_turns, solve_by_quadrature

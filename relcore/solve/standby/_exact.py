@@ -9,7 +9,8 @@ import numpy as np
 
 from relcore._arrays import Floats, Value
 from relcore.solve._atoms import Expansion
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import Incidence
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._markov import solve_markov
 from relcore.solve.standby._quadrature import solve_by_quadrature

@@ -13,8 +13,9 @@ from relcore.model._formula import Checked
 from relcore.model._logic import Item, ItemPath, Standby, abridged, spell
 from relcore.model._scope import Formula, Scope
 from relcore.solve._graph import TRUE, negate, node_of, sign_of
-from relcore.solve._life import Incidence, Timeline
+from relcore.solve._life import Incidence
 from relcore.solve._sources import Atom, Hardware, Source
+from relcore.solve._timeline import Timeline
 
 if TYPE_CHECKING:
     from relcore.solve._atoms import Expansion

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore._arrays import Floats
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._unit import Inexact, StandbyUnit
 

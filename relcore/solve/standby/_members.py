@@ -15,8 +15,9 @@ import numpy as np
 from relcore._arrays import Floats
 from relcore._record import record
 from relcore.solve._chains import Chain
-from relcore.solve._life import Life, Timeline
+from relcore.solve._life import Life
 from relcore.solve._sources import Source
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._case_chain import CaseChains
 from relcore.solve.standby._case_integral import CaseIntegrals
 from relcore.solve.standby._cases import NEVER, Case, CountedFailure, Place

@@ -16,7 +16,7 @@ from numpy.polynomial import chebyshev
 from relcore._activity import counted
 from relcore._arrays import Floats, Value
 from relcore.solve._chebyshev import stieltjes_rule
-from relcore.solve._life import Timeline
+from relcore.solve._timeline import Timeline
 from relcore.solve.standby._groups import StandbyGroup
 from relcore.solve.standby._unit import Inexact, StandbyUnit
 

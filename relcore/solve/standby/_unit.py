@@ -10,8 +10,9 @@ from relcore.model._model import Part
 from relcore.solve._atoms import Expansion
 from relcore.solve._chains import Chain, Chained
 from relcore.solve._graph import negate, node_of
-from relcore.solve._life import Incidence, Life, Timeline
+from relcore.solve._life import Incidence, Life
 from relcore.solve._sources import Hardware
+from relcore.solve._timeline import Timeline
 from relcore.solve.diagram import Diagram
 
 _CELLS_AT_ONCE = 2**19
