@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from relcore._results import Table, TableCell, assumption_notes, cell_text
-from relcore.analysis._predict import hours_of, mean_input_warnings
+from relcore.analysis._predict import mean_input_warnings, timeline_until
 from relcore.model._model import Model
-from relcore.model._scope import Scope
-from relcore.solve import Timeline, downtime
+from relcore.solve import downtime
 
 NO_RECOVERY_WARNING = (
     "no part has `recovery` or `scrub`, so an objective that is lost stays lost to the end"
@@ -81,8 +80,8 @@ def availability(
 
     `at` stops the mission early, or prolongs its last phase.
     """
-    timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
-    hours, found = float(sum(timeline.hours)), {}
+    timeline = timeline_until(model, at)
+    hours, found = timeline.duration, {}
     warnings = [*model.warnings, *([] if model.recovers else [NO_RECOVERY_WARNING])]
     for each in model.selected(objective):
         down = downtime(each, timeline)

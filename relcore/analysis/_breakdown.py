@@ -14,13 +14,12 @@ from relcore._nesting import Nested, unwind
 from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._item_counts import ItemCounter, named_in
 from relcore.analysis._line_hazards import line_hazards
-from relcore.analysis._predict import hours_of
+from relcore.analysis._predict import timeline_until
 from relcore.analysis._title_block import title_block
 from relcore.analysis.fmeca._fmeca import require_level
 from relcore.model._logic import AtLeast, Item, Logic, Not, Step
 from relcore.model._model import Model, Objective, Part
 from relcore.model._part_modes import parts_on
-from relcore.model._scope import Scope
 from relcore.solve import CERTAIN, Solver, Timeline
 
 TOTAL = "(all hardware)"
@@ -206,11 +205,11 @@ def breakdown(model: Model, *, at: str | float | None = None, level: str = "unit
     `level="part"` opens each bill into its designators.
     """
     require_level(level)
-    return breakdown_along(Timeline(model, Scope(model.parameters, at=hours_of(at))), level)
+    return breakdown_along(timeline_until(model, at), level)
 
 
 def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
-    model, hours = timeline.model, float(sum(timeline.hours))
+    model, hours = timeline.model, timeline.duration
     if not hours:
         raise RelcoreError("a mission of no length has no rates", Location(model.sources[0]))
     # Upsets come thousands of times as often as failures, and would leave those no share.
@@ -280,7 +279,7 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
 
 def _hazard(timeline: Timeline, part: Part) -> float:
     life = timeline.life(part)
-    hazard = float(sum(sum(life.whole(segment).values()) for segment in range(2 * life.phases)))
+    hazard = float(life.total(range(2 * life.phases)))
     return math.inf if hazard > CERTAIN / 1e100 else hazard
 
 

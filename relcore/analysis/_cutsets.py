@@ -11,9 +11,8 @@ from typing import Any
 from relcore._errors import RelcoreError
 from relcore._results import Table, TableCell, assumption_notes, cell_text
 from relcore.analysis._horizon import horizon_notes
-from relcore.analysis._predict import hours_of
+from relcore.analysis._predict import timeline_until
 from relcore.model._model import Model, Objective
-from relcore.model._scope import Scope
 from relcore.solve import (
     RIVALS_NOTE,
     CountedFailure,
@@ -125,7 +124,7 @@ class NamedEvents:
         timeline: Timeline | None = None,
     ) -> None:
         """If identical copies are `counted`, one of them stands for all."""
-        timeline = timeline or Timeline(model, Scope(model.parameters, at=hours_of(at)))
+        timeline = timeline or timeline_until(model, at)
         self.objective = objective
         if plan := copy_plan(model, objective, timeline, by_event=True) if counted else None:
             plan.keeps_cut_sets = True
@@ -144,8 +143,9 @@ class NamedEvents:
     def ways(self) -> list[CountedFailure]:
         """Each event's phases and mode."""
         return [
-            CountedFailure(range([-1, *chain.cuts][stretch] + 1, chain.cuts[stretch] + 1), mode)
+            CountedFailure(stretches[stretch], mode)
             for chain in self.lowered.chains
+            for stretches in [chain.stretches]
             for stretch, mode in chain.events
         ]
 
@@ -205,7 +205,7 @@ def cut_sets(
 
     A cut set defeats the objective when its events happen and no others do.
     """
-    timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
+    timeline = timeline_until(model, at)
     return cut_sets_along(timeline, objective, limit)
 
 

@@ -13,7 +13,6 @@ from numpy.polynomial import chebyshev
 from relcore._arrays import Floats
 from relcore.analysis._horizon import phases_asked
 from relcore.model._model import Model, Objective
-from relcore.model._scope import Scope
 from relcore.solve import Solver, Survival, Timeline
 
 TOLERANCE = 1e-9
@@ -59,7 +58,7 @@ class _SurvivalCurve:
         self.is_sampled = False
 
     def solve(self, hours: Floats) -> Survival:
-        timeline = Timeline(self.model, Scope(self.model.parameters, len(hours), at=hours))
+        timeline = Timeline.at_times(self.model, hours)
         survival = self.solver.solve(timeline, _SAMPLED_TIMES)
         self.is_sampled |= not survival.exact
         return survival
@@ -68,11 +67,11 @@ class _SurvivalCurve:
 def _first_failures(model: Model, objective: Objective) -> float:
     """About when the parts' hazards add up to 1, or one hour if they never do."""
     times = 4.0 ** np.arange(-30, 45, dtype=np.float64)
-    timeline = Timeline(model, Scope(model.parameters, len(times), at=times))
+    timeline = Timeline.at_times(model, times)
     total = np.zeros(len(times))
     asked = phases_asked(model, [objective])
     for life in (timeline.life(model.parts[name]) for name in asked if name in model.parts):
-        total += sum(sum(life.whole(2 * phase + 1).values()) for phase in range(life.phases))
+        total += life.total(range(1, 2 * life.phases, 2))
     return float(times[np.argmax(total > 1)]) / 4 if total[-1] > 1 else 1.0
 
 

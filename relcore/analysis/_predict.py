@@ -123,6 +123,11 @@ def hours_of(at: str | float | None) -> float | None:
     return parse_quantity(at if isinstance(at, str) else f"{at} h", Hours, "--at")
 
 
+def timeline_until(model: Model, at: str | float | None) -> Timeline:
+    """At the nominal values, stopped at a time as the API takes it."""
+    return Timeline(model, Scope(model.parameters, at=hours_of(at)))
+
+
 def predict(
     model: Model,
     *,
@@ -140,7 +145,7 @@ def predict(
     """
     if per_phase and mttf:
         raise RelcoreError("a mean time to failure has no meaning when each phase starts afresh")
-    timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
+    timeline = timeline_until(model, at)
     warnings = [*model.warnings, *([PER_PHASE_WARNING] if per_phase else [])]
     estimates = {}
     for each in counted(model.selected(objective), "objectives"):
@@ -162,8 +167,7 @@ def predict(
         )
         warnings += [f"{each.name}: {note}" for note in dict.fromkeys(notes)]
     warnings += mean_input_warnings(timeline.scope)
-    hours = float(sum(timeline.hours))
-    return Prediction(model.name, hours, estimates, model.assumptions, tuple(warnings))
+    return Prediction(model.name, timeline.duration, estimates, model.assumptions, tuple(warnings))
 
 
 def _phase_by_phase(model: Model, objective: Objective, scope: Scope) -> tuple[Estimate, list[str]]:
@@ -190,10 +194,6 @@ def _phase_by_phase(model: Model, objective: Objective, scope: Scope) -> tuple[E
     ).summing_to_one()
     phases = {model.phases[index].name: Estimate.of(piece) for index, piece in enumerate(pieces)}
     return replace(Estimate.of(whole), phases=phases), list(each.notes)
-
-
-def survival_at(model: Model, solver: Solver, hours: Floats) -> Survival:
-    return solver.solve(Timeline(model, Scope(model.parameters, len(hours), at=hours)))
 
 
 def _with_mean_life(

@@ -12,7 +12,7 @@ from relcore._arrays import Floats, Value
 from relcore._errors import RelcoreError, unknown
 from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._horizon import horizon_warnings
-from relcore.analysis._predict import hours_of, labelled, measure_of
+from relcore.analysis._predict import labelled, measure_of, timeline_until
 from relcore.model._distributions import Beta
 from relcore.model._model import Model
 from relcore.model._scope import Scope
@@ -178,12 +178,11 @@ def uncertainty(
     at: str | float | None = None,
 ) -> Uncertainty:
     """Solve the model for samples of its uncertain inputs: Latin hypercube (`lhs`) or `sobol`."""
-    hours = hours_of(at)
+    nominal = timeline_until(model, at)
     sampling = Sampling(model, objective, samples, seed, sampler)
-    nominal = Timeline(model, Scope(model.parameters, at=hours))
     notes = [*model.warnings, *horizon_warnings(model, model.selected(objective), nominal.scope)]
     spreads = {}
-    for name, survival in sampling.solve(hours).items():
+    for name, survival in sampling.solve(nominal.scope.at).items():
         at_means = float(sampling.solvers[name].solve(nominal).unreliability[0])
         measure = "availability" if model.objectives[name].is_availability else None
         spreads[name] = replace(_spread(survival, at_means, sampling), measure=measure)

@@ -8,10 +8,9 @@ import numpy as np
 from relcore._activity import counted
 from relcore._arrays import Floats
 from relcore.analysis._own_units import HOURS, OwnUnit, own_unit
-from relcore.analysis._predict import Estimate, survival_at
+from relcore.analysis._predict import Estimate
 from relcore.analysis._uncertainty import Sampling
 from relcore.model._model import Model
-from relcore.model._scope import Scope
 from relcore.solve import Solver, Timeline
 
 MOST_CURVES = 6
@@ -78,13 +77,14 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
     places, times = _grid(
         hours, edges, _POINTS_IF_COSTLY if costly and timeline.scope.drawn else _POINTS
     )
-    along = Timeline(model, Scope(model.parameters, len(times), at=times))
+    along = Timeline.at_times(model, times)
     for name in list(ends)[:MOST_CURVES]:
         if name in exact:
             curves[name] = Curve(places, solvers[name].solve(along).unreliability)
         else:
             few, moments = _grid(hours, edges, _POINTS_IF_SAMPLED)
-            curves[name] = Curve(few, survival_at(model, solvers[name], moments).unreliability)
+            survival = solvers[name].solve(Timeline.at_times(model, moments))
+            curves[name] = Curve(few, survival.unreliability)
     band_samples = samples
     ranges: dict[str, tuple[float, float]] = {}
     if timeline.scope.drawn and len(exact) < len(ends):

@@ -273,6 +273,18 @@ class Expansion:
                 found.append(literal)
         return found
 
+    def disjuncts(self, literal: int, opens: Callable[[int], bool]) -> list[int]:
+        """The terms of an OR, with those of each OR within it whose node `opens`."""
+        found, stack = [], [literal]
+        while stack:
+            term = stack.pop()
+            node = node_of(term)
+            if (term == literal or opens(node)) and self.is_conjunction(negate(term)):
+                stack += [a ^ sign_of(term) for a in reversed(self.graph.arguments[node])]
+            else:
+                found.append(term)
+        return found
+
     def is_conjunction(self, literal: int) -> bool:
         count = len(self.graph.arguments[node_of(literal)])
         return count > 0 and self.graph.thresholds[node_of(literal)] == (

@@ -14,6 +14,7 @@ from relcore.solve._atoms import Expansion
 from relcore.solve._graph import FALSE, TRUE, Graph, negate, node_of, sign_of, translate_all
 from relcore.solve._life import Incidence
 from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
+from relcore.solve._timeline import stretches_of
 
 _MANY_MODES = 32
 
@@ -28,6 +29,10 @@ class Chain:
     """The stretch and the mode of each variable."""
     first: int = 0
     """The number of the first variable."""
+
+    @property
+    def stretches(self) -> list[range]:
+        return stretches_of(self.cuts)
 
     def fill(
         self,

@@ -20,7 +20,7 @@ from relcore.solve._atoms import Expansion, MemberFailure
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, translate_all
 from relcore.solve._life import Incidence
 from relcore.solve._sources import Source
-from relcore.solve._timeline import Timeline
+from relcore.solve._timeline import Timeline, stretches_of
 from relcore.solve.standby._markov import transitions
 
 FEWEST_EVENTS = 64
@@ -67,7 +67,7 @@ def _patterns(stretch: Stretch, timeline: Timeline) -> dict[int, Floats]:
     rates = np.zeros((timeline.scope.size, size + 1, size + 1))
     for level in cause.levels():
         life = timeline.life(part, cause, level)
-        hazard = np.minimum(sum(sum(life.whole(s).values()) for s in segments), _SURE)
+        hazard = np.minimum(life.total(segments), _SURE)
         for struck in range(size):
             for more in range(1, min(level, size - struck) + 1):
                 events = comb(size - struck, more) * comb(struck, level - more)
@@ -119,8 +119,8 @@ def _drawn(
     failed = dict.fromkeys((failure.path for failure in members.values()), FALSE)
     cuts = sorted({failure.phase for failure in members.values()})
     found: dict[int, int] = {}
-    for start, cut in zip([-1, *cuts], cuts, strict=False):
-        stretch = Stretch(cause, range(start + 1, cut + 1))
+    for phases in stretches_of(cuts):
+        stretch, cut = Stretch(cause, phases), phases[-1]
         exactly = [TRUE]
         """By k, whether just k of the earlier members are struck."""
         for earlier, path in enumerate(failed):

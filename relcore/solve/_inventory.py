@@ -123,7 +123,7 @@ class Inventory:
         self.model = model
         self._timeline = Timeline(model, model.nominal())
         self.phases = tuple(phase.name for phase in model.phases)
-        self.hours = float(sum(self._timeline.hours))
+        self.hours = self._timeline.duration
         self.blocks: Mapping[str, Logic] = model.blocks
         self.needs = {name: objective.needs for name, objective in model.objectives.items()}
         """For each objective, by the index of a phase, what must be true at its end."""

@@ -4,7 +4,7 @@ Each phase is two segments: its demands, and then its hours. A *moment* is a seg
 the fraction of it that has passed, so that even a demand is a continuous stretch.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -114,7 +114,7 @@ class Life:
     def _keep(self, share: Value) -> None:
         """A common cause takes a share of a rate, but a share of an on-demand probability."""
         for phase in range(self.phases):
-            whole = sum(self.whole(2 * phase).values())
+            whole = self.total([2 * phase])
             with np.errstate(divide="ignore"):
                 kept = np.minimum(-np.log1p(share * np.expm1(-whole)), whole)
             on_demand = kept / np.where(whole > 0, whole, 1)
@@ -135,6 +135,10 @@ class Life:
             for mode, weight in curve.weights[segment // 2].items():
                 hazards[mode] = hazards.get(mode, 0.0) + weight * gathered
         return hazards
+
+    def total(self, segments: Iterable[int], dormant: Value | None = None) -> Value:
+        """The hazard of whole segments, in all modes together."""
+        return sum(sum(self.whole(segment, dormant).values()) for segment in segments)
 
     def piece(
         self, segment: int, start: Value, end: Value, scale: Value, lags: Sequence[Value] | None
@@ -278,7 +282,7 @@ class Life:
         chances, error = first_strikes(gathered, np.shape(sum(hazards.values())))
         if not everywhere(error <= _LEAST_TOLERANCE):
             # Rounding swamps the laws of a part that is long dead, and then does no harm.
-            earlier = sum(sum(self.whole(before).values()) for before in range(segment))
+            earlier = self.total(range(segment))
             if not everywhere(error * np.exp(-earlier) <= _LEAST_TOLERANCE):
                 raise RelcoreError(
                     f"which mode strikes first could not be integrated to {_LEAST_TOLERANCE:g}: "

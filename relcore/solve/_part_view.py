@@ -39,5 +39,4 @@ class PartView:
     def hazards(self) -> Sequence[float]:
         """What it gathers in each phase while it runs, with its usage and the rules applied."""
         life = self._timeline.life(self._part)
-        wholes = [sum(life.whole(segment).values()) for segment in range(2 * life.phases)]
-        return tuple(float(a + b) for a, b in zip(wholes[::2], wholes[1::2], strict=True))
+        return tuple(float(life.total([2 * k, 2 * k + 1])) for k in range(life.phases))

@@ -11,7 +11,7 @@ from relcore._record import record
 from relcore.model._common_cause import CommonCause
 from relcore.model._model import Part
 from relcore.solve._life import Incidence
-from relcore.solve._timeline import HardwareKind, Timeline
+from relcore.solve._timeline import HardwareKind, Timeline, stretches_of
 
 
 @record(eq=False, slots=True)
@@ -82,10 +82,7 @@ class Hardware(Source):
         self, cuts: Sequence[int], by_mode: bool, timeline: Timeline
     ) -> Sequence[Incidence]:
         life = timeline.life(*self.kind)
-        return [
-            life.incidence(range(start + 1, cut + 1), by_mode)
-            for start, cut in zip([-1, *cuts], cuts, strict=False)
-        ]
+        return [life.incidence(phases, by_mode) for phases in stretches_of(cuts)]
 
 
 @record(eq=False, slots=True)

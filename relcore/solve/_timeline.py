@@ -1,13 +1,13 @@
 """The mission as far as it is flown: each part's clocks, with its usage and the rules applied."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from relcore._arrays import Value
+from relcore._arrays import Floats, Value
 from relcore.model._common_cause import CommonCause
 from relcore.model._components import Term
 from relcore.model._cycles import SteadyCycles
@@ -50,6 +50,16 @@ class Timeline:
         self.solved: dict[str, dict[Any, Any]] = {}
         """Work that several objectives can share, by its kind."""
         self._lives: dict[HardwareKind, Life] = {}
+
+    @classmethod
+    def at_times(cls, model: Model, hours: Floats) -> "Timeline":
+        """At the nominal values, with a sample for each of these times."""
+        return cls(model, Scope(model.parameters, len(hours), at=hours))
+
+    @property
+    def duration(self) -> float:
+        """In hours, for a timeline of one sample."""
+        return float(sum(self.hours))
 
     @cached_property
     def scaler(self) -> "Scaler":
@@ -150,3 +160,8 @@ class Timeline:
                 )
                 fraction = time if mode is None else time * term.modes[mode]
                 yield Share(state, mode, fraction, fired, idling * factor)
+
+
+def stretches_of(cuts: Sequence[int]) -> list[range]:
+    """The phases of each stretch, from the last phase of each."""
+    return [range(before + 1, last + 1) for before, last in pairwise([-1, *cuts])]

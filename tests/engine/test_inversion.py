@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from relcore.solve.standby._inversion import time_to_gather
+from relcore.solve._inversion import time_to_gather
 
 WANTED = np.array([1e-12, 1e-3, 0.5, 1, 7])
 

@@ -140,7 +140,7 @@ class _RowWriter:
         self.timeline = timeline
         self.model = timeline.model
         self.unreliabilities = unreliabilities
-        self.hours = float(sum(timeline.hours))
+        self.hours = timeline.duration
         self.next_effect = functools.cache(NextLevel(self.model).effect)
 
     def row(

@@ -8,7 +8,7 @@ from typing import Any
 
 from relcore._errors import RelcoreError, unknown
 from relcore._results import Table, TableCell, assumption_notes
-from relcore.analysis._predict import hours_of
+from relcore.analysis._predict import timeline_until
 from relcore.analysis.fmeca import _criticality
 from relcore.analysis.fmeca._criticality import CriticalItem, ModeSummary
 from relcore.analysis.fmeca._effects import derive
@@ -17,7 +17,6 @@ from relcore.analysis.fmeca._parts import open_bills
 from relcore.analysis.fmeca._rows import LOST, FailureMode
 from relcore.model._failure_modes import FAILS, SOURCE
 from relcore.model._model import Model
-from relcore.model._scope import Scope
 from relcore.solve import Timeline
 
 LEVELS = ("unit", "part")
@@ -157,7 +156,7 @@ def fmeca(
     """
     require_level(level)
     written = [] if notes is None else read_notes(notes)
-    timeline = Timeline(model, Scope(model.parameters, at=hours_of(at)))
+    timeline = timeline_until(model, at)
     result = fmeca_along(timeline, objective)
     if level == "part":
         result = _by_part(result, timeline)
@@ -172,7 +171,7 @@ def require_level(level: str) -> None:
 def fmeca_along(timeline: Timeline, objective: str | None = None) -> Fmeca:
     """A timeline remembers each part's life, which is most of the work for a large model."""
     model, (rows, singles, warnings) = timeline.model, derive(timeline, objective)
-    hours = float(sum(timeline.hours))
+    hours = timeline.duration
     return Fmeca(model.name, rows, singles, model.assumptions, tuple(warnings), model, hours)
 
 

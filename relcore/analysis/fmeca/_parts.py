@@ -49,7 +49,7 @@ def _opened(
     timeline: Timeline, part: Part, board: Sequence[FailureMode], hazards: Sequence[PartHazard]
 ) -> Iterator[FailureMode]:
     life, phases = timeline.life(part), {p.name: k for k, p in enumerate(timeline.model.phases)}
-    hours = float(sum(timeline.hours))
+    hours = timeline.duration
     # A common cause takes some of a row's hazard, so the parts are weighed against all of it.
     whole = [
         float(sum(life.whole(2 * phases[row.phase] + half).get(row.mode, 0.0) for half in (0, 1)))

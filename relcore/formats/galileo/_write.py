@@ -36,7 +36,7 @@ class GalileoWriter:
         if others:
             names = ", ".join(objective.name for objective in others)
             self.warnings.append(f"a Galileo tree has one top event; left out: {names}")
-        hours = float(sum(self.timeline.hours))
+        hours = self.timeline.duration
         if not model.sources[0].lower().endswith(".dft"):
             self.warnings.append(
                 f"rates are per hour; the mission's {hours:.10g} h are not written"
@@ -185,13 +185,10 @@ class GalileoWriter:
             )
         phases = [phase for phase, hours in enumerate(timeline.hours) if hours]
         running, waiting = (
-            np.array(
-                [sum(life.whole(2 * k + 1, d).values()) / timeline.hours[k] for k in phases]
-                or [0.0]
-            )
+            np.array([life.total([2 * k + 1], d) / timeline.hours[k] for k in phases] or [0.0])
             for d in (1.0, dormancy)
         )
-        demands = [sum(life.whole(2 * phase).values()) for phase in range(life.phases)]
+        demands = [life.total([2 * phase]) for phase in range(life.phases)]
         steady = np.allclose([running, waiting], [running[:1], waiting[:1]], rtol=1e-12, atol=0)
         if (
             not steady

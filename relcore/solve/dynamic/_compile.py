@@ -153,26 +153,13 @@ class Compiler:
         turned = int(count > 1)
         series: dict[object, list[Hardware]] = {}
         inputs = []
-        for term in self._disjuncts(2 * node + turned):
+        for term in self.expansion.disjuncts(2 * node + turned, lambda n: self._uses[n] == 1):
             if (source := self._private(term)) is not None:
                 series.setdefault((self.waits(source), source.part.waiting), []).append(source)
             else:
                 inputs.append((yield self._literal(term)))
         inputs += [self._series(members) for members in series.values()]
         return self._vote(1, list(dict.fromkeys(inputs))) ^ turned
-
-    def _disjuncts(self, literal: int) -> list[int]:
-        expansion, found, stack = self.expansion, [], [literal]
-        while stack:
-            term = stack.pop()
-            opened = term == literal or self._uses[node_of(term)] == 1
-            if opened and expansion.is_conjunction(negate(term)):
-                stack += [
-                    a ^ sign_of(term) for a in reversed(expansion.graph.arguments[node_of(term)])
-                ]
-            else:
-                found.append(term)
-        return found
 
     def _private(self, term: int) -> Hardware | None:
         atom = self.expansion.atoms.get(node_of(term))

@@ -304,15 +304,9 @@ class _Raised:
         return self._done[node] ^ sign_of(literal)
 
     def _disjuncts(self, literal: int) -> list[int]:
-        found, stack = [], [literal]
-        while stack:
-            term = stack.pop()
-            inner = self._uses[node_of(term)] == 1 and self.owners.get(node_of(term)) == _MIXED
-            if (term == literal or inner) and self.expansion.is_conjunction(negate(term)):
-                stack += [a ^ sign_of(term) for a in reversed(self.graph.arguments[node_of(term)])]
-            else:
-                found.append(term)
-        return found
+        return self.expansion.disjuncts(
+            literal, lambda node: self._uses[node] == 1 and self.owners.get(node) == _MIXED
+        )
 
     def _find_outputs(self) -> None:
         seen, stack = set(self.roots), self.roots[::-1]

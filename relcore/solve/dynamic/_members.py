@@ -18,7 +18,7 @@ from relcore.model._scope import Formula
 from relcore.solve._graph import FALSE, TRUE, negate
 from relcore.solve._intractable import Intractable
 from relcore.solve._sources import Hardware, Source
-from relcore.solve._timeline import Timeline
+from relcore.solve._timeline import Timeline, stretches_of
 from relcore.solve.dynamic._cells import Hold
 from relcore.solve.dynamic._chain import MarkovChain
 from relcore.solve.dynamic._compile import Compiler
@@ -109,8 +109,7 @@ class ModuleMembers:
         self._waits = routes_of(cutter.expansion, self.sources)
         self._states = 0
         machine = module.chain.space.machine
-        cuts = [*machine.cuts, machine.last]
-        self.stretches = [range(a + 1, b + 1) for a, b in zip([-1, *cuts], cuts, strict=False)]
+        self.stretches = stretches_of([*machine.cuts, machine.last])
         self.groups = [source for source in self.sources if isinstance(source, StandbyGroup)]
         parts = [source for source in self.sources if isinstance(source, Hardware)]
         switches = [

@@ -181,7 +181,7 @@ def complement(timeline: Timeline, formula: Formula) -> Floats:
 
 def at_start(timeline: Timeline, kind: HardwareKind) -> Floats:
     """The chance that a part fails as the mission begins."""
-    return _rows(timeline, [-np.expm1(-sum(timeline.life(*kind).whole(0).values()))])
+    return _rows(timeline, [-np.expm1(-timeline.life(*kind).total([0]))])
 
 
 def outcome(timeline: Timeline, group: str, names: tuple[str, ...]) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from relcore._arrays import Flags, Floats, Integers
 from relcore._errors import Location, RelcoreError
+from relcore.solve._inversion import bisect
 from relcore.solve._timeline import Timeline
 from relcore.solve.dynamic._cells import UP, Element, StateBatch, Tosser
 from relcore.solve.dynamic._machine import Dormancies, Machine
@@ -210,12 +211,13 @@ class _ElementWear:
         gathered = self._gathered(segment, missions, now, then).sum(axis=0)
         places = np.flatnonzero(gathered >= self.allowance[missions])
         missions, now, late = missions[places], now[places], then[places]
-        early = now
-        for _ in range(_BISECTIONS if len(places) else 0):
-            middle = (early + late) / 2
-            failed = self._gathered(segment, missions, now, middle).sum(axis=0)
-            failed = failed >= self.allowance[missions]
-            early, late = np.where(failed, early, middle), np.where(failed, middle, late)
+        allowance = self.allowance[missions]
+        _, late = bisect(
+            lambda t: self._gathered(segment, missions, now, t).sum(axis=0) >= allowance,
+            now,
+            late,
+            _BISECTIONS,
+        )
         shares = self._gathered(segment, missions, np.maximum(now, late - 1e-9), late).cumsum(
             axis=0
         )

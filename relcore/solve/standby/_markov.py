@@ -54,10 +54,7 @@ def solve_markov(
     found = []
     for segment in range(2 * cuts[-1] + 2):
         running, waiting = (
-            [
-                sum(n * sum(life.whole(segment, scale).values()) for life, n in each.items())
-                for each in lives
-            ]
+            [sum(n * life.total([segment], scale) for life, n in each.items()) for each in lives]
             for scale in (None, dormant)
         )
         factors = {"switched": switch, "unswitched": 1 - switch, "last": 1.0, "waiting": 1.0}

@@ -17,7 +17,7 @@ from relcore._record import record
 from relcore.solve._chains import Chain
 from relcore.solve._life import Life
 from relcore.solve._sources import Source
-from relcore.solve._timeline import Timeline
+from relcore.solve._timeline import Timeline, stretches_of
 from relcore.solve.standby._case_chain import CaseChains
 from relcore.solve.standby._case_integral import CaseIntegrals
 from relcore.solve.standby._cases import NEVER, Case, CountedFailure, Place
@@ -64,7 +64,7 @@ class GroupMembers:
         self.group, self.cuts, self.timeline = group, cuts, timeline
         self.units = group.exact.units
         self.switch = float(group.switch.evaluate(timeline.scope))
-        self.stretches = [range(a + 1, b + 1) for a, b in zip([-1, *cuts], cuts, strict=False)]
+        self.stretches = stretches_of(cuts)
         self._methods: list[CaseChains | CaseIntegrals] = [
             CaseIntegrals(group, self.units, cuts, timeline)
         ]

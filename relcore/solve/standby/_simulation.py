@@ -9,12 +9,12 @@ from relcore._arrays import Floats, Integers, Value
 from relcore.solve._chains import Chain
 from relcore.solve._graph import FALSE, TRUE, node_of, sign_of
 from relcore.solve._histories import FLIGHTS_ALONG_TIME, Histories, distinct, generator, one_flight
+from relcore.solve._inversion import time_to_gather
 from relcore.solve._life import Life
 from relcore.solve._lower import Lowered
 from relcore.solve._sources import Hardware, Source
 from relcore.solve._timeline import Timeline
 from relcore.solve.standby._groups import StandbyGroup
-from relcore.solve.standby._inversion import time_to_gather
 
 MOST_MISSIONS = 400_000
 FEWEST_MISSIONS = 2_000

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relcore._arrays import Floats, Integers
+from relcore._arrays import Flags, Floats, Integers
 
 _SECANTS = 8
 _BISECTIONS = 33
@@ -34,10 +34,22 @@ def time_to_gather(
             if not len(which):
                 break
     (which,) = np.nonzero(np.isnan(found))
-    early, late = np.zeros(len(which)), spans[which]
-    for _ in range(_BISECTIONS if len(which) else 0):
-        middle = (early + late) / 2
-        reached = hazard(which, middle) >= wanted[which]
-        early, late = np.where(reached, early, middle), np.where(reached, middle, late)
+    early, late = bisect(
+        lambda times: hazard(which, times) >= wanted[which],
+        np.zeros(len(which)),
+        spans[which],
+        _BISECTIONS,
+    )
     found[which] = (early + late) / 2
     return found
+
+
+def bisect(
+    has_come: Callable[[Floats], Flags], early: Floats, late: Floats, halvings: int
+) -> tuple[Floats, Floats]:
+    """Narrow each interval about the time from which something has come."""
+    for _ in range(halvings if len(early) else 0):
+        middle = (early + late) / 2
+        come = has_come(middle)
+        early, late = np.where(come, early, middle), np.where(come, middle, late)
+    return early, late
