@@ -173,25 +173,19 @@ def about(objective: Objective) -> Iterator[None]:
         raise RelcoreError(cause, objective.where) from None
 
 
-def require_few_copies(model: Model, objective: Objective) -> None:
+def require_few_copies(
+    timeline: Timeline, objective: Objective, most_work: float = math.inf
+) -> None:
     """For the analyses that write every copy out."""
-    timeline = Timeline(model, model.nominal())
-    if len(objective.needs) > 1 and (plan := copy_plan(model, objective, timeline, by_event=True)):
-        copies = Lowered(model, objective, timeline, by_event=True, plan=plan).copies
-        with about(objective):
-            assert copies
-            copies.require_cut_sets()
-
-
-def work_on_copies(timeline: Timeline, objective: Objective) -> int:
-    """Roughly what it costs to write counted copies out: their items times the failures asked."""
     model = timeline.model
-    plan = copy_plan(model, objective, timeline, by_event=True)
-    copies = plan and Lowered(model, objective, timeline, by_event=True, plan=plan).copies
-    return sum(
-        len(cohort.members) * model.sizes.get(cohort.family.name, 1) * max(map(max, asked.values()))
-        for cohort, asked in (copies.cohorts.items() if copies else ())
-    )
+    # Only a need that changes from phase to phase can outgrow the diagram by so much.
+    if len(objective.needs) == 1 and most_work == math.inf:
+        return
+    if plan := copy_plan(model, objective, timeline, by_event=True):
+        copies = Lowered(model, objective, timeline, by_event=True, plan=plan).copies
+        assert copies
+        with about(objective):
+            copies.require_cut_sets(most_work)
 
 
 def cut_sets(
@@ -209,7 +203,9 @@ def cut_sets(
     return cut_sets_along(timeline, objective, limit)
 
 
-def cut_sets_along(timeline: Timeline, objective: str | None, limit: int) -> CutSets:
+def cut_sets_along(
+    timeline: Timeline, objective: str | None, limit: int, most_work: float = math.inf
+) -> CutSets:
     """A timeline remembers its standby groups' members, which the FMECA needs too."""
     model, at = timeline.model, None if timeline.scope.at is None else float(timeline.scope.at)
     if not 0 <= limit <= MAX_LIMIT:
@@ -219,7 +215,7 @@ def cut_sets_along(timeline: Timeline, objective: str | None, limit: int) -> Cut
         quantified = replace(model, parts={**model.parts, **model.stand_ins})
         timeline = Timeline(quantified, timeline.scope)
     for each in model.selected(objective):
-        require_few_copies(timeline.model, each)
+        require_few_copies(timeline, each, most_work)
         tree = NamedEvents(timeline.model, each, at, with_members=True, timeline=timeline)
         with about(each):
             found[each.name] = _of_objective(tree, limit, at)

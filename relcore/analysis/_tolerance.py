@@ -23,7 +23,7 @@ class Tolerance:
         self.notes: dict[str, None] = {}
 
     def of(self, failures: int) -> Judgement:
-        require_few_copies(self.model, self.objective)
+        require_few_copies(self.timeline, self.objective)
         lowered = Lowered(self.model, self.objective, self.timeline, by_event=True)
         # A voting gate fails for the same sets of events as its standby group.
         notes = (note for note in lowered.notes if note != VOTING_NOTE)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from relcore._errors import RelcoreError
-from relcore.analysis._cutsets import ObjectiveCutSets, cut_sets_along, work_on_copies
+from relcore.analysis._cutsets import ObjectiveCutSets, cut_sets_along
 from relcore.analysis.fmeca._criticality import ModeSummary, matrix, matrix_table
 from relcore.report import _digest
 from relcore.report._context import ReportContext
@@ -21,13 +21,12 @@ def contributors(report: ReportContext) -> Section | None:
         return None
     names = report.model.objectives
     listed: dict[str, ObjectiveCutSets] = {}
-    for name, objective in names.items():
+    for name in names:
         try:
-            if work_on_copies(report.timeline, objective) > _MOST_WORK:
-                raise RelcoreError("its copies are too many to write out here")
-            found = cut_sets_along(report.timeline, name, _LISTED)
+            found = cut_sets_along(report.timeline, name, _LISTED, _MOST_WORK)
         except RelcoreError as error:
-            report.warn(f"{name}: there are no cut sets, since {error.cause}")
+            cause = error.cause.removeprefix(f"the objective {name!r}: ")
+            report.warn(f"{name}: there are no cut sets, since {cause}")
         else:
             report.warn_aside(*found.warnings)
             listed |= found.objectives

@@ -180,13 +180,20 @@ class Settlement:
         return {node: graph.any(literals) for node, literals in ways.items()}
 
     def _can_be_written_out(self, cohort: Cohort, asked: Asked) -> bool:
-        items = len(cohort.members) * self.expansion.model.sizes.get(cohort.family.name, 1)
+        items = len(cohort.members) * self._size(cohort)
         return _nodes_if_written_out(cohort, asked) < NODE_BUDGET and items < MAX_ITEMS
 
-    def require_cut_sets(self) -> None:
-        """Refuse at once what would take a minute to outgrow the diagram."""
-        for cohort, asked in self.cohorts.items():
-            if _nodes_if_written_out(cohort, asked) > 1000 * NODE_BUDGET:
+    def _size(self, cohort: Cohort) -> int:
+        return self.expansion.model.sizes.get(cohort.family.name, 1)
+
+    def require_cut_sets(self, most_work: float) -> None:
+        """Refuse at once what would take a minute to outgrow the diagram, or more than
+        `most_work`: its nodes, times the items in a copy."""
+        nodes = {cohort: _nodes_if_written_out(cohort, a) for cohort, a in self.cohorts.items()}
+        if sum(count * self._size(cohort) for cohort, count in nodes.items()) > most_work:
+            raise RelcoreError("its copies are too many to write out here")
+        for cohort, count in nodes.items():
+            if count > 1000 * NODE_BUDGET:
                 raise RelcoreError(
                     f"the need for the copies of {cohort.family.name!r} changes too often for "
                     f"their cut sets to be counted"
