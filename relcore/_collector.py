@@ -14,8 +14,4 @@ def uncollected() -> Iterator[None]:
         yield
     finally:
         if enabled:
-            if not gc.get_freeze_count():
-                # Makes them old without the sweeps that would, one for each generation.
-                gc.freeze()
-                gc.unfreeze()
             gc.enable()
