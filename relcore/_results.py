@@ -88,3 +88,21 @@ def cell_text(cell: TableCell) -> str:
     if 0.99 < cell < 1:
         return f"{cell:.{min(16, 3 - math.floor(math.log10(1 - cell)))}g}"
     return f"{cell:.6g}"
+
+
+def noun_for(count: int, noun: str) -> str:
+    return noun + "s" * (count != 1)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun_for(count, noun)}"
+
+
+def first_few(names: Sequence[str], most: int, separator: str = ", ") -> str:
+    """As in `a, b and 3 more`. A semicolon separates the rest too."""
+    rest = f"{';' * (';' in separator)} and {len(names) - most:,} more"
+    return separator.join(names[:most]) + rest * (len(names) > most)
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
-from relcore._results import Table, TableCell
+from relcore._results import Table, TableCell, first_few, plural
 from relcore.rules import RuleTally, Unchecked, Violation
 
 _MOST_NAMED = 6
@@ -28,9 +28,7 @@ def audit_tables(tallies: Sequence[RuleTally]) -> list[Table]:
         if any(figures) or tally.profile is None:
             counts.append([tally.rule, *figures])
     idle = len(tallies) - len(counts)
-    notes = [
-        f"{idle} more rule{'s' * (idle != 1)} of the profiles found no part to apply to"
-    ] * bool(idle)
+    notes = [f"{plural(idle, 'more rule')} of the profiles found no part to apply to"] * bool(idle)
     tables = [
         Table(
             "Violations",
@@ -49,9 +47,6 @@ def audit_tables(tallies: Sequence[RuleTally]) -> list[Table]:
 
 def _listed(items: Sequence[str]) -> str:
     owner = items[0].rpartition(".")[0] + "."
-    named = [items[0], *(item.removeprefix(owner) for item in items[1:_MOST_NAMED])]
-    if not all(item.startswith(owner) for item in items[:_MOST_NAMED]):
-        named = list(items[:_MOST_NAMED])
-    return ", ".join(named) + (
-        f" and {len(items) - len(named):,} more" if items[_MOST_NAMED:] else ""
-    )
+    if all(item.startswith(owner) for item in items[:_MOST_NAMED]):
+        items = [items[0], *(item.removeprefix(owner) for item in items[1:])]
+    return first_few(items, _MOST_NAMED)

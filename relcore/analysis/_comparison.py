@@ -9,6 +9,7 @@ import numpy as np
 
 from relcore._errors import Location
 from relcore._results import cell_text
+from relcore.analysis._predict import sampling_notes
 from relcore.model._judgement import Judgement
 from relcore.model._model import Model, Objective
 from relcore.solve import Solver, Survival, Timeline
@@ -108,11 +109,7 @@ def over_inputs(
         for (_, objective), each in zip(compared, draws, strict=True)
         for note in each.survival.notes
     ]
-    if sampling.clipped:
-        clipped = "; ".join(sorted(sampling.clipped)[:5])
-        notes.append(f"samples outside their range were moved to its edge, as for: {clipped}")
-    if frozen := sorted(compared[0][0].structural.intersection(sampling.inputs)):
-        notes.append(f"held at the mean wherever they shape the model: {', '.join(frozen)}")
+    notes += sampling_notes(compared[0][0], sampling.inputs, sampling.clipped)
     what = f"mean {called}" if share is None else f"{share:g} % point of {called}"
     evidence = f"{what} {', against '.join(map(_with_error, figures))}, over the uncertain inputs"
     return Comparison(holds, refuted, evidence, False, notes)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from relcore._errors import RelcoreError
-from relcore._results import Table, TableCell, assumption_notes, cell_text
+from relcore._results import Table, TableCell, assumption_notes, cell_text, first_few, noun_for
 from relcore.analysis._horizon import horizon_notes
 from relcore.analysis._predict import timeline_until
 from relcore.model._model import Model, Objective
@@ -63,7 +63,7 @@ class ObjectiveCutSets:
         orders = [f"{_spelt(count)} of order {order}" for order, count in self.by_order.items()]
         if len(orders) > _ORDERS_SHOWN:
             orders[_ORDERS_SHOWN - 1 : -1] = ["..."]
-        counted = f"{_spelt(self.count)} minimal cut set{'s' * (self.count != 1)}"
+        counted = f"{_spelt(self.count)} {noun_for(self.count, 'minimal cut set')}"
         return f"{counted}: {', '.join(orders)}" if orders else counted
 
 
@@ -221,9 +221,8 @@ def cut_sets_along(
             found[each.name] = _of_objective(tree, limit, at)
         if unknown := [name for name in tree.names if name in model.stand_ins]:
             found[each.name] = _without_chances(found[each.name], set(unknown))
-            more = f" and {len(unknown) - 5:,} more" if unknown[5:] else ""
             tree.notes.append(
-                f"no probability is given for {', '.join(unknown[:5])}{more}, so their cut sets "
+                f"no probability is given for {first_few(unknown, 5)}, so their cut sets "
                 f"have none, and are ranked as if each such event had the chance 0.5"
             )
         if 0 in found[each.name].by_order:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
-from relcore._results import Table, TableCell
+from relcore._results import Table, TableCell, plural
 from relcore.analysis._likelihood import Gaussian, Likelihood, SmallestExtreme
 from relcore.formats._life_data import LifeData, read_life_data
 
@@ -171,7 +171,7 @@ class Fit:
             found.append(f"no unit failed, so there is only a one-sided bound, which assumes {law}")
         elif self.failures < _FEW_FAILURES:
             found.append(
-                f"with only {self.failures} failure{'s' * (self.failures > 1)} the estimates are "
+                f"with only {plural(self.failures, 'failure')} the estimates are "
                 f"rough: go by the intervals, which are themselves approximate"
             )
         for law, rival in self.comparison.items():

@@ -9,7 +9,7 @@ import numpy as np
 from relcore._activity import counted
 from relcore._arrays import Floats
 from relcore._errors import RelcoreError
-from relcore._results import Table, TableCell, assumption_notes, cell_text
+from relcore._results import Table, TableCell, assumption_notes, cell_text, first_few
 from relcore.analysis._horizon import Horizon
 from relcore.model._formula import parse_quantity
 from relcore.model._logic import AtPhase, Outcome, walk
@@ -218,11 +218,20 @@ def mean_input_warnings(scope: Scope) -> list[str]:
     """For a scope that has been solved."""
     if not (names := sorted(scope.drawn.keys() - scope.bounds)):
         return []
-    listed = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
     return [
-        f"{AT_THE_MEANS} ({listed}), and the mean reliability over those "
+        f"{AT_THE_MEANS} ({first_few(names, 3)}), and the mean reliability over those "
         f"uncertain inputs may be far from them: `relcore uncertainty` gives it"
     ]
+
+
+def sampling_notes(model: Model, inputs: Iterable[str], clipped: Iterable[str]) -> list[str]:
+    """Where samples of these inputs were not taken as they were drawn."""
+    notes = []
+    if frozen := sorted(model.structural.intersection(inputs)):
+        notes.append(f"held at the mean wherever they shape the model: {', '.join(frozen)}")
+    if moved := first_few(sorted(clipped), 5, "; "):
+        notes.append(f"samples outside their range were moved to its edge, for: {moved}")
+    return notes
 
 
 def measure_of(results: Iterable["Estimate | Spread"]) -> str:

@@ -6,6 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._results import first_few, noun_for
 from relcore.analysis._cutsets import about, require_few_copies
 from relcore.model._judgement import Judgement
 from relcore.model._model import Model
@@ -29,7 +30,7 @@ class Tolerance:
         notes = (note for note in lowered.notes if note != VOTING_NOTE)
         self.notes |= dict.fromkeys(f"{self.objective.name}: {note}" for note in notes)
         smallest = self._smallest(lowered)
-        statement = f"tolerates {failures} failure{'s' * (failures != 1)}"
+        statement = f"tolerates {failures} {noun_for(failures, 'failure')}"
         statement += f", but for {', '.join(self.waived)}" if self.waived else ""
         warnings = list(self.notes)
         if smallest is None:
@@ -62,8 +63,7 @@ class Tolerance:
         chances, _, _ = lowered.chances(self.timeline)
         variables = [variable for variable, chance in enumerate(chances[:, 0]) if chance == 0]
         if variables:
-            names = ", ".join(lowered.events[variable].name for variable in variables[:5])
-            names += f" and {len(variables) - 5} more" if variables[5:] else ""
+            names = first_few([lowered.events[variable].name for variable in variables], 5)
             self.notes[f"{lowered.objective.name}: not counted, having probability 0: {names}"] = (
                 None
             )

@@ -12,7 +12,7 @@ from relcore._arrays import Floats, Value
 from relcore._errors import RelcoreError, unknown
 from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._horizon import horizon_warnings
-from relcore.analysis._predict import labelled, measure_of, timeline_until
+from relcore.analysis._predict import labelled, measure_of, sampling_notes, timeline_until
 from relcore.model._distributions import Beta
 from relcore.model._model import Model
 from relcore.model._scope import Scope
@@ -192,13 +192,9 @@ def uncertainty(
                 f"{name}: each sample is itself a sampled estimate, so the mean holds, but the "
                 f"percentiles are too wide and move in steps"
             )
-    if frozen := sorted(model.structural.intersection(sampling.inputs)):
-        notes.append(f"held at the mean wherever they shape the model: {', '.join(frozen)}")
+    notes += sampling_notes(model, sampling.inputs, sampling.clipped)
     if not sampling.inputs:
         notes.append("nothing in the model is uncertain, so every sample is the same")
-    if clipped := sorted(sampling.clipped):
-        shown = "; ".join(clipped[:5]) + (f"; and {len(clipped) - 5} more" if clipped[5:] else "")
-        notes.append(f"samples outside their range were moved to its edge, for: {shown}")
     return Uncertainty(model.name, samples, seed, sampler, spreads, model.assumptions, notes)
 
 

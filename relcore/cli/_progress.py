@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from relcore._activity import Activity, under_way
+from relcore._results import printable
 
 _PATIENCE = 1.5
 """The seconds that a command may take without a word."""
@@ -110,7 +111,7 @@ class _StatusLine:
 
     def _text(self) -> str:
         work = "; ".join(map(str, [*_reported, *under_way])) or "working"
-        text = "".join(letter if letter.isprintable() else "?" for letter in work)
+        text = printable(work)
         columns = 80
         with suppress(OSError):
             columns = os.get_terminal_size(self._terminal.fileno()).columns or columns

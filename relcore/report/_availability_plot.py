@@ -3,6 +3,7 @@
 import os
 from typing import TYPE_CHECKING
 
+from relcore._results import printable
 from relcore.analysis._availability import Availability
 from relcore.analysis._own_units import HOURS, OwnUnit
 from relcore.report._plots import plot_file
@@ -20,8 +21,7 @@ def draw_availability(axes: "Axes", result: Availability, unit: OwnUnit = HOURS)
             [1 - chance for _, chance in each.curve],
         )
         lines += axes.plot(hours, down)
-        printable = "".join(char if char.isprintable() else "?" for char in name[:40])
-        names.append(printable + " (sampled)" * bool(each.interval))
+        names.append(printable(name[:40]) + " (sampled)" * bool(each.interval))
         ends += [max(down)] if any(down) else []
     if ends and max(ends) > 100 * min(ends):
         axes.set_yscale("log", nonpositive="mask")

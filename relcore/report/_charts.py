@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from relcore._results import printable
 from relcore.report._curves import Curves
 from relcore.report._validation import SavedValidation
 
@@ -62,7 +63,7 @@ def _inline(figure: Figure, name: str) -> Markup:
 
 
 def _label(name: str, letters: int = 32) -> str:
-    name = "".join(char if char.isprintable() else "?" for char in name)
+    name = printable(name)
     return name if len(name) <= letters else name[: letters - 1] + "\u2026"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from relcore._activity import counted
 from relcore._arrays import Floats
 from relcore.analysis._own_units import HOURS, OwnUnit, own_unit
-from relcore.analysis._predict import Estimate
+from relcore.analysis._predict import Estimate, sampling_notes
 from relcore.analysis._uncertainty import Sampling
 from relcore.model._model import Model
 from relcore.solve import Solver, Timeline
@@ -108,9 +108,7 @@ def solve_curves(model: Model, timeline: Timeline, samples: int, seed: int) -> C
         for name in sampling.solvers:
             band = np.percentile([each[name].unreliability for each in solved], [5, 95], axis=1)
             curves[name] = Curve(curves[name].places, curves[name].unreliability, band)
-        if sampling.clipped:
-            clipped = "; ".join(sorted(sampling.clipped)[:5])
-            notes.append(f"samples outside their range were moved to its edge, as for: {clipped}")
+        notes += sampling_notes(model, sampling.inputs, sampling.clipped)
     for name, curve in curves.items():
         curves[name] = curve.until(edges[max(model.objectives[name].needs) + 1])
     estimates = {name: Estimate.of(end) for name, end in ends.items()}

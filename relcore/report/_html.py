@@ -7,7 +7,7 @@ import re
 import jinja2
 from markupsafe import Markup
 
-from relcore._results import Table, cell_text
+from relcore._results import Table, cell_text, plural
 
 MOST_ROWS = 150
 """Of any table. The page says how many more there are."""
@@ -34,10 +34,6 @@ def _rounded(value: float) -> str:
 def _css_text(text: str) -> Markup:
     """The inside of a string in a style sheet, where HTML's escapes mean nothing."""
     return Markup("".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in text[:120]))
-
-
-def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _as_reliability(ends: tuple[float, float]) -> str:

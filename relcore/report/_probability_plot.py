@@ -9,6 +9,7 @@ import numpy as np
 
 from relcore._arrays import Floats
 from relcore._errors import Location, RelcoreError
+from relcore._results import printable
 from relcore.analysis._fit import Fit
 from relcore.report._plots import plot_file
 
@@ -66,7 +67,7 @@ def plot_fit(result: Fit, path: str | os.PathLike[str]) -> None:
         axes.plot(ages, straighten(failed), "ko", ms=4, label="data")
         axes.axvline(result.oldest, color="grey", ls=":", label="the oldest unit")
         axes.set(xscale="log", xlim=(left, right), ylabel="failed, %")
-        name = "".join(char if char.isprintable() else "?" for char in Path(result.file).name)
+        name = printable(Path(result.file).name)
         axes.set(xlabel=f"age, {result.unit}" if result.unit else "age", title=name)
         marks = [percent for percent in _PERCENTS if least <= percent / 100 <= most]
         axes.set_yticks(straighten(np.array(marks) / 100), [f"{percent:g}" for percent in marks])

@@ -10,6 +10,7 @@ import numpy as np
 from relcore._arrays import Floats, Integers
 from relcore._errors import RelcoreError
 from relcore._record import record
+from relcore._results import plural
 from relcore.model._components import Declaration
 from relcore.model._judgement import Judgement
 from relcore.model._lines import Lines
@@ -99,7 +100,7 @@ def audit(model: Model) -> Audit:
             for rule in rules:
                 _Inspection(rule, subjects, warnings).report(tallies[rule])
     if doubts := {each.item for tally in tallies.values() for each in tally.unchecked}:
-        count = f"{len(doubts):,} part{'s' * (len(doubts) != 1)}"
+        count = plural(len(doubts), "part")
         warnings[f"{count} could not be checked against every rule, for want of data"] = None
     return Audit(list(tallies.values()), list(warnings))
 

@@ -6,6 +6,7 @@ from collections.abc import Set
 from typing import NamedTuple
 
 from relcore._nesting import Nested, unwind
+from relcore._results import first_few
 from relcore.model._logic import Gate, InMode, Item, ItemPath, Logic, Not, Outcome, spell, walk
 from relcore.model._model import Model
 from relcore.solve import COPY
@@ -60,7 +61,7 @@ class NextLevel:
                     fails = reading.holds == ((path, mode) in reading.turned_by)
                     found.append((not fails, f"{block} {'fails' if fails else 'still works'}"))
         texts = [text for _, text in sorted(found, key=lambda each: each[0])]
-        return "; ".join([*texts[:4], *[f"and {len(texts) - 4} more"] * (len(texts) > 4)]) or None
+        return first_few(texts, 4, "; ") or None
 
     def _lies_in(self, block: str, copies: str) -> bool:
         """Whether the block is found directly within these copies, as `chain[1].`, or in none."""

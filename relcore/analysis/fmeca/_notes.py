@@ -7,6 +7,7 @@ from typing import Any
 
 from relcore._errors import Location, RelcoreError
 from relcore._files import read_bytes
+from relcore._results import first_few
 from relcore.analysis.fmeca._rows import FailureMode, without_copies
 from relcore.formats._sheet import MAX_ROWS, heading_key, read_sheet
 from relcore.model._failure_modes import FAILS
@@ -164,11 +165,10 @@ def attach(
             doubts.append(f"the note was on this copy alone, and is now on {', '.join(items)}")
         warnings += [f"{file}:{note.line}: {note.item}, {note.mode}: {doubt}" for doubt in doubts]
     if unmatched:
-        names = "; ".join(f"{n.item}, {n.mode} (row {n.line})" for n in unmatched[:_NAMED])
-        more = f"; and {len(unmatched) - _NAMED:,} more" * (len(unmatched) > _NAMED)
+        names = first_few([f"{n.item}, {n.mode} (row {n.line})" for n in unmatched], _NAMED, "; ")
         warnings.append(
             f"{file}: notes that no longer match anything, which a workbook keeps under "
-            f"{UNMATCHED!r}: {names}{more}"
+            f"{UNMATCHED!r}: {names}"
         )
     return found, unmatched, warnings
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore._arrays import Value
-from relcore._results import Table, TableCell
+from relcore._results import Table, TableCell, first_few
 from relcore.formats._part_classes import CLASSES
 from relcore.formats._rates import FIT
 from relcore.formats.bom._by_handbook import HandbookRater
-from relcore.formats.bom._designators import abridge
 from relcore.formats.bom._handbook import ListedPart, Rating
 from relcore.model._conditions import Conditions
 from relcore.model._lines import Factor
@@ -221,7 +220,7 @@ class Bill:
             rows: list[list[TableCell]] = [
                 [
                     each.line,
-                    abridge(each.designators),
+                    first_few(each.designators, 8),
                     each.count,
                     each.description[:60],
                     each.basis,
@@ -237,7 +236,7 @@ class Bill:
         rows: list[list[TableCell]] = [
             [
                 each.line or None,
-                abridge(each.designators, 4),
+                first_few(each.designators, 4),
                 each.part_type,
                 round(100 * total_rate([each]) / whole, 1),
                 ", ".join(each.assumed),
@@ -258,7 +257,7 @@ class Bill:
         rows: list[list[TableCell]] = [
             [
                 each.line,
-                abridge(each.designators, 4) if abridged else ", ".join(each.designators),
+                first_few(each.designators, 4) if abridged else ", ".join(each.designators),
                 each.count,
                 each.description[:40] if abridged else each.description,
                 each.part_class,
@@ -287,7 +286,7 @@ class Bill:
     def factor_table(self) -> Table:
         """The working of each line that a handbook rated."""
         rows: list[list[TableCell]] = [
-            [x.line or None, abridge(x.designators, 1), _working(x), ", ".join(x.assumed)]
+            [x.line or None, first_few(x.designators, 1), _working(x), ", ".join(x.assumed)]
             for x in self.lines
             if x.factors
         ]
@@ -306,7 +305,7 @@ class Bill:
         rows.append(["total", self.fitted, _in_fit(whole), None])
         notes = [f"assumed: {assumption}" for assumption in self.assumptions]
         if self.skipped:
-            lines_skipped = abridge(tuple(map(str, self.skipped)), 12)
+            lines_skipped = first_few([*map(str, self.skipped)], 12)
             notes.insert(0, f"taken for headings or notes: line {lines_skipped}")
         title = f"{self.file}: {self.fitted} parts fitted, {self.not_fitted} not fitted"
         if self._handbook:

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from relcore._results import first_few, plural
 from relcore.formats._part_classes import MECHANICAL, pins, traits
 from relcore.formats._rate_table import RateTable
-from relcore.formats.bom._designators import abridge, parts
 from relcore.formats.bom._handbook import ListedPart, Rating
 
 ASSUMED_PINS = 10
@@ -64,11 +64,12 @@ class TableRater:
             yield f"{file}: rates from the table {Path(self.table.name).name}"
             yield from self.table.notes
         if count := self._tally["default"]:
-            yield f"{file}: the class alone decides the rate of {parts(count)}"
+            yield f"{file}: the class alone decides the rate of {plural(count, 'part')}"
         if count := self._tally["led"]:
-            yield f"{file}: LEDs are rated as diodes ({parts(count)})"
+            yield f"{file}: LEDs are rated as diodes ({plural(count, 'part')})"
         if count := self._tally["pins"]:
-            yield f"{file}: {ASSUMED_PINS} pins to a connector that does not say ({parts(count)})"
+            parts = plural(count, "part")
+            yield f"{file}: {ASSUMED_PINS} pins to a connector that does not say ({parts})"
 
     def idle_rows(self, file: str, every_row: bool) -> Iterator[str]:
         """A warning for the rows that are named for a part number and match no part."""
@@ -79,8 +80,8 @@ class TableRater:
         )
         if idle:
             yield (
-                f"{file}: no part matches {abridge(idle)} of {Path(self.table.name).name}; a row "
-                f"must give the whole part number, or end in *"
+                f"{file}: no part matches {first_few(idle, 8)} of {Path(self.table.name).name}; "
+                f"a row must give the whole part number, or end in *"
             )
 
     def _default(self, part_class: str) -> str | None:

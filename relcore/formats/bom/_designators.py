@@ -70,12 +70,3 @@ def is_usual(name: str) -> bool:
 def prefix(name: str) -> str:
     match = _PREFIX.match(name)
     return match[1].upper() if match else ""
-
-
-def abridge(names: tuple[str, ...], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
-
-
-def parts(count: int) -> str:
-    return f"{count} part{'s' * (count != 1)}"

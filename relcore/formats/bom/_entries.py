@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from relcore._errors import Location, RelcoreError
+from relcore._results import first_few
 from relcore.formats._classify import is_known, named_by
 from relcore.formats._sheet import TOTAL, Row, Sheet
 from relcore.formats.bom import _marks
-from relcore.formats.bom._designators import abridge, expand, is_usual, prefix
+from relcore.formats.bom._designators import expand, is_usual, prefix
 from relcore.formats.bom._layout import BillLayout, layout_of, score
 from relcore.formats.bom._levels import tree_of
 from relcore.formats.bom._own_rates import stated_column
@@ -275,7 +276,7 @@ class Listing:
                     row,
                     "whose quantity and designators disagree",
                     f"the quantity is {entry.stated} but the row lists {len(names)} "
-                    f"({abridge(tuple(names))}); counted as {entry.count}",
+                    f"({first_few(names, 8)}); counted as {entry.count}",
                 )
             again = []
             assembly = self._tree.parents.get(row.line)
@@ -292,7 +293,7 @@ class Listing:
                 self.warn(
                     row,
                     "that repeat a designator",
-                    f"{abridge(tuple(again))} already listed on line {listed[again[0]].line}; "
+                    f"{first_few(again, 8)} already listed on line {listed[again[0]].line}; "
                     f"counted again",
                 )
         return listed

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from relcore._arrays import Value
 from relcore._errors import RelcoreError
+from relcore._results import first_few
 from relcore.formats._numbers import decimal_mark, split_number
 from relcore.formats._rate_table import entries
 from relcore.formats._rates import rate_column
 from relcore.formats._sheet import Row, Sheet, find_columns, read_sheet
-from relcore.formats.bom._designators import abridge
 from relcore.formats.bom._handbook import ListedPart, Rating
 from relcore.model._conditions import Conditions
 from relcore.model._formula import parse_quantity
@@ -225,7 +225,7 @@ class Makers:
         idle = tuple(row(self._match) for row in rows if row.line not in self._used)
         name = f"{Path(self._sheet.file).name} (SHA-256 {self._sheet.sha256[:12]})"
         text = f"{name}: {len(self._used)} of its {len(rows)} makers' figures serve {bill}"
-        text += f"; not {abridge(idle, 8)}" if idle else ""
+        text += f"; not {first_few(idle, 8)}" if idle else ""
         return text + f"; columns that play no part: {', '.join(self._unread)}" * bool(self._unread)
 
 

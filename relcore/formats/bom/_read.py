@@ -8,6 +8,7 @@ from pathlib import Path
 
 from relcore._collector import uncollected
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._results import first_few
 from relcore.formats._part_classes import MECHANICAL
 from relcore.formats._rate_table import DEFAULT_TABLE, rate_table
 from relcore.formats._sheet import read_sheet
@@ -15,7 +16,7 @@ from relcore.formats.bom import _layout, _overrides
 from relcore.formats.bom._bill import Bill, BillLine
 from relcore.formats.bom._by_handbook import HandbookRater
 from relcore.formats.bom._by_table import TableRater
-from relcore.formats.bom._designators import abridge, mentioned
+from relcore.formats.bom._designators import mentioned
 from relcore.formats.bom._entries import Listing
 from relcore.formats.bom._handbook import ListedPart, nominal_rate
 from relcore.formats.bom._makers import Makers
@@ -191,4 +192,4 @@ def _by_text(file: str, remarks: Iterable[tuple[BillLine, str | None]]) -> Itera
             found.setdefault(text, []).append(line)
     for text, about in found.items():
         names = tuple(name for x in about for name in x.designators or [f"line {x.line}"])
-        yield f"{Location(file, about[0].line or None)}: {abridge(names, 12)}: {text}"
+        yield f"{Location(file, about[0].line or None)}: {first_few(names, 12)}: {text}"

@@ -9,6 +9,7 @@ from relcore._arrays import Value
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
 from relcore._plugins import lookup
+from relcore._results import noun_for
 from relcore.formats.openpsa._definitions import Definition, Definitions
 from relcore.formats.openpsa._expressions import DEFAULT_HOURS, ExpressionReader, Postfix
 from relcore.formats.openpsa._gates import GateReader, constant
@@ -300,5 +301,5 @@ class _OpenPsaReader:
 
     def _warn_unused(self, kind: str, defined: Collection[Definition], used: set[str]) -> None:
         if unused := [each for each in defined if each.name not in used]:
-            names, plural = listed(each.name for each in unused), "s" * (len(unused) > 1)
-            self.warnings.append(f"{unused[0].element.where}: unused {kind}{plural}: {names}")
+            names, kinds = listed(each.name for each in unused), noun_for(len(unused), kind)
+            self.warnings.append(f"{unused[0].element.where}: unused {kinds}: {names}")

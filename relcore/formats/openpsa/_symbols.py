@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from relcore._results import first_few
 from relcore.formats.openpsa._expressions import Call, Postfix, Step
 from relcore.model._distributions import Z95
 from relcore.model._formula import Checked, Constant, Expression, Random
@@ -106,6 +107,4 @@ class Namer:
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - most:,} more" if distinct[most:] else ""
-    return ", ".join(distinct[:most]) + more
+    return first_few(list(dict.fromkeys(names)), most)

@@ -1,9 +1,9 @@
 """What the results rest on, and what a reader should beware of."""
 
-from relcore._results import bookkeeping_in
+from relcore._results import bookkeeping_in, noun_for, plural
 from relcore.model._model import Model
 from relcore.report._context import ReportContext
-from relcore.report._html import fill, plural
+from relcore.report._html import fill
 from relcore.report._section import Headline, Section
 
 
@@ -12,7 +12,7 @@ def assumptions(report: ReportContext) -> Section:
     model = report.model
     warnings = _merged(report.warnings, model)
     count = len(model.assumptions)
-    caption = f"assumption{'s' * (count != 1)}, {plural(len(warnings), 'warning')}"
+    caption = f"{noun_for(count, 'assumption')}, {plural(len(warnings), 'warning')}"
     headline = Headline(f"{count:,}", caption, "warn" if warnings else "")
     folded = set(bookkeeping_in(model.assumptions))
     listed = [each for each in model.assumptions if each not in folded]

@@ -7,6 +7,7 @@ from relcore._errors import RelcoreError
 from relcore._results import Table, cell_text
 from relcore.analysis._horizon import phases_asked
 from relcore.analysis._own_units import OwnUnit
+from relcore.analysis._predict import AT_THE_MEANS
 from relcore.report._context import ReportContext
 from relcore.report._section import Headline, Section
 
@@ -41,7 +42,9 @@ def availability(report: ReportContext) -> Section | None:
         return None
     found = replace(results[0], objectives={n: u for r in results for n, u in r.objectives.items()})
     # The results say once for the whole page that its figures are at the mean inputs.
-    report.warn(*(w for result in results for w in result.warnings if "mean inputs" not in w))
+    report.warn(
+        *(w for result in results for w in result.warnings if not w.startswith(AT_THE_MEANS))
+    )
     name, first = next(iter(found.objectives.items()))
     caption = f"availability of {name}{' (sampled)' if first.interval else ''}"
     body: list[str | Table] = [

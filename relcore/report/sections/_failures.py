@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from relcore._errors import RelcoreError
+from relcore._results import noun_for
 from relcore.analysis._cutsets import ObjectiveCutSets, cut_sets_along
 from relcore.analysis.fmeca._criticality import ModeSummary, matrix, matrix_table
 from relcore.report import _digest
@@ -50,7 +51,7 @@ def fmeca(report: ReportContext) -> Section | None:
         return None
     singles = report.fmeca.single_points
     count = len({event for events in singles.values() for event in events})
-    caption = f"single point{'s' * (count != 1)} of failure"
+    caption = f"{noun_for(count, 'single point')} of failure"
     headline = Headline(f"{count:,}", caption, "warn" if count else "good")
     numbers = {phase.name: number for number, phase in enumerate(report.model.phases, 1)}
     body = fill(
@@ -79,7 +80,7 @@ def critical(report: ReportContext) -> Section | None:
         return None
     items = report.fmeca.critical_items
     unwaived = sum(not each.waived for each in items)
-    caption = f"critical item{'s' * (len(items) != 1)}" + f", {unwaived:,} open" * bool(items)
+    caption = noun_for(len(items), "critical item") + f", {unwaived:,} open" * bool(items)
     headline = Headline(f"{len(items):,}", caption, "warn" if unwaived else "good")
     body = fill("critical.html", items=items, matrix=matrix_table(matrix(report.modes)))
     rated = any(each.severity for each in report.model.objectives.values())
