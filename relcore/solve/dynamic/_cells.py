@@ -29,12 +29,12 @@ class StateBatch:
     """States, each with the column that it came from and the coins tossed on the way."""
 
     def __init__(
-        self, states: Integers, origins: Integers, chances: Integers, tosser: "Tosser"
+        self, states: Integers, origins: Integers, chances: Integers, brancher: "Brancher"
     ) -> None:
         self.states = states
         self.origins = origins
         self.chances = chances
-        self.tosser = tosser
+        self.brancher = brancher
 
     def read(self, literal: int) -> Integers:
         row: Integers = self.states[node_of(literal)]
@@ -45,10 +45,12 @@ class StateBatch:
 
     def select(self, columns: Integers) -> "StateBatch":
         states = self.states.take(columns, axis=1)
-        return StateBatch(states, self.origins[columns], self.chances[columns], self.tosser)
+        return StateBatch(states, self.origins[columns], self.chances[columns], self.brancher)
 
 
-class Tosser:
+class Brancher:
+    """Decides a coin, such as a switch-over: at random, or by following both sides."""
+
     def toss(self, batch: StateBatch, columns: Integers, coin: int) -> tuple[Integers, Integers]:
         """The columns in which the coin came up, and those in which it did not. The batch may
         grow, to hold both."""
@@ -136,7 +138,7 @@ class Branching(MachineCell):
     def draw(self, batch: StateBatch, row: int) -> None:
         columns: Integers = np.arange(len(batch.origins))
         for index, coin in enumerate(self.coins):
-            drawn, columns = batch.tosser.toss(batch, columns, coin)
+            drawn, columns = batch.brancher.toss(batch, columns, coin)
             batch.states[row, drawn] = code(index + 1)
 
 
@@ -353,7 +355,7 @@ class Spares(MachineCell):
                 free &= states[rival] != IN_SERVICE
         taken: Integers = free.nonzero()[0]
         if self.switch is not None and len(taken):
-            taken, stuck = batch.tosser.toss(batch, taken, self.switch)
+            taken, stuck = batch.brancher.toss(batch, taken, self.switch)
             batch.states[row, stuck] = DEAD
         batch.states[place, taken] = IN_SERVICE
         for rival in () if slot.recovers else slot.rivals:

@@ -45,7 +45,7 @@ class Compiler:
         self._routes: list[tuple[Element, frozenset[Route]]] = []
         self._powers: dict[Place, int] = {}
         self._spares: dict[int, list[int]] = {}
-        self._blows: list[tuple[cells.TriggerCell, TriggerEffect]] = []
+        self._effects: list[tuple[cells.TriggerCell, TriggerEffect]] = []
         self._cuts: list[int] = []
         self._also_at: set[int] = set()
         """Phases at whose end the machine is looked at, beside those of its outputs."""
@@ -72,8 +72,8 @@ class Compiler:
         literals = tuple(unwind(self._held(output, phases)) for output in outputs)
         restricted = (source for source in self.sources if isinstance(source, Restricted))
         forbidden = tuple(broken for each in restricted for broken in self._violations(each))
-        for blow, strike in self._blows:
-            blow.trigger = unwind(self._literal(strike.cause[0]))
+        for cell, effect in self._effects:
+            cell.trigger = unwind(self._literal(effect.cause[0]))
         self._connect()
         return Machine(self.cells, literals, forbidden, tuple(self._cuts), last, reduces)
 
@@ -182,8 +182,8 @@ class Compiler:
             elif isinstance(source, BranchPoint):
                 self._made[source] = self._branch_point(source)
             elif isinstance(source, TriggerEffect):
-                self._blows.append((cells.TriggerCell(), source))
-                self._made[source] = self._add(self._blows[-1][0])
+                self._effects.append((cells.TriggerCell(), source))
+                self._made[source] = self._add(self._effects[-1][0])
             else:
                 self._made[source] = yield self._rules[type(source)](source)
         if source not in self._states:

@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore._arrays import Flags, Integers
 from relcore.solve._intractable import Intractable
-from relcore.solve.dynamic._cells import Move, StateBatch, Tosser
+from relcore.solve.dynamic._cells import Brancher, Move, StateBatch
 from relcore.solve.dynamic._machine import Dormancies, Machine
 from relcore.solve.dynamic._quantities import NONE
 from relcore.solve.dynamic._symmetry import Symmetry
@@ -34,7 +34,7 @@ class Edges(NamedTuple):
         return Edges(*(column[mask] for column in self))
 
 
-class _Splitter(Tosser):
+class _Splitter(Brancher):
     """Follows both sides of a coin."""
 
     def __init__(self) -> None:
@@ -60,7 +60,7 @@ class _Splitter(Tosser):
 
 class StateSpace:
     """The kinds of edge are, in order: `moves`; a scrub for each of the machine's periods; the end
-    of each of its cuts; the start of the mission; and a choice of each of its blows."""
+    of each of its cuts; the start of the mission; and a choice of each trigger's effect."""
 
     def __init__(self, machine: Machine, budget: int = MAX_STATES) -> None:
         self.machine = machine
@@ -108,7 +108,7 @@ class StateSpace:
     def _expand(self, states: Integers, pending: Flags, first: int) -> None:
         machine, settled = self.machine, ~np.asarray(pending.any(axis=0))
         steps = list(self._steps(states, settled))
-        blows, choosers = pending.nonzero()
+        effects, choosers = pending.nonzero()
         columns = np.concatenate([*(step[1] for step in steps), choosers])
         if not len(columns):
             return
@@ -121,10 +121,10 @@ class StateSpace:
                 machine.scrub(part, machine.periods[kind - self.first_scrub])
             else:
                 machine.end_phase(part, kind - self.first_cut)
-        if len(blows):
-            machine.strike(after[:, start:], blows)
-        kinds = [*(np.full(len(step[1]), step[0]) for step in steps), self.beginning + 1 + blows]
-        dormancies = [*(step[2] for step in steps), np.zeros_like(blows)]
+        if len(effects):
+            machine.strike(after[:, start:], effects)
+        kinds = [*(np.full(len(step[1]), step[0]) for step in steps), self.beginning + 1 + effects]
+        dormancies = [*(step[2] for step in steps), np.zeros_like(effects)]
         batch = StateBatch(
             after, np.arange(len(columns)), np.zeros(len(columns), int), self._splitter
         )

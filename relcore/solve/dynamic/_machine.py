@@ -17,13 +17,13 @@ from relcore.solve.dynamic._cells import (
     FORGOTTEN,
     SAFE,
     UP,
+    Brancher,
     Branching,
     Element,
     MachineCell,
     PhaseClock,
     Spares,
     StateBatch,
-    Tosser,
     TriggerCell,
     View,
     code,
@@ -38,7 +38,7 @@ RUNNING: Dormancy = frozenset()
 @dataclass
 class Machine:
     cells: Sequence[MachineCell]
-    """Each comes after its inputs, except for the triggers of blows."""
+    """Each comes after its inputs, except that a trigger's effect may come before its cause."""
     outputs: tuple[int, ...]
     forbidden: tuple[int, ...]
     """Literals that cannot become true: a change that would make one so does not happen."""
@@ -58,7 +58,7 @@ class Machine:
         self._gates = [
             (row, cell) for row, cell in rows if type(cell).update is not MachineCell.update
         ]
-        self.blows = np.array(
+        self.effects = np.array(
             [row for row, cell in rows if isinstance(cell, TriggerCell)], dtype=int
         )
         self._triggers = np.array(
@@ -70,12 +70,12 @@ class Machine:
         cells = (cell.signature() for cell in self.cells)
         return *cells, *map(tuple, self.links), self.outputs, self.forbidden, self.cuts, self.last
 
-    def begin(self, size: int, tosser: Tosser) -> StateBatch:
+    def begin(self, size: int, brancher: Brancher) -> StateBatch:
         """The states as the mission begins, with the outcomes drawn."""
         most = max((len(c.statuses) for c in self.cells if isinstance(c, View)), default=0)
         column = np.array([c.start for c in self.cells], np.uint8 if most < 120 else np.uint16)
         states = np.repeat(column[:, None], size, axis=1)
-        batch = StateBatch(states, np.arange(size), np.zeros(size, dtype=int), tosser)
+        batch = StateBatch(states, np.arange(size), np.zeros(size, dtype=int), brancher)
         for row, cell in enumerate(self.cells):
             if isinstance(cell, Branching):
                 cell.draw(batch, row)
@@ -103,7 +103,7 @@ class Machine:
                 batch = batch.select(np.flatnonzero(broken == 0))
             if self.reduces:
                 self._forget(batch.states)
-            moved = self._follow_triggers(batch.states) if len(self.blows) else np.zeros(0, bool)
+            moved = self._follow_triggers(batch.states) if len(self.effects) else np.zeros(0, bool)
             if not moved.any():
                 return _joined([*done, batch])
             done.append(batch.select(np.flatnonzero(~moved)))
@@ -113,32 +113,32 @@ class Machine:
         return _read(states, self._triggers)
 
     def pending(self, states: Integers) -> Flags:
-        """By blow and state: whether its trigger has failed and its victim is yet to follow."""
-        waiting: Flags = (states[self.blows] == UP) & ((self._trigger_values(states) & 1) == 1)
+        """By effect and state: whether its trigger has failed and its victim is yet to follow."""
+        waiting: Flags = (states[self.effects] == UP) & ((self._trigger_values(states) & 1) == 1)
         return waiting
 
-    def strike(self, states: Integers, blows: Integers) -> None:
-        """In each state, let the blow with this index fall."""
+    def strike(self, states: Integers, effects: Integers) -> None:
+        """In each state, let the trigger's effect with this index come about."""
         columns = np.arange(states.shape[1])
-        states[self.blows[blows], columns] = self._trigger_values(states)[blows, columns]
+        states[self.effects[effects], columns] = self._trigger_values(states)[effects, columns]
 
     def _follow_triggers(self, states: Integers) -> Flags:
         """Do all that needs no choice. Returns the states that changed."""
         old, triggers, pending = (
-            states[self.blows],
+            states[self.effects],
             self._trigger_values(states),
             self.pending(states),
         )
         if self._conflicts.any():
             pending &= self._conflicts @ pending.astype(np.float32) == 0
         new = np.where(pending | (old == DOWN) | ((old == UP) & (triggers == SAFE)), triggers, old)
-        states[self.blows] = new
+        states[self.effects] = new
         changed: Flags = (new != old).any(axis=0)
         return changed
 
     @functools.cached_property
     def _conflicts(self) -> Floats:
-        """For each two blows, whether anything can tell which fell first."""
+        """For each two effects of triggers, whether anything can tell which came first."""
         readers: list[list[int]] = [[] for _ in self.cells]
         for row, links in enumerate(self.links):
             for _, target in () if isinstance(self.cells[row], Element) else links:
@@ -148,7 +148,7 @@ class Machine:
             or (isinstance(cell, Spares) and (cell.switch is not None or _is_tangled(cell)))
             for cell in self.cells
         ]
-        reached = np.array([_reach(row, readers) & telling for row in self.blows], np.float32)
+        reached = np.array([_reach(row, readers) & telling for row in self.effects], np.float32)
         if not self.reduces:
             reached[:] = 1
         return ((reached @ reached.T > 0) & ~np.eye(len(reached), dtype=bool)).astype(np.float32)
@@ -252,5 +252,5 @@ def _joined(batches: Sequence[StateBatch]) -> StateBatch:
         np.concatenate([batch.states for batch in batches], axis=1),
         np.concatenate([batch.origins for batch in batches]),
         np.concatenate([batch.chances for batch in batches]),
-        batches[0].tosser,
+        batches[0].brancher,
     )

@@ -9,7 +9,7 @@ from relcore._arrays import Flags, Floats, Integers
 from relcore._errors import Location, RelcoreError
 from relcore.solve._inversion import bisect
 from relcore.solve._timeline import Timeline
-from relcore.solve.dynamic._cells import UP, Element, StateBatch, Tosser
+from relcore.solve.dynamic._cells import UP, Brancher, Element, StateBatch
 from relcore.solve.dynamic._machine import Dormancies, Machine
 from relcore.solve.dynamic._quantities import Quantities
 from relcore.solve.dynamic._scrubs import ROUNDING
@@ -55,7 +55,7 @@ def fly(
         size = int(min(affordable, MOST_MISSIONS / samples - flown, at_once))
 
 
-class _MachineFlight(Tosser):
+class _MachineFlight(Brancher):
     """Time is the fraction of the present segment that has passed."""
 
     def __init__(
