@@ -9,6 +9,7 @@ from typing import Any
 import relcore
 from relcore import RelcoreError, Table
 from relcore.toolkit import unknown
+from relcore_emulator.bindings._models import named_model, shared_objectives
 from relcore_emulator.experiments._falsification import Falsification
 from relcore_emulator.experiments._missions import compare
 from relcore_emulator.experiments._verdicts import UpsetConditions, Validation
@@ -116,10 +117,8 @@ def validate_upsets(
     if source is None:
         name = "the model derived from its structure"
         model = relcore.loads(design.derived_for_upsets)
-    elif isinstance(source, relcore.Model):
-        name, model = source.name, source
     else:
-        name, model = os.fspath(source), relcore.load(source)
+        name, model = named_model(source)
     model, rate = _with_rate(model, dict(overrides), upset_rate)
     prediction = relcore.predict(model)
     cycles, hours = len(design.cycle_starts), float(prediction.hours)
@@ -128,11 +127,7 @@ def validate_upsets(
             raise RelcoreError("`cycle` is the mission divided by the cycles; set one of those")
         prediction = relcore.predict(model.with_overrides({"cycle": f"{hours / cycles!r} h"}))
     losing = {OBJECTIVE: [SILENT, DETECTED]} | ({UNDETECTED: [SILENT]} if design.alarms else {})
-    if not (shared := [objective for objective in losing if objective in prediction.objectives]):
-        raise RelcoreError(
-            f"the model names none of the design's objectives, {', '.join(losing)}; "
-            f"it has {', '.join(prediction.objectives)}"
-        )
+    shared = shared_objectives(losing, prediction)
     job = UpsetMissions(design, OBJECTIVE, rate * hours, seed)
     effects = run_job(job, missions, "missions flown", execution)["effects"]
     lost = {objective: sum(effects[n] for n in losing[objective]) for objective in shared}

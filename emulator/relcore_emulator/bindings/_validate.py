@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, cast
 import relcore
 from relcore import RelcoreError
 from relcore.toolkit import unknown
+from relcore_emulator.bindings._models import named_model, shared_objectives
 from relcore_emulator.device._source import is_device
 from relcore_emulator.experiments._missions import compare
 from relcore_emulator.experiments._replay import replay
@@ -177,12 +178,7 @@ def _predict(
     conditions: FlightConditions,
 ) -> tuple[str, "relcore.Prediction"]:
     """The model's name, and its prediction for the objectives that the design has too."""
-    if source is None:
-        name, model = design.own_model()
-    elif isinstance(source, relcore.Model):
-        name, model = source.name, source
-    else:
-        name, model = os.fspath(source), relcore.load(source)
+    name, model = design.own_model() if source is None else named_model(source)
     warnings = []
     for key in overrides:
         if key not in PARAMETERS and key not in model.parameters:
@@ -201,10 +197,5 @@ def _predict(
         for key, flown in asdict(conditions).items()
         if key in assumed and key not in overrides and not math.isclose(assumed[key], flown)
     ]
-    shared = {o: prediction.objectives[o] for o in design.objectives if o in prediction.objectives}
-    if not shared:
-        raise RelcoreError(
-            f"the model names none of the design's objectives, {', '.join(design.objectives)}; "
-            f"it has {', '.join(prediction.objectives)}"
-        )
+    shared = {o: prediction.objectives[o] for o in shared_objectives(design.objectives, prediction)}
     return name, replace(prediction, objectives=shared, warnings=[*prediction.warnings, *warnings])

@@ -7,16 +7,14 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 
 from relcore import RelcoreError
 from relcore_emulator.instrument._child import emulator_process
-from relcore_emulator.instrument._reception import Reception
+from relcore_emulator.instrument._reception import Reception, synchronised
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Trial
 from relcore_emulator.netlist.design._load import DesignSource, load_design
 from relcore_emulator.ports import _ground_port
-from relcore_emulator.ports._ground_port import TICK
-from relcore_emulator.ports._ground_port import GroundPort as GroundPort
+from relcore_emulator.ports._ground_port import TICK, GroundPort
 from relcore_emulator.ports._ports import Ports, wait
-from relcore_emulator.telemetry._codes import CODES, code_name, unpacked
-from relcore_emulator.telemetry._synchroniser import Synchroniser
+from relcore_emulator.telemetry._codes import CODES, code_name
 
 BURST = 4096
 """The most bytes of commands that are sent without waiting for an answer."""
@@ -130,9 +128,7 @@ class Link:
         self._code = "NRZL"
         self._received.clear()
         data = self.play([*commands, f"RUN:STEP {trial.frames}"], trial.frames * frame.bits)
-        synchroniser = Synchroniser(self.design.layout)
-        frames = synchroniser.feed(unpacked(data)) + synchroniser.finish()
-        return Reception(frame, trial, frames, synchroniser.sync_losses)
+        return Reception(frame, trial, *synchronised(data, self.design.layout))
 
     def delivers(self, objective: str, faults: Iterable[Fault | str] = (), unit: str = "A") -> bool:
         """Whether the unit, with these faults, passes every trial of the objective."""

@@ -7,7 +7,9 @@ import numpy as np
 
 from relcore_emulator.netlist.design._design import Trial
 from relcore_emulator.netlist.design._frame import FrameFormat
-from relcore_emulator.telemetry._synchroniser import Frame
+from relcore_emulator.telemetry._codes import unpacked
+from relcore_emulator.telemetry._layout import Layout
+from relcore_emulator.telemetry._synchroniser import Frame, Synchroniser
 
 
 @dataclass(frozen=True)
@@ -33,3 +35,10 @@ class Reception:
                 channels = self.format.channels(index)
                 found |= {channels[word] for word in np.flatnonzero(wrong)}
         return found
+
+
+def synchronised(data: bytes, layout: Layout) -> tuple[list[Frame], int]:
+    """The frames in a whole NRZ-L stream, and how often sync was lost."""
+    synchroniser = Synchroniser(layout)
+    frames = synchroniser.feed(unpacked(data)) + synchroniser.finish()
+    return frames, synchroniser.sync_losses

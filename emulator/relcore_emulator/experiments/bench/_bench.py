@@ -69,6 +69,11 @@ class Bench:
         more = (self.see(every[:size]) for size in range(1, len(every) + 1))
         return any(seen.lost.intersection(objectives) for seen in chain(self.known.values(), more))
 
+    def powered_by(self, steps: Steps) -> frozenset[str]:
+        """The spares that were on at any time up to the end of steps that have been run."""
+        seen = (self.known[steps[:size]].powered for size in range(len(steps) + 1))
+        return frozenset().union(*seen)
+
     def seconds_a_step(self) -> float:
         """A reset counts as one."""
         steps = sum(len(trial.seen) for trial in self.log.trials) + len(self._seen)

@@ -118,12 +118,8 @@ def chance_of(case: Mismatch, causes: Sequence["Cause"], schedule: Schedule, ben
     last = max(schedule.judged[case.objective])
     starts = range(last + 1) if schedule.tells else [0]
 
-    def powered(steps: Steps) -> frozenset[str]:
-        seen = (bench.known[steps[:size]].powered for size in range(len(steps) + 1))
-        return frozenset().union(*seen)
-
     grid = HazardGrid([cause for cause in touching if cause.sites], starts, last)
-    tree = MissionTree(grid, schedule.phases, powered)
+    tree = MissionTree(grid, schedule.phases, bench.powered_by)
     chance = 0.0 if wanted else 1.0
     stack: list[Route] = [()] if wanted else []
     while stack:

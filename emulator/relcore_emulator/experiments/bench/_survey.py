@@ -86,8 +86,7 @@ class Surveyor:
         if not self._spares:
             return self._spares
         self.bench.see(told := self.schedule.told(steps))
-        seen = (self.bench.known[told[:size]].powered for size in range(len(told) + 1))
-        return self._spares & frozenset().union(*seen)
+        return self._spares & self.bench.powered_by(told)
 
     def run(self, planned: Callable[[int], object]) -> Round:
         """Spend the bench's trials, or those that its deadline leaves time for."""

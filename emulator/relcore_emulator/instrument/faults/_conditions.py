@@ -9,13 +9,12 @@ import numpy as np
 
 from relcore import RelcoreError
 from relcore_emulator.instrument._client import Link
-from relcore_emulator.instrument._reception import Reception
+from relcore_emulator.instrument._reception import Reception, synchronised
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Trial
 from relcore_emulator.netlist.design._frame import FrameFormat
 from relcore_emulator.netlist.design._telemeter import Telemeter
 from relcore_emulator.telemetry._codes import code_name
-from relcore_emulator.telemetry._synchroniser import Frame, Synchroniser
 
 MAX_FRAMES = 100_000
 
@@ -103,20 +102,13 @@ def volts_of(frame: FrameFormat, counts: int) -> float:
     return round(counts * frame.volts_per_count, 9)
 
 
-def synchronised(data: bytes, frame: FrameFormat) -> tuple[list[Frame], int]:
-    """The frames in a whole NRZ-L stream, and how often sync was lost."""
-    synchroniser = Synchroniser(frame.layout())
-    frames = synchroniser.feed(np.unpackbits(np.frombuffer(data, np.uint8)))
-    return frames + synchroniser.finish(), synchroniser.sync_losses
-
-
 def _receive_in_flight(link: Link, trial: Trial) -> Reception:
     """Long after reset, each subcommutator may stand anywhere, so the ground must find it."""
     frame = link.design.frame
     columns = range(frame.words - len(frame.subcommutators), frame.words)
     judged = [c for c in columns if trial.low[:, c].any() or (trial.high[:, c] < 255).any()]
     spare = max(frame.subcommutators) if judged else 0
-    frames, losses = synchronised(link.step(trial.frames + spare), frame)
+    frames, losses = synchronised(link.step(trial.frames + spare), link.design.layout)
     if len(frames) < trial.frames + spare:
         early = [found for found in frames if found.bit // frame.bits < trial.frames]
         return Reception(frame, trial, early[: trial.frames - 1], losses)

@@ -16,8 +16,9 @@ from relcore import RelcoreError, Table
 from relcore.toolkit import assumption_notes
 from relcore_emulator._results import TableCell
 from relcore_emulator.instrument._client import Link, connect
+from relcore_emulator.instrument._reception import synchronised
 from relcore_emulator.instrument.faults._channels import KINDS, Channels, by_kind, outcome, ranges
-from relcore_emulator.instrument.faults._conditions import prepare, synchronised
+from relcore_emulator.instrument.faults._conditions import prepare
 from relcore_emulator.instrument.faults._inject import UNSEEN, why_unseen
 from relcore_emulator.instrument.faults._scenario import (
     Scenario,
@@ -148,7 +149,7 @@ class _Player:
             now = bit
         prepare(self.link, self.scenario.pattern, self.scenario.unit)
         stream = self.link.play([*commands, f"RUN:BITS {length - now}"], length)
-        found, losses = synchronised(stream, self.frame)
+        found, losses = synchronised(stream, self.link.design.layout)
         return _Run(stream, {round(f.bit / self.frame.bits): f.words for f in found}, losses)
 
     def _check_health(self, healthy: _Run) -> None:
