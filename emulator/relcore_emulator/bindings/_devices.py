@@ -122,11 +122,7 @@ def validate(
     found = {}
     for name, prediction in zip(device.objectives, predictions, strict=True):
         predicted, (observed, failures) = prediction.objectives[name], evidence.observed[name]
-        bounds = predicted.interval and (1 - predicted.interval[1], 1 - predicted.interval[0])
-        bounds = bounds or predicted.unreliability_bounds
-        found[name] = ObjectiveVerdict(
-            predicted.unreliability, predicted.method, observed, failures, margin, bounds
-        )
+        found[name] = ObjectiveVerdict.of(predicted, observed, failures, margin)
         warnings += found[name].warnings(name)
         is_wide = observed.high - observed.low > _WEAK * predicted.unreliability
         if is_wide and found[name].verdict == "consistent":

@@ -25,9 +25,7 @@ def compare(
     risk, found, warnings = (1 - confidence) / len(failures), {}, []
     for objective, lost in failures.items():
         predicted = prediction.objectives[objective]
-        found[objective] = ObjectiveVerdict(
-            predicted.unreliability, predicted.method, estimate(objective, risk), lost, margin
-        )
+        found[objective] = ObjectiveVerdict.of(predicted, estimate(objective, risk), lost, margin)
         warnings += found[objective].warnings(objective)
         if lost < _FEW_FAILURES:
             warnings.append(

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import relcore
 from relcore import Table
 from relcore.toolkit import assumption_notes, cell_text
 from relcore_emulator._results import TableCell
@@ -24,7 +25,15 @@ class ObjectiveVerdict:
     failures: int
     margin: float
     bounds: tuple[float, float] | None = None
-    """Of a prediction that is itself sampled."""
+    """Of a prediction that is itself sampled, or that leaves an order of failures open."""
+
+    @classmethod
+    def of(
+        cls, predicted: "relcore.Estimate", observed: ObservedEstimate, failures: int, margin: float
+    ) -> "ObjectiveVerdict":
+        bounds = predicted.interval and (1 - predicted.interval[1], 1 - predicted.interval[0])
+        bounds = bounds or predicted.unreliability_bounds
+        return cls(predicted.unreliability, predicted.method, observed, failures, margin, bounds)
 
     @property
     def verdict(self) -> str:

@@ -8,7 +8,9 @@ from engine.building import case
 from scipy import stats
 from support import close
 
+import relcore
 from relcore_emulator import load_design, validate
+from relcore_emulator.experiments._missions import compare
 from relcore_emulator.experiments._verdicts import ObjectiveVerdict
 from relcore_emulator.netlist.campaign import _missions
 from relcore_emulator.netlist.campaign._bias import weight
@@ -57,6 +59,16 @@ def test_the_range_that_would_pass_is_where_the_verdict_changes(seen):
     low, high = ObjectiveVerdict(0.3, "exact", seen, 1, 0.02).would_pass
     found = [verdict(p, seen, 0.02) for p in (low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9)]
     assert found == ["optimistic", "consistent", "consistent", "conservative"]
+
+
+@pytest.mark.parametrize(("most", "expected"), [(1.3e-4, "consistent"), (0.9e-4, "optimistic")])
+def test_a_sampled_prediction_is_not_blamed_for_its_own_sampling_error(most, expected):
+    """Far more missions are flown on a netlist than are simulated for a prediction."""
+    sampled = relcore.Estimate(1 - 0.7e-4, 0.7e-4, "sampled", (1 - most, 1 - 0.4e-4))
+    prediction = relcore.Prediction("model", 1.0, {"o": sampled}, (), ())
+    seen = ObservedEstimate(1e-4, 0.97e-4, 1.03e-4)
+    found, _ = compare("design", prediction, {"o": 10_000}, lambda *_: seen, 0.02, 0.999, "")
+    assert found["o"].verdict == expected
 
 
 def test_where_most_fail_the_margin_is_a_share_of_survival():
