@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from relcore_emulator.netlist.circuit._netlist import OUTPUT, Cell, Kind, Netlist
+from relcore_emulator.netlist.circuit._netlist import INVERTING, OUTPUT, Cell, Kind, Netlist
 
 _GROUP_SIZE = 12
 _OPERATORS = {
@@ -110,7 +110,7 @@ class GateCode:
             text = f"MUX({', '.join(self._pins(cell, reads))})"
         else:
             text = _OPERATORS[cell.kind].join(self._pins(cell, reads))
-            text = f"NOT({text})" if cell.kind in (Kind.NAND, Kind.NOR, Kind.XNOR) else text
+            text = f"NOT({text})" if cell.kind in INVERTING else text
         template = self._held(cell, OUTPUT, text)
         return GateStep(cell.name, tuple(reads), template)
 

@@ -40,6 +40,9 @@ class Kind(StrEnum):
     its `value`."""
 
 
+INVERTING = (Kind.NAND, Kind.NOR, Kind.XNOR)
+
+
 class Cell(NamedTuple):
     """A cell drives the net of its own name. Gates take any number of inputs.
 

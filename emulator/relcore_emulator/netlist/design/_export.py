@@ -10,7 +10,7 @@ import numpy as np
 from relcore import Location, RelcoreError
 from relcore.toolkit import replacing, write_text
 from relcore_emulator.netlist.circuit._literals import level_of, point_of
-from relcore_emulator.netlist.circuit._netlist import OUTPUT, Cell, Kind, matching
+from relcore_emulator.netlist.circuit._netlist import INVERTING, OUTPUT, Cell, Kind, matching
 from relcore_emulator.netlist.circuit._simulator import Simulator
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Interface
@@ -143,7 +143,7 @@ def _cell(
             ]
         case _:
             value = _OPERATORS[cell.kind].join(wide)
-            if cell.kind in (Kind.NAND, Kind.NOR, Kind.XNOR):
+            if cell.kind in INVERTING:
                 value = f"~({value})"
     return [*lines, f"  assign {name} = {level(OUTPUT, cell.width, value)};"]
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from relcore_emulator.netlist.circuit._netlist import Cell, Kind
+from relcore_emulator.netlist.circuit._netlist import INVERTING, Cell, Kind
 from relcore_emulator.netlist.design._patterns import Patterns, input_bits
 from relcore_emulator.netlist.importers._imported import LOAD, ImportedCircuit
 
@@ -57,7 +57,7 @@ def _level(cell: Cell, inputs: Sequence[int | None]) -> int | None:
         if cell.name.endswith(LOAD) or low == high:  # the clock will come
             return high
         return None if select is None else (low, high)[select]
-    inverted = cell.kind in (Kind.NAND, Kind.NOR, Kind.XNOR)
+    inverted = cell.kind in INVERTING
     if cell.kind in (Kind.XOR, Kind.XNOR):
         return None if None in inputs else inputs.count(1) % 2 ^ inverted
     deciding = int(cell.kind in (Kind.OR, Kind.NOR))

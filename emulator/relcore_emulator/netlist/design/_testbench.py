@@ -19,7 +19,14 @@ from relcore_emulator.netlist.design._patterns import (
     input_bits,
 )
 from relcore_emulator.netlist.design._timeline import timeline
-from relcore_emulator.netlist.design._waveform import FLOATING, Levels, Times, Trace, Waveform
+from relcore_emulator.netlist.design._waveform import (
+    FLOATING,
+    UNKNOWN,
+    Levels,
+    Times,
+    Trace,
+    Waveform,
+)
 from relcore_emulator.netlist.importers._imported import ENABLE, SAMPLE
 from relcore_emulator.netlist.importers._read import Imported
 
@@ -93,11 +100,11 @@ class _Replay:
 
     def _clock(self, name: str, leading: int, first_is_edge: bool) -> Trace:
         times, levels = self.waveform.traces[name][0]
-        known = np.flatnonzero(levels < 2)
+        known = np.flatnonzero(levels < UNKNOWN)
         if len(known) < 2:
             raise self.waveform.error(f"the clock {name!r} never has an edge")
         if len(known) < len(levels) - known[0]:
-            when = self.waveform.when(times[known[0] :][levels[known[0] :] > 1][0])
+            when = self.waveform.when(times[known[0] :][levels[known[0] :] >= UNKNOWN][0])
             raise self.waveform.error(f"the clock {name!r} is unknown at {when}")
         times, levels = times[known].copy(), levels[known]
         late = times[0] > self.waveform.start
@@ -127,7 +134,7 @@ class _Replay:
         """Whether an asynchronous input comes and goes between two edges."""
         for net in self.imported.asynchronous_inputs():
             trace = self.inputs[net]
-            within = (trace.times < ends[-1]) & (trace.levels < 2)
+            within = (trace.times < ends[-1]) & (trace.levels < UNKNOWN)
             cycle, levels = (
                 np.searchsorted(ends, trace.times[within], "right"),
                 trace.levels[within],
@@ -150,7 +157,7 @@ class _Replay:
         self.times = times[np.minimum(steps.moments + 1, len(times) - 1)]
 
     def stimulus(self, unknown_as_zero: bool) -> Stimulus:
-        unknown = self.rows > 1
+        unknown = self.rows >= UNKNOWN
         zeros = np.where(unknown, np.uint8(0), self.rows)
         outputs, warnings = self._outputs(zeros), [*self.warnings]
         if unknown.any():
@@ -186,7 +193,7 @@ class _Replay:
                 first = bisect_left(range(len(rows) + 1), True, key=matters) - 1
                 net, time = input_bits(self.logic)[columns[first]], int(self.times[rows[first]])
                 trace = self.inputs[net]
-                since = trace.times[(trace.times < time) & (trace.levels > 1)][-1]
+                since = trace.times[(trace.times < time) & (trace.levels >= UNKNOWN)][-1]
                 raise self.waveform.error(
                     f"the input {net!r} is unknown from {self.waveform.when(max(0, since))}, and "
                     f"is read at {self.waveform.when(time)}, where that changes an output. Drive "
@@ -202,7 +209,7 @@ class _Replay:
                 continue
             ours = outputs[:, columns]
             theirs = _table([t.before(times) for t in self.waveform.traces[name]], len(times))
-            known = theirs < 2
+            known = theirs < UNKNOWN
             if name + ENABLE in spans:
                 driven = outputs[:, spans[name + ENABLE]] == 1
                 ours = np.where(driven, ours, np.uint8(FLOATING))

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
-from relcore_emulator.netlist.circuit._netlist import Kind
+from relcore_emulator.netlist.circuit._netlist import INVERTING, Kind
 from relcore_emulator.netlist.importers.hdl._graph import (
     FLOATING,
     HIGH,
@@ -15,7 +15,6 @@ from relcore_emulator.netlist.importers.hdl._graph import (
 
 _OPPOSITE = {Kind.AND: Kind.NAND, Kind.OR: Kind.NOR, Kind.XOR: Kind.XNOR}
 _OPPOSITE |= {inverted: kind for kind, inverted in _OPPOSITE.items()}
-_INVERTED = (Kind.NAND, Kind.NOR, Kind.XNOR)
 
 
 class Folding:
@@ -162,7 +161,7 @@ def _simplified(gate: BitGate) -> int | None:
     constants = [pin for pin in gate.inputs if pin <= HIGH]
     if not constants:
         return None
-    inverted = gate.kind in _INVERTED
+    inverted = gate.kind in INVERTING
     kind = _OPPOSITE[gate.kind] if inverted else gate.kind
     rest = [pin for pin in gate.inputs if pin > HIGH]
     if kind is Kind.XOR:
