@@ -8,6 +8,12 @@ import numpy as np
 import relcore
 
 
+def require_above_zero(**fields: relcore.Number) -> None:
+    for name, value in fields.items():
+        if np.any(value <= 0):
+            raise ValueError(f"`{name}` must be above 0")
+
+
 @dataclass(frozen=True)
 class Exponential:
     """A constant hazard, given as a `rate` or as its inverse, `mtbf`."""
@@ -18,8 +24,8 @@ class Exponential:
     def __post_init__(self) -> None:
         if (self.rate is None) == (self.mtbf is None):
             raise ValueError("give either `rate` or `mtbf`")
-        if self.mtbf is not None and np.any(self.mtbf <= 0):
-            raise ValueError("`mtbf` must be above 0")
+        if self.mtbf is not None:
+            require_above_zero(mtbf=self.mtbf)
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         if self.rate is not None:
@@ -36,8 +42,7 @@ class Weibull:
     scale: relcore.Hours
 
     def __post_init__(self) -> None:
-        if np.any(self.scale <= 0):
-            raise ValueError("`scale` must be above 0")
+        require_above_zero(scale=self.scale)
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         return (age / self.scale) ** self.shape

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 import relcore
+from relcore_laws._basic import require_above_zero
 from relcore_laws._wearout import LognormalLife
 
 
@@ -27,8 +26,7 @@ class TotalDose:
     transmission: relcore.NonNegative = 1.0
 
     def __post_init__(self) -> None:
-        if np.any(self.capability <= 0):
-            raise ValueError("`capability` must be above 0")
+        require_above_zero(capability=self.capability)
 
     def terms(
         self, draw: relcore.Draw, conditions: Sequence[relcore.Conditions]

@@ -6,13 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 import relcore
-from relcore_laws._basic import OnDemand
-
-
-def _require_above_zero(**fields: relcore.Number) -> None:
-    for name, value in fields.items():
-        if np.any(value <= 0):
-            raise ValueError(f"`{name}` must be above 0")
+from relcore_laws._basic import OnDemand, require_above_zero
 
 
 def _normal_hazard(deviations: relcore.Number) -> relcore.Number:
@@ -38,7 +32,7 @@ class DelayedWeibull:
     delay: relcore.Hours
 
     def __post_init__(self) -> None:
-        _require_above_zero(scale=self.scale)
+        require_above_zero(scale=self.scale)
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         return (np.maximum(age - self.delay, 0) / self.scale) ** self.shape
@@ -61,7 +55,7 @@ class DesignLifeWeibull:
     design_fraction: relcore.Positive = 1.0
 
     def __post_init__(self) -> None:
-        _require_above_zero(design_life=self.design_life)
+        require_above_zero(design_life=self.design_life)
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         matched = self.design_fraction * self.design_life
@@ -83,7 +77,7 @@ class NormalWearout:
     sigma: relcore.Hours
 
     def __post_init__(self) -> None:
-        _require_above_zero(sigma=self.sigma)
+        require_above_zero(sigma=self.sigma)
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         return np.where(age > 0, _normal_hazard((age - self.mean_life) / self.sigma), 0.0)[()]
@@ -106,7 +100,7 @@ class Subpopulation:
     rate: relcore.PerHour = 0.0
 
     def __post_init__(self) -> None:
-        _require_above_zero(sigma=self.sigma)
+        require_above_zero(sigma=self.sigma)
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         worn = -np.expm1(-NormalWearout(self.mean_life, self.sigma).cumulative_hazard(age))
@@ -129,7 +123,7 @@ class LognormalLife:
     sigma: relcore.Positive
 
     def __post_init__(self) -> None:
-        _require_above_zero(median_life=self.median_life)
+        require_above_zero(median_life=self.median_life)
 
     def cumulative_hazard(self, age: relcore.Hours) -> relcore.Number:
         with np.errstate(divide="ignore"):
