@@ -27,6 +27,11 @@ def spell(path: ItemPath) -> str:
     return ".".join(map(str, path))
 
 
+def interior(path: ItemPath) -> ItemPath:
+    """How the paths of a block's contents begin. Only a copy of a block has parts of its own."""
+    return path[:-1] if path[-1].copy is None else path
+
+
 def abridged(arguments: Sequence[str]) -> str:
     """The arguments of a call, for a label."""
     return ", ".join(arguments if len(arguments) <= 4 else [arguments[0], "...", arguments[-1]])

@@ -14,7 +14,7 @@ from relcore.model._components import Component, Declaration, probabilities_of
 from relcore.model._conditions import Phase, Surroundings
 from relcore.model._document import Document
 from relcore.model._formula import Constant
-from relcore.model._logic import Item, Logic, runs_in, skim, subject
+from relcore.model._logic import Item, ItemPath, Logic, runs_in, skim, subject
 from relcore.model._mode_notes import NO_NOTES, ModeNotes
 from relcore.model._recovery import Recovery
 from relcore.model._scope import Formula, Parameter, Scope
@@ -62,6 +62,10 @@ class Part:
         if clock != "mission":
             return (clock,)
         return ("operating", "dormant") if phase in self.duty else ("operating",)
+
+    def placed(self, path: ItemPath) -> ItemPath:
+        """The hardware that a path to it means. All copies of a block use one shared part."""
+        return path[-1:] if self.shared else path
 
     def notes_on(self, mode: str | None) -> ModeNotes:
         return self.notes.get(mode) or self.notes.get(None, NO_NOTES)

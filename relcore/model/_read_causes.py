@@ -7,7 +7,7 @@ from dataclasses import replace
 from relcore._errors import Location, RelcoreError
 from relcore.model._common_cause import MAX_MEMBERS, CommonCause
 from relcore.model._components import require_whole
-from relcore.model._logic import Item, ItemPath, Logic, spell, walk
+from relcore.model._logic import Item, ItemPath, Logic, interior, spell, walk
 from relcore.model._read_logic import MAX_ITEMS, LogicReader
 from relcore.model._read_parameters import in_dependency_order
 from relcore.model._read_sections import one_of
@@ -70,7 +70,7 @@ class CauseReader:
         return paths
 
     def _placed(self, outer: ItemPath, path: ItemPath) -> ItemPath:
-        return path[-1:] if self.logic.parts[path[-1].name].shared else outer + path
+        return self.logic.parts[path[-1].name].placed(outer + path)
 
     def _survey(self, parts: Collection[str]) -> None:
         """Find every copy of these parts, within each block and in the whole model."""
@@ -86,7 +86,7 @@ class CauseReader:
             self._copied.update(step.name for step in item.path if step.copy is not None)
             if item.name in parts:
                 found[self._placed((), item.path)] = None
-            within = item.path[:-1] if item.path[-1].copy is None else item.path
+            within = interior(item.path)
             found.update((self._placed(within, p), None) for p in self._beneath.get(item.name, ()))
             if len(found) > MAX_ITEMS:
                 cause = f"with its copies this has over the limit of {MAX_ITEMS:,} items"

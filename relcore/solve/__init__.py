@@ -9,7 +9,6 @@ from relcore._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from relcore.solve._atoms import Expansion
-    from relcore.solve._binomial import clopper_pearson
     from relcore.solve._chains import Chain
     from relcore.solve._graph import TRUE, negate, node_of, sign_of, translate
     from relcore.solve._inventory import Cause, Inventory
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from relcore.solve.copies._labels import (
         COPY,
         CopySet,
-        Representatives,
         disjoint,
         merged,
         together,
@@ -34,7 +32,7 @@ if TYPE_CHECKING:
     from relcore.solve.dynamic._routes import routes_of
     from relcore.solve.standby._cases import CountedFailure
     from relcore.solve.standby._groups import RIVALS_NOTE, VOTING_NOTE, StandbyGroup
-    from relcore.solve.standby._members import Member, MemberEffect, members_in
+    from relcore.solve.standby._members import Member, members_in
 else:
     __getattr__, __dir__ = lazy_exports(globals())
 
@@ -57,9 +55,7 @@ __all__ = [
     "Inventory",
     "Lowered",
     "Member",
-    "MemberEffect",
     "Ordered",
-    "Representatives",
     "Solver",
     "Source",
     "StandbyGroup",
@@ -67,7 +63,6 @@ __all__ = [
     "Timeline",
     "TriggerEffect",
     "Unions",
-    "clopper_pearson",
     "copy_plan",
     "disjoint",
     "downtime",

@@ -19,6 +19,7 @@ from relcore.model._logic import (
     Not,
     Outcome,
     Standby,
+    interior,
     spell,
     subject,
 )
@@ -158,7 +159,7 @@ class Expansion:
     def _block(self, logic: Item, outer: ItemPath, phase: int | None) -> Nested[int]:
         if self.votes:
             self.votes.note_named(logic, outer)
-        within = outer + (logic.path[:-1] if logic.path[-1].copy is None else logic.path)
+        within = outer + interior(logic.path)
         key = (logic.name, within, phase)
         if key not in self.blocks:
             self.blocks[key] = yield self.literal(self.model.blocks[logic.name], within, phase)
@@ -172,7 +173,7 @@ class Expansion:
                 return None
             literal = negate(self._failed(logic, None, outer, phase))
             if self.model.triggers:
-                path = logic.path[-1:] if part.shared else outer + logic.path
+                path = part.placed(outer + logic.path)
                 literal = self.order.unless_struck(literal, path, phase)
             return literal
         if isinstance(logic, InMode):
@@ -192,7 +193,7 @@ class Expansion:
         if self.votes:
             self.votes.note_named(item, outer)
         part = self.model.parts[item.name]
-        path = item.path[-1:] if part.shared else outer + item.path
+        path = part.placed(outer + item.path)
         if path not in self._hardware:
             self.require_room(len(self._hardware))
             if self._causes and (group := self._group_of(path)):

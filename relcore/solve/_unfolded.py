@@ -15,6 +15,7 @@ from relcore.model._logic import (
     Logic,
     Not,
     Standby,
+    interior,
     spell,
 )
 from relcore.model._model import Model
@@ -73,13 +74,12 @@ class Unfolded:
             return self._shapes[shape]
         path = outer + logic.path
         if part := self.model.parts.get(logic.name):
-            path = path[-1:] if part.shared else path
+            path = part.placed(path)
             if path not in self.sites:
                 self.sites[path] = self._append(Statement(logic, (), path))
             return self.sites[path]
         if path not in self._blocks:
-            within = path[:-1] if path[-1].copy is None else path
-            inner = yield self._add(self.model.blocks[logic.name], within)
+            inner = yield self._add(self.model.blocks[logic.name], interior(path))
             self._blocks[path] = self._append(Statement(logic, (inner,), path))
         return self._blocks[path]
 

@@ -7,7 +7,18 @@ from typing import NamedTuple
 
 from relcore._nesting import Nested, unwind
 from relcore._results import first_few
-from relcore.model._logic import Gate, InMode, Item, ItemPath, Logic, Not, Outcome, spell, walk
+from relcore.model._logic import (
+    Gate,
+    InMode,
+    Item,
+    ItemPath,
+    Logic,
+    Not,
+    Outcome,
+    interior,
+    spell,
+    walk,
+)
 from relcore.model._model import Model
 from relcore.solve import COPY
 
@@ -44,7 +55,7 @@ class NextLevel:
         places: dict[str, dict[str, dict[str, ItemPath]]] = {}
         for part, uses in self._named.items():
             for block, item in uses if part in self.model.parts else ():
-                path = item.path[-1:] if self.model.parts[part].shared else item.path
+                path = self.model.parts[part].placed(item.path)
                 places.setdefault(part, {}).setdefault(spell(path), {})[block] = path
         return places
 
@@ -93,7 +104,7 @@ class NextLevel:
         return self._blocks[name]
 
     def _placed(self, outer: ItemPath, path: ItemPath) -> ItemPath:
-        return path[-1:] if self.model.parts[path[-1].name].shared else outer + path
+        return self.model.parts[path[-1].name].placed(outer + path)
 
     def _read(self, logic: Logic) -> Nested[_BlockState]:
         model = self.model
@@ -107,7 +118,7 @@ class NextLevel:
             return _BlockState(True, {(self._placed((), logic.path), mode) for mode in modes})
         if isinstance(logic, Item):
             holds, turned_by = yield self._block(logic.name)
-            outer = logic.path[:-1] if logic.path[-1].copy is None else logic.path
+            outer = interior(logic.path)
             self._work += len(turned_by)
             if self._work > _MOST_WORK:
                 raise _TooMuchError
