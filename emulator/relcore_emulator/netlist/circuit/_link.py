@@ -84,7 +84,7 @@ class Gates(NamedTuple):
     """The slot of the first mask. The rest follow in order."""
 
 
-class Schedule(NamedTuple):
+class GateSchedule(NamedTuple):
     steady: Gates
     restless: Gates
     loads: Words
@@ -305,7 +305,7 @@ def _load_in_place(
     return left
 
 
-def link(circuit: MuxCircuit, starts: Indexes, forces: Ints, room: Workspace) -> Schedule:
+def link(circuit: MuxCircuit, starts: Indexes, forces: Ints, room: Workspace) -> GateSchedule:
     """Gives each node its slot and writes the steps, once `mark_needed` has seen this batch."""
     same, needed, restless, slot = room.same, room.needed, room.restless, room.slot
     states, first_mux = len(circuit.next_state), len(same) - len(circuit.muxes)
@@ -345,7 +345,7 @@ def link(circuit: MuxCircuit, starts: Indexes, forces: Ints, room: Workspace) ->
                 gates[gate, 1 + pin] = slot[node]
     loads = _load_in_place(circuit, room, split[0], loads, steady_loads, extent)
     room.span[0], room.span[1] = split[0], first_load + loads
-    return Schedule(
+    return GateSchedule(
         Gates(gate, runs[run : split[1]], mask),
         Gates(split[0], runs[split[1] :], split[2]),
         room.packed[2 * first_load : 2 * (first_load + loads)],
