@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -102,7 +103,10 @@ class Workbook:
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            yield
+            with warnings.catch_warnings():
+                # We read no merged ranges, and older versions lack the argument that says so.
+                warnings.filterwarnings("ignore", "The default load_merged_cells")
+                yield
         except (RelcoreError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # damage surfaces as any exception, or as a Rust panic

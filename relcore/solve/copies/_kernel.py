@@ -3,7 +3,8 @@
 Only positive terms are added, so the chance of a rare count keeps its digits.
 """
 
-from relcore.solve.diagram._jit import Floats, Ints
+from relcore._arrays import Floats
+from relcore.solve.diagram._jit import Ints
 
 
 def count_histories(

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._nesting import Nested, unwind
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._evaluate import all_chances
 from relcore.solve.diagram._forest import FlatForest, Forest
-from relcore.solve.diagram._jit import Floats, run
+from relcore.solve.diagram._jit import run
 
 _FAINT = 1e-6
 """A difference this much smaller than its terms has lost digits that a reader would see."""

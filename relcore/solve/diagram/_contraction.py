@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _tensors
-from relcore.solve.diagram._jit import Floats, Ints, in_threads, run
+from relcore.solve.diagram._jit import Ints, in_threads, run
 from relcore.solve.diagram._modules import Shape
 from relcore.solve.diagram._plan import Axes, plan
 

@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _kernel, _sums
 from relcore.solve.diagram._build import Piece
 from relcore.solve.diagram._forest import FlatForest, Forest
-from relcore.solve.diagram._jit import Floats, run
+from relcore.solve.diagram._jit import run
 from relcore.solve.diagram._table import WORK_PER_NODE, NodeTable
 
 _IMPOSSIBLE = -1e4

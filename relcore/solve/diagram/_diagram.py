@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore.solve._graph import Graph, translate
 from relcore.solve.diagram import _unions
@@ -12,7 +13,6 @@ from relcore.solve.diagram._conditional import Conditionals, conditionals
 from relcore.solve.diagram._cut_sets import MinimalSets
 from relcore.solve.diagram._evaluate import Evaluation, chances_of
 from relcore.solve.diagram._forest import FlatForest, Forest
-from relcore.solve.diagram._jit import Floats
 
 if TYPE_CHECKING:
     from relcore.solve.diagram._remainder import Remainder

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore._record import record
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._forest import FlatForest
-from relcore.solve.diagram._jit import Floats, in_threads, run, thread_count
+from relcore.solve.diagram._jit import in_threads, run, thread_count
 
 _FEW = 8
 _WIDTH = 64

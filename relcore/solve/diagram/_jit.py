@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from concurrent.futures import ThreadPoolExecutor
 
 Ints = NDArray[np.int32]
-Floats = NDArray[np.float64]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 

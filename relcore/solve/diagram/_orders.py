@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from relcore.solve.diagram._jit import Floats
+from relcore._arrays import Floats
 from relcore.solve.diagram._modules import Children, Shape, children_of, leaf_counts, parent_counts
 from relcore.solve.diagram._polish import MAX_NODES
 

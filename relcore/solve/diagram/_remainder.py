@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 
 from relcore._activity import doing
+from relcore._arrays import Floats
 from relcore.solve._binomial import clopper_pearson
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sampling
 from relcore.solve.diagram._contraction import Contraction
 from relcore.solve.diagram._evaluate import Evaluation
 from relcore.solve.diagram._forest import Forest
-from relcore.solve.diagram._jit import Floats
 from relcore.solve.diagram._vote import Vote, is_vote
 
 RANK = 22

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore._activity import counted
+from relcore._arrays import Floats
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _sums
 from relcore.solve.diagram._forest import Unsolved
-from relcore.solve.diagram._jit import Floats, run
+from relcore.solve.diagram._jit import run
 
 CONFIDENCE = 0.99
 _BITS_AT_ONCE = 2**28

@@ -1,6 +1,7 @@
 """The kernels that go over finished diagrams. Their first arguments are a circuit's arrays."""
 
-from relcore.solve.diagram._jit import Floats, Ints, bare
+from relcore._arrays import Floats
+from relcore.solve.diagram._jit import Ints, bare
 
 
 def evaluate(rows: Ints, tests: Ints, first: int, chances: Floats) -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from relcore.solve.diagram._jit import Floats, Ints
+from relcore._arrays import Floats
+from relcore.solve.diagram._jit import Ints
 
 Words = NDArray[np.int64]
 WORD = 62

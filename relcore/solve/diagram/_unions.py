@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relcore._arrays import Floats
 from relcore.solve._graph import node_of, sign_of
 from relcore.solve.diagram import _kernel, _sums
 from relcore.solve.diagram._build import Piece
 from relcore.solve.diagram._forest import Forest
-from relcore.solve.diagram._jit import Floats, Ints, run
+from relcore.solve.diagram._jit import Ints, run
 from relcore.solve.diagram._table import NodeTable
 
 WORK = 2**23

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relcore._arrays import Floats
 from relcore.solve._graph import node_of, sign_of
-from relcore.solve.diagram._jit import Floats
 from relcore.solve.diagram._modules import Shape
 
 _PRICE_PER_INPUT = 5000
