@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import os
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -17,6 +18,11 @@ from relcore._lazy import LazyOffers, imported
 
 _PREFIX = "relcore_"
 KINDS = tuple(name.removeprefix(_PREFIX) for name in vars(Hooks) if name.startswith(_PREFIX))
+_SPELLINGS = {
+    "facts": (r"[^A-Z\s]+", "in lower case, with underscores"),
+    "model_readers": (r"\.[^A-Z.]+", "as one ending in lower case, such as '.dft'"),
+}
+"""Under any other name, one of these would never be found."""
 
 
 class Offer(NamedTuple):
@@ -64,6 +70,10 @@ class Registry:
                 self.manager.unregister(name=name)
             raise
         self._offers.clear()
+        for kind in KINDS:
+            function = getattr(plugin, "__dict__", {}).get(hook := _PREFIX + kind)
+            if callable(function) and self.manager.parse_hookimpl_opts(plugin, hook) is None:
+                self.note(f"in plugin {name!r}, {hook} lacks @relcore.hookimpl and is ignored")
 
     def offers(self, kind: str, wanted: str | None = None) -> Mapping[str, Offer]:
         """Once `wanted` is found, no more of our own plugins are asked. The others all are, so
@@ -86,16 +96,20 @@ class Registry:
                 self._answers[kind, plugin] = offered if lazy else dict(offered or {})
             entries = self._answers[kind, plugin]
             for name in entries:
+                if kind in _SPELLINGS and not re.fullmatch(_SPELLINGS[kind][0], name):
+                    how = _SPELLINGS[kind][1]
+                    self.note(f"plugin {plugin!r} must name the {noun(kind)} {name!r} {how}")
+                    continue
                 kept = found.setdefault(name, Offer(plugin, name, entries))
                 if kept.plugin != plugin and kept.value != entries[name]:
-                    self._note(
+                    self.note(
                         f"plugin {plugin!r} clashes with {kept.plugin!r} over the {noun(kind)} "
                         f"{name!r}; that of {kept.plugin!r} is used"
                     )
         except Exception as error:
-            self._note(f"plugin {plugin!r} failed in {_PREFIX}{kind}: {_describe(error)}")
+            self.note(f"plugin {plugin!r} failed in {_PREFIX}{kind}: {_describe(error)}")
 
-    def _note(self, problem: str) -> None:
+    def note(self, problem: str) -> None:
         if problem not in self.problems:
             self.problems.append(problem)
 

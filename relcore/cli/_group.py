@@ -2,16 +2,31 @@
 
 import io
 import sys
-from collections.abc import Mapping
 
 import click
 
-from relcore._errors import unknown
+from relcore._errors import RelcoreError, unknown
 from relcore._files import protect_inputs
-from relcore._plugins import load_plugin, provided, registry
+from relcore._plugins import Offer, load_plugin, provided, registry
 from relcore.cli._exit import as_our_errors, status_of, tell
 from relcore.cli._help import by_job, complete_file_names
 from relcore.cli._progress import status_line
+
+
+def _command(offer: Offer) -> click.Command:
+    if not isinstance(command := offer.value, click.Command):
+        raise RelcoreError(f"plugin {offer.plugin!r} must offer {offer.name!r} as a click command")
+    return command
+
+
+def _loads(offer: Offer) -> bool:
+    """One broken command must not take the list of the others with it."""
+    try:
+        _command(offer)
+    except RelcoreError as error:
+        registry().note(error.cause)
+        return False
+    return True
 
 
 class _HookedGroup(click.Group):
@@ -19,16 +34,19 @@ class _HookedGroup(click.Group):
         return sorted(provided("commands"))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        commands: Mapping[str, click.Command] = provided("commands")
-        if cmd_name not in commands and not ctx.resilient_parsing:
-            ctx.fail(unknown("command", cmd_name, commands))
-        if cmd_name in commands and ctx.resilient_parsing:
-            complete_file_names(commands[cmd_name])
-        return commands.get(cmd_name)
+        offers = registry().offers("commands")
+        if not ctx.resilient_parsing:
+            if cmd_name not in offers:
+                ctx.fail(unknown("command", cmd_name, offers))
+            return _command(offers[cmd_name])
+        if cmd_name not in offers or not _loads(offers[cmd_name]):
+            return None
+        complete_file_names(command := _command(offers[cmd_name]))
+        return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """By job, and each with its whole first sentence, which click would cut short."""
-        offers = registry().offers("commands")
+        offers = {o.name: o for o in registry().offers("commands").values() if _loads(o)}
         width = max(map(len, offers), default=0)
         for job, names in by_job(offers).items():
             summaries = (offers[name].value.get_short_help_str(limit=200) for name in names)

@@ -188,6 +188,7 @@ class Component:
         found = self.declaration.call(getattr, built, kind)
         if callable(found):
             found = self.declaration.call(found, self.surroundings.evaluate(scope))
+        found = [found] if isinstance(found, str) else found
         file = getattr(built, "file", None)
         if not isinstance(file, Path) or not any(term.lines for term in self.terms(scope)):
             return list(found)
@@ -243,6 +244,15 @@ def terms_of(
             if not all(np.all(np.isfinite(each) & (each >= 0)) for each in by_phase):
                 raise ValueError("the conditions give a factor that is negative or not finite")
     return terms
+
+
+def hazard_when_new(law: Law) -> float:
+    """The engine takes it to be zero without asking, so a law need not be defined there."""
+    try:
+        with np.errstate(all="ignore"):
+            return float(law.cumulative_hazard(np.float64(0)))
+    except Exception:
+        return 0.0
 
 
 def probabilities_of(outcomes: Declaration, scope: Scope) -> Mapping[str, Value]:

@@ -133,6 +133,8 @@ class FieldReader:
         if len(fitting) != 1:
             raise node.error(f"{what} needs exactly one of: {', '.join(kinds)}")
         (kind,) = fitting
+        if kind not in keys_of(kind):
+            raise node.error(f"the plugin's class for {kind!r} needs a field of that name")
         for key in (key for key in entries if key not in (*other_keys, *keys_of(kind))):
             if owners := [f"`{other}`" for other in kinds if key in keys_of(other)]:
                 raise entries[key].error(f"`{key}` goes with {' or '.join(owners)}")

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Judgement:
@@ -17,3 +19,12 @@ class Judgement:
     counterexample: Sequence[str] = ()
     """The events that defeat a claim."""
     warnings: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        # Any text is true, so arguments in the wrong order would pass every claim.
+        if not isinstance(self.holds, bool | np.bool_):
+            raise ValueError(f"a Judgement's `holds` must be True or False, not {self.holds!r:.60}")
+        if not (isinstance(self.statement, str) and isinstance(self.evidence, str)):
+            raise ValueError("a Judgement's `statement` and `evidence` must be text")
+        if isinstance(self.counterexample, str) or isinstance(self.warnings, str):
+            raise ValueError("a Judgement's `counterexample` and `warnings` must be lists of text")

@@ -267,17 +267,20 @@ class InOrder(Gate):
 
 def at_least(count: int, *statements: Logic) -> Logic:
     """True when `count` or more of the statements are."""
+    for each in statements:
+        if not isinstance(each, Logic):
+            raise TypeError(f"expected statements one by one, not a {type(each).__name__}")
     return AtLeast(count, statements)
 
 
 def all_of(*statements: Logic) -> Logic:
     """True when every statement is."""
-    return AtLeast(len(statements), statements)
+    return at_least(len(statements), *statements)
 
 
 def any_of(*statements: Logic) -> Logic:
     """True when some statement is."""
-    return AtLeast(1, statements)
+    return at_least(1, *statements)
 
 
 def no(statement: Logic) -> Logic:

@@ -97,6 +97,9 @@ class _ModelReader:
             name: lookup("profiles", name, self.sections["profiles"].where)
             for name in self.sections["profiles"].texts("profiles")
         }
+        for name, profile in self.profiles.items():
+            if not isinstance(profile, rules.Profile):
+                raise given["profiles"].error(f"the plugin must offer {name!r} as a Profile")
         self.parameters = self._parameters()
         self.arithmetic = self.parameters.arithmetic
         self.fields = FieldReader(self.arithmetic, folder)

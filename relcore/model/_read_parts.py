@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from relcore._errors import unknown
 from relcore._plugins import lookup
-from relcore.model._components import CLOCKS, COUNTING_CLOCKS, HOUR_CLOCKS, Component, Term
+from relcore.model._components import (
+    CLOCKS,
+    COUNTING_CLOCKS,
+    HOUR_CLOCKS,
+    Component,
+    Term,
+    hazard_when_new,
+)
 from relcore.model._conditions import Phase, Surroundings
 from relcore.model._cycles import SteadyCycles
 from relcore.model._failure_modes import SOURCE
@@ -56,6 +63,7 @@ class PartReader:
         """Each part's terms at the nominal values."""
         self.assumptions: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
+        self._laws_seen: set[type] = set()
 
     def read(self, name: str, node: Node) -> Part:
         what = f"the part {name!r}"
@@ -88,6 +96,7 @@ class PartReader:
             terms = [term for each in components for term in each.terms(self.arithmetic.nominal)]
         self.terms[name] = terms
         self._check_usage(what, node, entries, terms)
+        self._check_laws(what, node, terms)
         described = _described_modes(entries, modes, what)
         return Part(
             name,
@@ -108,6 +117,18 @@ class PartReader:
             notes=_notes(entries, described),
             recoveries=read_recoveries(what, entries, modes, described, self._each_phase),
         )
+
+    def _check_laws(self, what: str, node: Node, terms: Sequence[Term]) -> None:
+        """A plugin that gives a rate or a reliability would still yield a plausible number."""
+        for term in terms:
+            if (kind := type(term.law)) not in self._laws_seen:
+                self._laws_seen.add(kind)
+                if (start := hazard_when_new(term.law)) > 0:
+                    self.warnings[
+                        f"{node.where}: the law {kind.__name__} of {what} gives {start:.3g} at age "
+                        "0; `cumulative_hazard` must be minus the logarithm of the reliability, "
+                        "not a rate or a reliability"
+                    ] = None
 
     def _opened(
         self, components: list[Component], node: Node, terms: list[Term], modes: Sequence[str]

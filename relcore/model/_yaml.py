@@ -21,12 +21,14 @@ class Node:
 
     @classmethod
     def of(cls, data: Any, where: Location) -> "Node":
-        """Plain Python data, as if it had been read at `where`."""
+        """Plain Python data, as if it had been read at `where`. A node within keeps its line."""
+        if isinstance(data, cls):
+            return data
         if isinstance(data, Mapping):
             return cls({str(key): cls.of(item, where) for key, item in data.items()}, where)
         if isinstance(data, list | tuple):
             return cls([cls.of(item, where) for item in data], where)
-        return cls(str(data), where)
+        return cls(None if data is None else str(data), where)
 
     def error(self, cause: str) -> RelcoreError:
         return RelcoreError(cause, self.where)
@@ -68,7 +70,8 @@ class Node:
         entries = self.mapping(what)
         for key, node in entries.items():
             if key not in required and key not in optional:
-                raise node.error(f"in {what}: {unknown('key', key, [*required, *optional])}")
+                known = dict.fromkeys([*required, *optional])
+                raise node.error(f"in {what}: {unknown('key', key, known)}")
         for key in required:
             if key not in entries:
                 raise self.error(f"{what} needs the key {key!r}")

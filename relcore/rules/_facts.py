@@ -1,6 +1,7 @@
 """The facts that rules can test, besides a bill's own columns and a model's own `facts`."""
 
 import functools
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,6 +27,10 @@ class Fact:
     description: str
     kind: Any = str
     derive: "Callable[[Subject], Any] | None" = None
+
+    def __post_init__(self) -> None:
+        if inspect.isroutine(self.kind):
+            raise TypeError("a Fact takes its kind, such as str or Number, before its function")
 
     @property
     def quantity(self) -> Quantity | None:

@@ -92,11 +92,51 @@ def test_explain_shows_the_working(folder):
         ("import click", "import clack", "mine.py:3: the plugin failed to load"),
         ("return self.initial", "return -self.initial", "m.yaml:4: the cumulative hazard"),
         ("np.expm1", "np.expn1", "m.yaml:4: the model 'gompertz' failed with AttributeError"),
+        ("*item.copies", "item.copies", "majority: expected statements one by one, not a "),
+        ('{"hot": relcore', '{"hot": rules, "cold": relcore', "must offer 'hot' as a Profile"),
+        ("@relcore.hookimpl", "", "relcore_profiles lacks @relcore.hookimpl and is ignored"),
     ],
 )
 def test_a_faulty_plugin_file_is_named(folder, old, new, message):
     (folder / "mine.py").write_text(PLUGIN.replace(old, new))
     assert message in run("--plugin", "mine.py", "predict", "m.yaml", cwd=folder, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("formula", "start"),
+    [("self.initial + 0 * age", "1e-06"), ("1 - 0 * age", "1"), ("self.initial * age", None)],
+)
+def test_a_law_that_gives_no_cumulative_hazard_draws_a_warning(folder, formula, start):
+    law = "self.initial * self.scale * np.expm1(age / self.scale)"
+    (folder / "mine.py").write_text(PLUGIN.replace(law, formula))
+    warnings = run_json("--plugin", "mine.py", "predict", "m.yaml", cwd=folder)["warnings"]
+    found = [each.partition(" at age 0")[0] for each in warnings if each != "too hot"]
+    assert found == ([f"m.yaml:4: the law Gompertz of the part 'a' gives {start}"] if start else [])
+
+
+def test_one_assumption_is_not_taken_letter_by_letter(folder):
+    field = "    scale: relcore.Hours\n"
+    (folder / "mine.py").write_text(PLUGIN.replace(field, f"{field}    assumptions = 'Dry.'\n"))
+    found = run_json("--plugin", "mine.py", "predict", "m.yaml", cwd=folder)
+    assert found["assumptions"] == ["Dry."]
+
+
+@pytest.mark.parametrize(
+    ("offer", "message"),
+    [
+        ("{'odd': print}", "must offer 'odd' as a click command"),
+        ("LazyOffers({'odd': 'absent:odd'})", "failed to load 'odd': ModuleNotFoundError"),
+    ],
+)
+def test_a_broken_command_leaves_the_help_standing(tmp_path, offer, message):
+    (tmp_path / "mine.py").write_text(
+        "import relcore\nfrom relcore.toolkit import LazyOffers\n"
+        f"@relcore.hookimpl\ndef relcore_commands(): return {offer}\n"
+    )
+    done = run("--plugin", "mine.py", "--help", cwd=tmp_path)
+    assert "predict" in done.stdout
+    assert message in done.stderr
+    assert message in run("--plugin", "mine.py", "odd", cwd=tmp_path, status=2).stderr
 
 
 def test_installed_plugins_that_fail_or_clash_leave_the_others_working(tmp_path):

@@ -10,7 +10,8 @@ from rules.boards import hazard, load_board
 from support import close
 
 import relcore
-from relcore._plugins import registry
+from relcore._plugins import provided, registry
+from relcore.toolkit import Node
 
 BILL = "Reference,FIT,Finish\nR1,1000,tin\nR2,1000,gold\nR3,1000,"
 
@@ -40,6 +41,24 @@ class Mute:
         return True
 
 
+@dataclass(frozen=True)
+class Backwards:
+    backwards: bool
+
+    def decide(self, model, objective):
+        return relcore.Judgement("lasts", "it does not", False)
+
+    def judge(self, subject):
+        return self.decide(None, None)
+
+
+def rates_by_line(paths, overrides):
+    lines = enumerate(paths[0].read_text().splitlines(), 1)
+    parts = {f"p{n}": Node.of({"rate": line}, relcore.Location("r", n)) for n, line in lines}
+    objectives = {"o": {"needs": f"all({', '.join(parts)})"}}
+    return {"relcore": 1, "mission": "1 h", "parts": parts, "objectives": objectives, "rules": None}
+
+
 def unreadable(paths, overrides):
     raise ValueError("no header")
 
@@ -47,11 +66,12 @@ def unreadable(paths, overrides):
 @pytest.fixture(autouse=True)
 def plugin():
     offers = {
-        "effects": {"forbid": Forbid, "per_kelvin": PerKelvin},
-        "claims": {"mute": Mute},
-        "model_readers": {".odd": unreadable},
+        "effects": {"forbid": Forbid, "per_kelvin": PerKelvin, "backwards": Backwards},
+        "claims": {"mute": Mute, "backwards": Backwards, "unmarked": Mute},
+        "model_readers": {".odd": unreadable, ".rates": rates_by_line, "bare": unreadable},
         "facts": {
             "kelvin": relcore.Fact("", relcore.Number, lambda subject: subject.get("temperature")),
+            "Mass": relcore.Fact(""),
             "broken": relcore.Fact("", relcore.Number, lambda subject: 1 / 0),
         },
     }
@@ -87,12 +107,40 @@ def test_effects_and_derived_facts_follow_the_phase_and_the_samples(tmp_path):
         ("rules: [{require: {broken: {above: 1}}}]", "bill.csv:2: the fact 'broken': ZeroDivision"),
         ("rules: [{per_kelvin: -1}]\nclaims: [{objective: o, at_least: 0}]", "yaml:8: .*negative"),
         ("claims: [{objective: o, mute: true}]", "yaml:8: .* must give a Judgement"),
+        ("claims: [{objective: o, backwards: true}]", "yaml:8: .* True or False, not 'lasts'"),
+        ("rules: [{backwards: true}]", "yaml:8: .* True or False, not 'lasts'"),
+        ("claims: [{objective: o, unmarked: true}]", "yaml:8: .* needs a field of that name"),
         ("claims: [{objective: o, mute: true, at_least: 0.5}]", "yaml:8: .* exactly one of: "),
     ],
 )
 def test_a_plugins_fault_names_the_line_that_led_to_it(more, message, tmp_path):
     with pytest.raises(relcore.RelcoreError, match=message):
         relcore.check(load_board(tmp_path, BILL, more))
+
+
+def test_a_judgement_or_a_fact_with_its_arguments_astray_is_refused():
+    with pytest.raises(ValueError, match="must be text"):
+        relcore.Judgement(True, "lasts", 0.5)
+    with pytest.raises(ValueError, match="must be lists"):
+        relcore.Judgement(True, "lasts", "it does", warnings="careful")
+    with pytest.raises(TypeError, match="before its function"):
+        relcore.Fact("", lambda subject: 2)
+
+
+def test_an_offer_that_could_never_be_found_is_named():
+    assert "bare" not in provided("model_readers")
+    assert "Mass" not in provided("facts")
+    reader, fact = registry().problems
+    assert "the model reader 'bare' as one ending" in reader
+    assert "the fact 'Mass' in lower case" in fact
+
+
+def test_a_reader_gives_each_value_its_line(tmp_path):
+    (file := tmp_path / "x.rates").write_text("1 /h\n2 /h")
+    assert relcore.predict(relcore.load(file)).objectives["o"].reliability == close(math.exp(-3))
+    file.write_text("1 /h\n2 h")
+    with pytest.raises(relcore.RelcoreError, match=r"^r:2: rate"):
+        relcore.load(file)
 
 
 def test_a_readers_refusal_names_the_file():
