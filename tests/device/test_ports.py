@@ -141,6 +141,12 @@ def test_probe_says_what_is_wrong(tmp_path):
     assert "voltage did not come; the reports also have volts" in misspelt.findings[0].detail
 
 
+def test_probe_does_not_vouch_for_faults_whose_refusal_it_cannot_hear(tmp_path):
+    with served(Unit()) as named:
+        result = probe(write_unit(tmp_path, "  reply: OK\n", "", "K3", "K4"), **named)
+    assert result.findings[3][::2] == ("every fault is accepted", "skipped")
+
+
 def test_silence_that_a_fault_causes_is_a_lost_objective(tmp_path):
     class Mute(Unit):
         def obey(self, line):

@@ -146,6 +146,7 @@ class _OnPorts(Target):
     def __init__(self, device: Device, conversation: _Conversation, place: str) -> None:
         self.name, self.sites = device.name, device.sites
         self.objectives, self.phases = device.objectives, device.phases
+        self.can_refuse = not isinstance(device.driver, Dialect) or device.driver.reply is not None
         self._conversation, self._place = conversation, Location(place)
 
     def reset(self) -> Observation:

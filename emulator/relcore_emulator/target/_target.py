@@ -36,6 +36,8 @@ class Target(ABC):
     objectives: Sequence[str]
     phases: Sequence[str] = ()
     """Those that it can be told of. After a reset it is in the first."""
+    can_refuse: bool = True
+    """Whether a step that it does not accept is an error, and so is noticed."""
 
     @abstractmethod
     def reset(self) -> Observation:

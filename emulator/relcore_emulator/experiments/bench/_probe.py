@@ -53,6 +53,10 @@ def probe_target(target: Target) -> Probing:
         if findings and findings[0].result != "ok":
             findings.append(Finding(name, True, "skipped", f"needs {findings[0].check!r}"))
             continue
+        if check is accepted and not target.can_refuse:
+            why = "needs `reply` among the commands; without it a refusal goes unnoticed"
+            findings.append(Finding(name, True, "skipped", why))
+            continue
         try:
             check()
             findings.append(Finding(name, True, "ok", ""))
