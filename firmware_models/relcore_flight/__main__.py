@@ -65,7 +65,8 @@ def _terminal(link: Path, stack: ExitStack) -> int:
 
 def _write_bench(folder: Path) -> None:
     files = sorted(Path(__file__).with_name("bench").iterdir())
-    if taken := [file.name for file in files if (folder / file.name).exists()]:
+    there = [file for file in files if (folder / file.name).exists()]
+    if taken := [f.name for f in there if (folder / f.name).read_bytes() != f.read_bytes()]:
         raise FileExistsError(f"{', '.join(taken)} would be replaced")
     for file in files:
         print(f"wrote {shutil.copy(file, folder / file.name)}")

@@ -50,3 +50,14 @@ def test_each_bug_is_found_in_its_smallest_case(tmp_path, bug):
         result = validate(DEVICE, trials=200 if bug == "forgets-bank" else 50, **ports)
     assert not result.passed
     assert sorted(map(list, set(map(tuple, cases(result))))) == SMALLEST[bug]
+
+
+def test_its_files_may_be_written_again_unless_they_were_edited(tmp_path):
+    def write():
+        command = [sys.executable, "-m", "relcore_flight", "--files"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    assert [write().returncode, write().returncode] == [0, 0]
+    (tmp_path / "device.yaml").write_text("mine")
+    assert "error: device.yaml would be replaced" in write().stderr
+    assert (tmp_path / "device.yaml").read_text() == "mine"
