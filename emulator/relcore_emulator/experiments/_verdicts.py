@@ -179,8 +179,9 @@ class Validation:
             return (
                 f"Observed on the device, in {self.trials:,} trials, seed {self.seed}. "
                 f"Of the missions of {self.conditions.duration:g} h, weighted by probability, "
-                f"{run:.6g} were enumerated and {sampled:.3g} were sampled"
-                + f"; the interval allows anything of the other {not_run:.3g}" * bool(not_run)
+                f"{100 * run:.6g} % were enumerated and {100 * sampled:.3g} % were sampled"
+                + f"; the interval allows anything of the other {100 * not_run:.3g} %"
+                * bool(not_run)
                 + "."
             )
         if isinstance(self.conditions, UpsetConditions):
