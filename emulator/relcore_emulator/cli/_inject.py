@@ -1,5 +1,6 @@
 """The `inject` command."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -86,6 +87,8 @@ def inject(
         }
         show(relcore_emulator.inject(words[1:], device, unit=unit, **given), as_json)
         return
+    if sources := [word for word in faults if ":" not in word[2:] and Path(word).is_file()]:
+        raise click.UsageError(f"only faults follow the design here; say --file {sources[0]}")
     if scenario is not None:
         source = click.get_current_context().get_parameter_source("unit")
         if faults or digital or analog or first or source is not ParameterSource.DEFAULT:

@@ -2,7 +2,7 @@
 
 import pytest
 from emulator.hdl.simulators import icarus, written
-from support import program, run_json
+from support import program, run, run_json
 
 from relcore import RelcoreError
 from relcore_emulator import load_design, run_campaign
@@ -109,6 +109,37 @@ def test_upset_rates_as_data_sheets_give_them():
         assert rate_of_a_bit(text) == pytest.approx(1e-9, rel=1e-12, abs=0)
     with pytest.raises(RelcoreError, match="that of one bit"):
         rate_of_a_bit("100 FIT/Mb")
+    with pytest.raises(RelcoreError, match="needs a unit, as in '1e-7 /bit/day'"):
+        rate_of_a_bit("1e-7")
+
+
+def test_a_testbench_among_the_sources_is_named(tmp_path):
+    bench = """module tb; reg clk, d; one dut(.clk(clk), .d(d));
+        initial begin d = 0; repeat (4) begin @(negedge clk) d = ~d; end end
+        endmodule"""
+    with pytest.raises(RelcoreError, match=r"tb has no ports: if it is a testbench"):
+        load_design(written(tmp_path, "both.v", REGISTER + bench))
+    broken = "module tb; endmodule\nmodule m(output y); assign y = ; endmodule"
+    with pytest.raises(RelcoreError, match="syntax error") as caught:
+        load_design(written(tmp_path, "broken.v", broken))
+    assert "testbench" not in caught.value.cause
+
+
+def test_a_missing_include_says_how_to_give_its_folder(tmp_path):
+    with pytest.raises(RelcoreError, match=r"defs\.vh.* -I"):
+        load_design(written(tmp_path, "one.v", f'`include "defs.vh"\n{REGISTER}'))
+
+
+def test_inject_says_how_to_give_a_second_source(tmp_path):
+    files = [written(tmp_path, name, REGISTER) for name in ("one.v", "two.v")]
+    assert f"say --file {files[1]}" in run("inject", *files, "A.q:upset@0", status=2).stderr
+
+
+def test_a_register_is_hardened_by_its_name_alone(tmp_path):
+    text = """module m(input clk, input [1:0] d, output reg [1:0] n, next);
+        always @(posedge clk) {n, next} <= {d, ~d}; endmodule"""
+    design = load_design(written(tmp_path, "m.v", text), harden="tmr:n", cycles=8)
+    assert len(design.upset_sites()) == 3 * 2 + 2
 
 
 def test_a_register_assigned_in_two_blocks_is_named(tmp_path):

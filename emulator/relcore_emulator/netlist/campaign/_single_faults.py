@@ -120,6 +120,8 @@ def rate_of_a_bit(rate: str | float) -> float:
     if isinstance(rate, str):
         if re.search(r"(/|per)\s*[kKMG]i?b(it)?\b", rate):
             raise RelcoreError(f"the upset rate is that of one bit; divide {rate!r} by the bits")
+        if re.fullmatch(r"[\d.]+([eE][-+]?\d+)?", rate := rate.strip()):
+            raise RelcoreError(f"the upset rate needs a unit, as in '{rate} /bit/day'")
         text = re.sub(_A_BIT_AND_TIME, r"/\1", rate)
         text = re.sub(r"(?<=FIT)\s*(/|per)\s*bit\s*$", "", text)
         rate = float(relcore.parse_quantity(text, relcore.PerHour, "the upset rate"))

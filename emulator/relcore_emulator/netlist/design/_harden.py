@@ -128,7 +128,9 @@ def _chosen(logic: ImportedCircuit, parts: Sequence[str]) -> set[str]:
     # Outputs are voted before they are sampled, so that the voters can fail.
     cells = {name: cell for name, cell in cells.items() if SAMPLE not in cell.inputs}
     names = {path: net for net, path in logic.instances.items()} | {net: net for net in cells}
-    found = (matching(part, names, "gate or flip-flop") for part in parts)
+    vectors = {name.partition("[")[0] for name in names} - names.keys()
+    patterns = (f"{part}[*]" if part in vectors else part for part in parts)
+    found = (matching(pattern, names, "gate or flip-flop") for pattern in patterns)
     chosen = {names[name] for matched in found for name in matched} if parts else set(cells)
     readers = defaultdict(set)
     for cell in cells.values():

@@ -70,7 +70,8 @@ class ImportedCircuit:
         if len(self.cells) > MAX_CELLS:
             raise RelcoreError(f"the limit is {MAX_CELLS:,} cells", Location(file))
         if not self.outputs:
-            raise RelcoreError("the design has no output", Location(file))
+            cause = "the design has no output; if it is a testbench, name the design with --top"
+            raise RelcoreError(cause, Location(file))
         for name in (*(c.name for c in self.cells), *(port.name for port in self.outputs)):
             if not _NAME.fullmatch(name):
                 cause = f"the name {name[:200]!r} must be up to 200 ASCII characters, and no quote"

@@ -16,6 +16,7 @@ _DECLARED = re.compile(r"(\w+)\s*(?:\[[^\]]*\]\s*)*=(?!=)|(?:^|[\w\]])\s+(\w+)\s
 _INCLUDE = re.compile(r'`include\s*"([^"]*)"')
 _MACRO = re.compile(r"`define\b(?:\\\n|.)*|`\w+\([^;]*")
 _RESISTIVE = re.compile(r"(?<![\w$\\])(pullup|pulldown|tri[01]|trireg|r?tran(?:if[01])?)\b")
+_TESTBENCH = re.compile(rf"{_MODULE}(\w+)\s*(?:\(\s*\)\s*)?;")
 _OBSCURE = re.compile("is driven twice|yosys: Assert|syntax error")
 
 
@@ -74,10 +75,22 @@ class Declarations:
         return "".join(f"parameter {code};" for code in found.values())
 
     def explained(self, error: RelcoreError) -> str:
-        """Its cause, with a word on a resistor or a pass switch, if that may be behind it."""
+        """Its cause, with a word on what may be behind it."""
+        if "open include file" in error.cause:
+            return f"{error.cause} Name its folder with -I"
+        if error.where and (bench := self._testbench_at(error.where)):
+            hint = "leave it out, and give its waveform as --vcd"
+            return f"{error.cause}. {bench} has no ports: if it is a testbench, {hint}"
         for file, code in self._code.items() if _OBSCURE.search(error.cause) else ():
             if found := _RESISTIVE.search(code):
                 place = f"{file}:{code.count(chr(10), 0, found.start()) + 1}"
                 hint = f"`{found[1]}` at {place} cannot be modelled; write the level with `?:`"
                 return f"{error.cause}. {hint}"
         return error.cause
+
+    def _testbench_at(self, where: Location) -> str | None:
+        """The module around this line, if it has no ports."""
+        lines = self._code.get(where.file, "").split("\n")
+        before = "\n".join(lines[: where.line or 0]).rstrip().removesuffix("endmodule")
+        found = _TESTBENCH.search(before.rpartition("endmodule")[2])
+        return found[1] if found else None
