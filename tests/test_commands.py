@@ -82,12 +82,18 @@ def test_an_example_that_needs_no_file_of_the_readers_runs(example):
 
 @pytest.mark.parametrize(
     ("typed", "offered"),
-    [("pred", "plain,predict"), ("predict --mt", "plain,--mttf"), ("predict mod", "file,mod")],
+    [
+        ("pred", "plain,predict"),
+        ("predict --mt", "plain,--mttf"),
+        ("predict mod", "file,mod"),
+        ("validate --control /dev/tty", "file,/dev/tty"),
+        ("predict model.yaml --objective da", ""),
+    ],
 )
 def test_a_shell_completes_commands_options_and_files(typed, offered):
     asked = {"COMP_WORDS": f"relcore {typed}", "COMP_CWORD": str(len(typed.split()))}
     environment = os.environ | asked | {"_RELCORE_COMPLETE": "bash_complete"}
-    assert run(env=environment).stdout.split() == [offered]
+    assert run(env=environment).stdout.strip() == offered
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Commands and options under headings in `--help`, and what a shell offers after a command."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ JOBS = (
     "Work with telemetry",
     "Exchange and extend",
 )
+_A_PATH = re.compile(r"FILE|\b(BILL|DESIGN|DIR|FOLDER|MODEL|PORT|TABLE)\b")
 
 
 class ListedCommand(click.Command):
@@ -63,7 +65,7 @@ def by_job(offers: Mapping[str, Offer]) -> dict[str, list[str]]:
 
 
 def complete_file_names(command: click.Command) -> None:
-    """Most of our text names a file or a port, and click would offer nothing for it."""
+    """Much of our text names a file or a port, and click would offer nothing for it."""
     for parameter in command.params:
-        if parameter.type is click.STRING:
+        if parameter.type is click.STRING and _A_PATH.search(parameter.metavar or "FILE"):
             parameter.type = click.Path(readable=False)
