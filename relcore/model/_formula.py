@@ -213,6 +213,8 @@ class Arithmetic:
             self._units[node.text] = None
             program.append(size)
             return dimension
+        if node.kind == "name" and node.text == "bit":
+            raise RelcoreError("'bit' is no unit; write a rate per bit and day as `/d`", where)
         if node.kind == "name":
             raise RelcoreError(unknown("parameter", node.text, self.parameters), where)
         if node.kind == "call":

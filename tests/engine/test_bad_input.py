@@ -52,6 +52,7 @@ MISTAKES = [
     ("mtbf: life", "model: weibull, shape: 2", 9, "needs the key 'scale'"),
     ("2e6 h", "2 /d\n  d: 0.1", 3, "could be the unit or the parameter"),
     ("2000 FIT", "2000", 10, "give it a unit"),
+    ("2000 FIT", "1e-7 /bit/day", 10, "per bit and day as `/d`"),
     ("2000 FIT", "-2 FIT", 10, "at least 0"),
     ("2000 FIT", "2,000 FIT", 10, "numbers take no commas"),
     ("2000 FIT", "2000 FIST", 10, "unknown unit 'FIST'; times take"),
