@@ -72,6 +72,12 @@ def test_a_tutorial_has_no_block_that_is_only_for_reading(name):
     assert {language for language, title, _ in blocks if not title} <= {"console", "python"}
 
 
+def test_the_quick_subset_names_tests_that_exist():
+    for line in (ROOT / "tests" / "quick.txt").read_text(encoding="utf-8").split():
+        file, _, test = line.partition("::")
+        assert f"def {test}" in (ROOT / file).read_text(encoding="utf-8"), line
+
+
 def test_the_contents_list_every_page():
     contents = (ROOT / "docs" / "index.md").read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"({page.name})" not in contents] == ["index.md"]
