@@ -87,7 +87,7 @@ class Hooks:
 
     @hookspec
     def relcore_telemetry_formats(self) -> Mapping[str, Callable[..., Any]]:
-        """Functions from keys of a device file's `telemetry` to an emulator's `ReportReader`."""
+        """Functions from keys of a device file's `telemetry` to an emulator's `TelemetryReader`."""
         raise NotImplementedError
 
     @hookspec

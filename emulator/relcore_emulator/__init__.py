@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from relcore_emulator.telemetry._channel import Channel
     from relcore_emulator.telemetry._layout import Layout
     from relcore_emulator.telemetry._layout_file import write_layout
-    from relcore_emulator.telemetry._reports import ReportReader
+    from relcore_emulator.telemetry._reports import TelemetryReader
     from relcore_emulator.telemetry._synchroniser import Frame
 else:
     __getattr__, __dir__ = lazy_exports(globals())
@@ -70,10 +70,10 @@ __all__ = [
     "Link",
     "Netlist",
     "Ports",
-    "ReportReader",
     "ScenarioLog",
     "Switch",
     "Telemeter",
+    "TelemetryReader",
     "Trial",
     "Validation",
     "build_firmware",

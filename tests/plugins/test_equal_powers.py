@@ -15,7 +15,7 @@ from support import close, run
 import relcore
 from relcore._plugins import registry
 from relcore.toolkit import Node, provided, unknown
-from relcore_emulator import ReportReader, inject, load_device
+from relcore_emulator import TelemetryReader, inject, load_device
 from relcore_laws import OnDemand
 
 
@@ -90,7 +90,7 @@ class Credit:
         return 1 - self.credit
 
 
-class Records(ReportReader):
+class Records(TelemetryReader):
     """A marker, and a byte for each channel."""
 
     def __init__(self, channels, marker):

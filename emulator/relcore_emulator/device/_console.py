@@ -12,7 +12,7 @@ from relcore_emulator.ports._ground_port import TICK, GroundPort
 from relcore_emulator.ports._ports import wait
 from relcore_emulator.target._faults import Fault, PhaseStart
 from relcore_emulator.target._target import Observation
-from relcore_emulator.telemetry._reports import LineSplitter, Report, ReportReader, parse_report
+from relcore_emulator.telemetry._reports import LineSplitter, Report, TelemetryReader, parse_report
 
 _BACKLOG_READS = 16
 _NAMES_SHOWN = 12
@@ -34,7 +34,7 @@ class Dialect:
     settle: float
     boot: float
     timeout: float
-    reader: Callable[[], ReportReader]
+    reader: Callable[[], TelemetryReader]
     objectives: Mapping[str, tuple[Requirement, ...]]
     powered: Mapping[str, tuple[Requirement, ...]]
 

@@ -16,7 +16,7 @@ from relcore_emulator.device._device import Device, sites_of
 from relcore_emulator.device._driver import Driver
 from relcore_emulator.device._requirements import Requirement, read_requirements
 from relcore_emulator.target._faults import Fault, PhaseStart
-from relcore_emulator.telemetry._reports import ReportReader
+from relcore_emulator.telemetry._reports import TelemetryReader
 
 VERSION = 1
 MAX_FILE_BYTES = 2**20
@@ -214,7 +214,7 @@ class _DeviceReader:
                 self._warnings.append(f"{other} and {fault} are both sent as {line!r}")
         return lines
 
-    def _telemetry(self, node: Node) -> tuple[ReportReader, Callable[[], ReportReader]]:
+    def _telemetry(self, node: Node) -> tuple[TelemetryReader, Callable[[], TelemetryReader]]:
         """A reader of the format, and what makes another. The format's arguments are its keys."""
         named, formats = node.mapping("`telemetry`").get("format"), provided("telemetry_formats")
         if (form := named.text("`format`") if named else "lines") not in formats:
@@ -235,8 +235,8 @@ class _DeviceReader:
             reader = make(**files)
         except ValueError as error:
             raise node.error(f"`telemetry` as {form}: {error}") from None
-        if not isinstance(reader, ReportReader):
-            raise node.error(f"the format {form!r} must give a relcore_emulator.ReportReader")
+        if not isinstance(reader, TelemetryReader):
+            raise node.error(f"the format {form!r} must give a relcore_emulator.TelemetryReader")
         self._cautions = list(reader.warnings[:_MOST_WARNINGS])
         self._warnings += self._cautions
         if (more := len(reader.warnings) - _MOST_WARNINGS) > 0:

@@ -3,20 +3,20 @@
 from pathlib import Path
 
 from relcore_emulator.telemetry._layout_file import read_layout
-from relcore_emulator.telemetry._reports import FrameReports, LineReports, ReportReader
+from relcore_emulator.telemetry._reports import FrameReports, LineReports, TelemetryReader
 
 
-def lines() -> ReportReader:
+def lines() -> TelemetryReader:
     """A report is a line of name=value pairs, or of JSON."""
     return LineReports()
 
 
-def frames(layout: Path) -> ReportReader:
+def frames(layout: Path) -> TelemetryReader:
     """A report is a PCM frame, as the frame file `layout` describes it."""
     return FrameReports(read_layout(layout))
 
 
-def ccsds(xtce: Path, container: str | None = None) -> ReportReader:
+def ccsds(xtce: Path, container: str | None = None) -> TelemetryReader:
     """A report is a space packet, which starts at this `container` of the file `xtce`."""
     from relcore_emulator.telemetry._packets import PacketDefinition, PacketReports
 

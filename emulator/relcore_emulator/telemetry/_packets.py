@@ -8,7 +8,7 @@ import warnings
 from typing import Any
 
 from relcore import Location, RelcoreError
-from relcore_emulator.telemetry._reports import Report, ReportReader
+from relcore_emulator.telemetry._reports import Report, TelemetryReader
 from relcore_emulator.telemetry._xtce_containers import JUMP, FlatContainers
 from relcore_emulator.telemetry._xtce_document import XtceDocument
 
@@ -94,7 +94,7 @@ def _text(value: Any) -> str:
     return str(value).rstrip("\0") if isinstance(value, str) else f"{value + 0}"
 
 
-class PacketReports(ReportReader):
+class PacketReports(TelemetryReader):
     """Space packets have no sync word. One is found wherever a header's length and the definition
     agree, so whatever lies between packets, such as a sync marker or a reply, is passed over."""
 

@@ -26,7 +26,7 @@ _DEEPEST = 20
 _LONGEST_REPLY = 64
 
 
-class ReportReader(ABC):
+class TelemetryReader(ABC):
     """A format of telemetry. `relcore_telemetry_formats` offers functions that make one."""
 
     channels: Sequence[str] | None = None
@@ -63,7 +63,7 @@ class LineSplitter:
         return [text for line in texts if (text := _COLOUR.sub("", line).strip(" \t\0"))]
 
 
-class LineReports(ReportReader):
+class LineReports(TelemetryReader):
     """A report is a line of name=value pairs, or a JSON object. Other lines are passed over."""
 
     is_text = True
@@ -97,7 +97,7 @@ def _flattened(value: Any, name: str, depth: int) -> Iterator[tuple[str, str]]:
             yield from _flattened(item, f"{name}.{key}" if name else str(key), depth + 1)
 
 
-class FrameReports(ReportReader):
+class FrameReports(TelemetryReader):
     """A report is a PCM frame, with its channels in their units."""
 
     def __init__(self, layout: Layout) -> None:
