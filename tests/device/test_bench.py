@@ -48,7 +48,19 @@ def test_a_campaign_says_what_it_took_from_a_checkpoint():
 
 
 def test_a_spare_that_is_never_seen_powered_is_named():
-    result = observed(model(PAIR, "standby(a, b)"), WithSpares(either, lambda _: []))
+    never_switches = WithSpares(lambda faults: "a" not in faults, lambda _: [])
+    result = observed(model(PAIR, "standby(a, b)"), never_switches)
+    assert "no trial showed b powered" in result.warnings[0]
+    assert not result.passed
+
+
+def test_a_spare_that_works_while_it_seems_off_gives_no_verdict():
+    with pytest.raises(relcore.RelcoreError, match="never shows b on, yet after a:fails it was"):
+        observed(model(PAIR, "standby(a, b)"), WithSpares(either, lambda _: []))
+
+
+def test_a_spare_that_is_never_called_on_is_not_blamed():
+    result = observed(model(PAIR, "standby(a, b)"), WithSpares(lambda _: True, lambda _: []))
     assert "no trial showed b powered" in result.warnings[0]
 
 

@@ -13,6 +13,7 @@ from relcore_emulator.experiments.bench._bench import NO_EFFECT, Bench, OutOfTri
 from relcore_emulator.experiments.bench._cases import MOST_CASES, CaseFinder, Mismatch, chance_of
 from relcore_emulator.experiments.bench._estimate import estimate
 from relcore_emulator.experiments.bench._schedule import Schedule
+from relcore_emulator.experiments.bench._spares import never_powered, working_unseen
 from relcore_emulator.experiments.bench._survey import Round, Surveyor
 from relcore_emulator.target._faults import Steps, faults_in, lies_within
 from relcore_emulator.target._intervals import ObservedEstimate
@@ -99,6 +100,13 @@ def gather_evidence(
         bench, schedule, lambda name, steps: inventory.survives(name, schedule.failures(steps))
     )
     finder.search()
+    never = never_powered(bench, inventory)
+    for spare in never:
+        if proof := working_unseen(spare, bench, inventory, schedule):
+            # A case that the device loses stands, whatever the observed figure is worth.
+            if not any(case.model_survives for case in finder.cases):
+                raise RelcoreError(proof)
+            evidence.warnings.append(f"THE OBSERVED FIGURES ARE TOO HIGH: {proof}")
     _repeat_some(bench, flown, schedule)
     groups = finder.grouped()
     cases = [_described(*group, survey, flown, inventory.causes, reproduce) for group in groups]
@@ -106,8 +114,7 @@ def gather_evidence(
     evidence.disagreements = cases[:MOST_CASES]
     if cases and not any(seen.lost for seen in bench.known.values()):
         evidence.warnings.append(f"NO TRIAL LOST ANYTHING, against the model: {NO_EFFECT}")
-    shown = frozenset().union(*(seen.powered for seen in bench.known.values()))
-    if never := [spare for spare in inventory.spares if spare not in shown]:
+    if never:
         evidence.warnings.append(
             f"no trial showed {', '.join(never)} powered, so it waited throughout every mission, "
             "and if cold was never failed; check `powered`, or allow more trials"
