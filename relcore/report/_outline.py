@@ -47,7 +47,7 @@ class OutlineNode:
     further: str | None = None
     """The block that a box stands for, which has a figure of its own."""
     phase: int = 0
-    """For a part, the phase by whose end it is judged."""
+    """For a part or a block, the phase by whose end it is judged."""
     standby: bool = False
     """Of its arguments, all but the first `need` wait as spares."""
 
@@ -65,6 +65,7 @@ class Outline:
     is_fault_tree: bool
     name: str
     """Of the objective or the block."""
+    phase: int
     serves: list[str] = field(default_factory=list)
     """The objectives that need just this."""
     until: str = ""
@@ -120,7 +121,9 @@ class Outliner:
             root = self._largest_that_fits(logic, tree)
             early = title in last and not serves.get(title) and self._phase < final
             until = model.phases[self._phase].name * early
-            found.append(Outline(title, root, tree, name, serves.get(title, []), until))
+            found.append(
+                Outline(title, root, tree, name, self._phase, serves.get(title, []), until)
+            )
             for box in root.boxes():
                 if (block := box.further) and block not in seen:
                     seen.add(block)
@@ -175,15 +178,15 @@ class Outliner:
         if item.name in self.model.parts:
             return OutlineNode(name, "" if holds else MUST_FAIL, part=item.name, phase=self._phase)
         if not holds:
-            return OutlineNode(name, MUST_FAIL, further=item.name)
+            return OutlineNode(name, MUST_FAIL, further=item.name, phase=self._phase)
         logic = self.model.blocks[item.name]
         if levels != _CLOSED and item.name not in self._with_figure:
             inner = self._node(logic, True, levels - 1, 0)
             if not inner.children:
-                return OutlineNode(name, _in_brief(inner), further=inner.further)
+                return OutlineNode(name, _in_brief(inner), further=inner.further, phase=inner.phase)
             if levels:
                 return replace(inner, name=name)
-        return OutlineNode(name, further=item.name)
+        return OutlineNode(name, further=item.name, phase=self._phase)
 
     def _gate(self, gate: Gate, holds: bool, levels: int, depth: int) -> OutlineNode:
         arguments, need = gate.children, gate.needed

@@ -50,3 +50,14 @@ def test_so_does_a_block_that_is_needed_only_until_then(tmp_path, needs):
     parts = {"a": "rate: 1000 FIT", "b": "rate: 1000 FIT", "c": "rate: 2000 FIT"}
     model = build(parts, needs, {"deploy": "7 d", "ops": "3 y"}, "blocks:\n  arm: all(a, b)")
     assert sorted(chances_shown(model, tmp_path)) == ["0.0515", "1.68e-4"]
+    assert "for a later phase" not in page(model, tmp_path)
+
+
+def test_a_figure_says_which_of_those_beneath_it_are_for_a_later_phase(tmp_path):
+    parts = {f"p{n}": "rate: 1000 FIT" for n in range(40)}
+    needs = {"deploy": "any(arm, p0)", "ops": "any(arm, p1)"}
+    blocks = f"blocks:\n  arm: all({', '.join(list(parts)[2:])})"
+    shown = page(build(parts, needs, {"deploy": "7 d", "ops": "3 y"}, blocks), tmp_path)
+    captions = re.findall(r"<figcaption>(.*?)</figcaption>", shown, re.DOTALL)
+    noted = [caption for caption in captions if "the q in 3 is for a later phase" in caption]
+    assert len(noted) == 1 and "to the end of deploy" in noted[0]

@@ -6,7 +6,7 @@ from relcore.analysis.fmeca._rows import without_copies
 from relcore.report import _drawing
 from relcore.report._context import ReportContext
 from relcore.report._html import fill, small
-from relcore.report._outline import OutlineNode, Outliner, is_fault_tree
+from relcore.report._outline import Outline, OutlineNode, Outliner, is_fault_tree
 from relcore.report._section import Section
 
 
@@ -59,12 +59,20 @@ def _figures(report: ReportContext, as_trees: bool) -> str:
         is_outcome = box.name.rpartition(".")[0] in model.outcomes
         return ", ".join(filter(None, [box.note, see])), "part" if is_outcome else "block"
 
+    phases = {outline.title: outline.phase for outline in outlines}
+
+    def drawn_later(outline: Outline) -> list[str]:
+        """A block has one figure, for the last phase that needs it."""
+        named = ((box.further or "", box.phase) for box in outline.root.boxes())
+        return [*{numbers[block]: None for block, phase in named if phases.get(block, 0) > phase}]
+
     figures: list[dict[str, Any]] = [
         {
             "number": numbers[outline.title],
             "title": outline.title,
             "serves": outline.serves,
             "until": outline.until,
+            "later": drawn_later(outline),
             "is_fault_tree": outline.is_fault_tree,
             "svg": _drawing.fault_tree(outline.root, outline.name, describe)
             if outline.is_fault_tree
