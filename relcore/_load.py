@@ -17,6 +17,7 @@ from relcore.model._yaml import Node, parse_yaml
 EXAMPLE_PREFIX = "example:"
 MAX_MODEL_BYTES = 8 * 2**20
 _YAML_ENDINGS = {".yaml", ".yml"}
+_TABLE_ENDINGS = {".csv", ".tsv", ".xls", ".xlsx"}
 
 Source = str | os.PathLike[str]
 
@@ -39,6 +40,9 @@ def load(source: Source | Sequence[Source], overrides: Overrides | None = None) 
         raise RelcoreError(
             f"a model is one YAML file, or Open-PSA .xml files; got: {' '.join(names)}"
         )
+    if endings <= _TABLE_ENDINGS:
+        cause = "this is a table, not a model; `relcore init` starts a model from a bill"
+        raise RelcoreError(cause, Location(names[0]))
     data = read_bytes(paths[0], MAX_MODEL_BYTES)
     root = parse_yaml(decode(data, names[0]), names[0])
     return read_model(root, hashlib.sha256(data).hexdigest(), paths[0].parent, overrides or {})

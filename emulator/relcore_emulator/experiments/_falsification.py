@@ -64,7 +64,10 @@ class Falsification:
                 f"{self.fault_sets_covered:,} sets of up to {counted_faults(self.proved_up_to)}"
             )
             rows.append([place, f"it withstands all {covered}"])
-        rows.append(["over serial", f"{self.confirmed_over_serial:,} cases, seed {self.seed}"])
+        if self.confirmed_over_serial:
+            rows.append(["over serial", f"{self.confirmed_over_serial:,} cases, seed {self.seed}"])
+        else:
+            rows.append(["seed", str(self.seed)])
         notes = [*self.notes, *assumption_notes(self.assumptions)]
         notes += ["To reproduce it:", self.reproduce] if self.reproduce else []
         return [Table(f"{self.claim}: {headline}", ["what", "result"], rows, notes)]
