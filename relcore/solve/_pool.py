@@ -18,6 +18,9 @@ from relcore.solve._sources import Hardware
 from relcore.solve._timeline import Timeline
 
 _ONE_DEMAND = {0: ONE}
+_LONGEST_ROW = 1024
+"""A pool holds a number for each sample in each phase, where a lone part that does not vary holds
+one for all samples. Past so many more numbers, that costs more than sharing the work saves."""
 
 
 class Pool:
@@ -53,6 +56,8 @@ def join_pool(chain: Chain, timeline: Timeline, pools: dict[Hashable, Pool]) -> 
     rule but those that multiply by one factor whatever they select."""
     source = chain.source
     if type(source) is not Hardware or source.cause or chain.by_mode:
+        return False
+    if (timeline.scope.size - 1) * len(timeline.hours) > _LONGEST_ROW:
         return False
     part = source.part
     if part.modes or part.duty or part.cycles or part.count is not ONE:

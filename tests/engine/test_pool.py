@@ -1,6 +1,7 @@
 """Plain parts are solved together. Each must still get its own answer, and its own error."""
 
 import math
+import tracemalloc
 
 from support import close, run, run_json
 
@@ -28,6 +29,29 @@ objectives:
     either = p_a * q_a - (p_a - p_b) * (q_a - q_b)
     expected = either * math.exp(-0.2) * (1 - 0.25 * 0.5)
     assert relcore.predict(model).objectives["o"].reliability == close(expected, 1e-13)
+
+
+def test_constant_parts_take_no_room_for_each_sample_in_each_phase():
+    parts, phases, points = 50, 100, 4000
+    names = [f"p{n}" for n in range(parts)]
+    model = relcore.loads(
+        "relcore: 1\nparameters: {varied: 1 FIT}\nmission:\n"
+        + "".join(f"  - {{phase: f{n}, duration: 10 h}}\n" for n in range(phases))
+        + "parts:\n  u: {rate: varied}\n"
+        + "".join(f"  {name}: {{rate: 1 FPMH}}\n" for name in names)
+        + f"objectives:\n  o:\n    needs: all(u, {', '.join(names)})\n"
+    )
+    values = {"varied": [n * 1e-7 for n in range(points)]}
+    relcore.sweep(model, values)  # so that loading kernels is not counted
+    tracemalloc.start()
+    try:
+        swept = relcore.sweep(model, values)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 8 * parts * phases * points
+    last = swept.as_json()["rows"][-1]["objectives"]["o"]
+    assert last["reliability"] == close(math.exp(-0.05 - 0.3999), 1e-12)
 
 
 PLUGIN = """
