@@ -222,7 +222,11 @@ def _typed_inputs(columns: Mapping[str, str]) -> dict[str, str]:
         return {}
     if _PAIR.sub("", cell):
         raise ValueError(f"{heading}: write them as in `pins=24; package=can`, not {cell[:60]!r}")
-    return dict(_PAIR.findall(cell))
+    inputs: dict[str, str] = {}
+    for name, value in _PAIR.findall(cell):
+        if inputs.setdefault(name, value) != value:
+            raise ValueError(f"{heading}: {name} is given twice")
+    return inputs
 
 
 @functools.lru_cache(maxsize=16)

@@ -57,7 +57,7 @@ _TYPES = {
     ),
     "capacitor": _Choices(
         ("", r"super.?cap|edlc|ultra.?cap|double.?layer"),
-        ("capacitor_CLR", r"wet"),
+        ("capacitor_CLR", r"wet(?![a-z])"),
         ("capacitor_CSR", rf"(?:{_TANTALUM})[\s\S]*(?:{_LEADED}|hermetic)"),
         ("capacitor_CWR", _TANTALUM),
         (
@@ -223,6 +223,9 @@ _IC_TYPES = {
 }
 _WORD_BITS = re.compile(r"(?<!\d)(8|16|32)[ -]?bit")
 _CAPACITY = re.compile(r"(?<![a-z\d.])(\d+) ?([kmg])(?:i?(bytes?)|i?b(?:its?)?)?(?![a-z\d])")
+_WORDS_BY_BITS = re.compile(
+    r"(?<![a-z\d.])(\d+) ?([kmg])? ?[x\u00d7*] ?(4|8|9|16|18|32|36)(?![\d.])"
+)
 
 
 def identify(part: "relcore.ListedPart") -> Identity:
@@ -271,6 +274,11 @@ def _memory(kind: str, text: str) -> Identity:
         int(number) * 1024 ** ("kmg".index(prefix) + 1) * (8 if in_bytes else 1)
         for number, prefix, in_bytes in _CAPACITY.findall(text)
     ]
+    sizes += [
+        int(words) * 1024 ** ("kmg".index(prefix) + 1 if prefix else 0) * int(width)
+        for words, prefix, width in _WORDS_BY_BITS.findall(text)
+        if prefix or int(words) >= 128  # less is a package's size
+    ]
     bits = max(sizes, default=0)
     if band := next((band for band in _MEMORY_BANDS if 0 < bits <= band), None):
         return Identity(f"ic_{kind}_mos_{band}", inputs=(("size", bits),))
@@ -280,32 +288,47 @@ def _memory(kind: str, text: str) -> Identity:
     return Identity(largest, True, f"{warning}; {_STAND_IN.format(largest)}")
 
 
-_FARADS = re.compile(r"(?<![a-z\d.,])(\d+(?:[.,]\d+)?|\.\d+) ?(?:([pnuµμ])(\d*)f?|(m)f)(?![a-z\d])")
+_FARADS = re.compile(
+    r"(?<![a-z\d.,])((?:0|[1-9]\d{0,2}),\d+|\d*\.?\d+) ?(?:([pnuµμ])(\d*)f?|(m)f)(?![a-z\d])"
+)
+_THOUSANDS = re.compile(r"[1-9]\d*,\d{3}")
 _MICROFARADS = {"p": 1e-6, "n": 1e-3, "m": 1e3}
 _HERTZ = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?) ?([km])hz")
 _PACKAGE = r"[a-z]{0,2}(?:soic|ssop|msop|qf[pn]|bga|csp|lga|son|dfn|sop)|so|p?dip|t?sot-?23|sc-?70"
-_PINS = re.compile(
-    rf"(?<![a-z])(?:{_PACKAGE})(?:\d+p[\dx]+)?[-_ ]?(?<!23)(?<!70)(\d{{1,4}})(?![\dp.x])|"
-    rf"(?<![\d.x])(\d{{1,4}})[- ]?(?:{_PACKAGE}|pins?)(?![a-z])"
-)
+_ALONE = r"(?<![a-z\d./-])"
+_NO_UNIT = r"(?!(?:-?bits?|[kmg]?hz|[kmg]b(?:it)?s?|[muµ][avw]|v)(?![a-z]))"
+# The surest first. A number that only stands near a package may be a part number or a rating.
+_PINS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"(?<![a-z])(?:{_PACKAGE})(?:\d+p[\dx]+|\d{{4}}[a-z]?(?=-\d))?[-_]?(?<!23)(?<!70)"
+        rf"(\d{{1,4}})(?![\dp.x]){_NO_UNIT}",
+        rf"{_ALONE}(\d{{1,4}})-?(?:{_PACKAGE})(?![a-z])",
+        rf"{_ALONE}(\d{{1,4}})[- ]?pins?(?![a-z])",
+        rf"(?<![a-z])(?:{_PACKAGE}) (\d{{1,3}})(?:ld?)?(?=$|\n|[,;)](?!\d))",
+    )
+]
+_GRID_ARRAY = re.compile("bga|lga|pin")
+_MOST_LEADS = 304
+"""Of any package but a grid array: the 1006 of DFN1006 is its size."""
 _PLASTIC = re.compile(rf"(?<![a-z])(?:{_PACKAGE})(?![a-z])")
 _CHIP_SIZE = re.compile(r"(?<![\d.])(0201|0402|0603|0805|1206|1210|2010|2512)(?![\d.]|metric)")
 _CHIP_WATTS = {
     **{"0201": 0.05, "0402": 0.063, "0603": 0.1, "0805": 0.125},
     **{"1206": 0.25, "1210": 0.5, "2010": 0.75, "2512": 1.0},
 }
-_WATTS = re.compile(r"(?<![a-z\d.])(\d+(?:\.\d+)?) ?(m?)w(?![a-z])")
+_WATTS = re.compile(r"(?<![a-z\d.])(?<!\d,)([13]/[248]|(?<!-)\d,\d\d?|\d*\.?\d+) ?(m?)w(?![a-z])")
 _FORM = re.compile(r"(?<![a-z\d])(?:[sd34]pst|[sd346]pdt)")
 
 Inputs = dict[str, Any]
 
 
 def _capacitor(text: str) -> Inputs:
-    if not (match := _FARADS.search(text)):
+    """A value that ends in F goes before one such as `2P`, which may be pins."""
+    if not (match := max(_FARADS.finditer(text), key=lambda m: m[0][-1] == "f", default=None)):
         return {}
-    number = float(
-        match[1].replace(",", ".") + (f".{match[3]}" if match[3] and match[1].isdecimal() else "")
-    )
+    digits = match[1].replace(",", "" if _THOUSANDS.fullmatch(match[1]) else ".")
+    number = float(digits + (f".{match[3]}" if match[3] and digits.isdecimal() else ""))
     return {"uf": number * _MICROFARADS.get(match[2] or match[4], 1.0)} if number else {}
 
 
@@ -317,14 +340,18 @@ def _crystal(text: str) -> Inputs:
 
 def _package(text: str) -> Inputs:
     found: Inputs = {"package": "nonhermetic"} if _PLASTIC.search(text) else {}
-    if (match := _PINS.search(text)) and (pins := int(match[1] or match[2])) > 2:
-        found["pins"] = pins
+    for match in (match for pattern in _PINS for match in pattern.finditer(text)):
+        if (pins := int(match[1])) > 2 and (pins <= _MOST_LEADS or _GRID_ARRAY.search(match[0])):
+            return found | {"pins": pins}
     return found
 
 
 def _transistor(text: str) -> Inputs:
     """Of several ratings the least, which is the one in free air."""
-    watts = [float(number) / (1e3 if milli else 1) for number, milli in _WATTS.findall(text)]
+    watts = []
+    for number, milli in _WATTS.findall(text):
+        above, _, below = number.replace(",", ".").partition("/")
+        watts.append(float(above) / int(below or 1) / (1e3 if milli else 1))
     return {"rated_w": min(watts)} if watts else {}
 
 

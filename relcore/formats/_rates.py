@@ -23,6 +23,8 @@ _HEADING = re.compile(
 )
 _CONDITION = re.compile(r"(?:@| at )\s*(?:t[aj]? ?=? ?)?[-+]?\d+ ?(?:°|º|deg)? ?[ck]\b")
 _EACH = re.compile(r" (?:each|per (?:part|unit|piece))\b")
+_PIECES = re.compile(r"(?i)(?:pcs?|pieces?|ea|each|units?|stk?)\.?")
+"""A bill's column `Unit` is that of its quantities."""
 _SPELLINGS = (
     (re.compile(r"^(?:1|f|fails?|failures?)\s*(?=/|per)"), ""),
     (re.compile(r"^[x\u00d7*]\s*"), ""),
@@ -52,7 +54,8 @@ class RateColumn:
         for row in rows:
             try:
                 number, unit = split_number(row(self.index), mark, sheet.separator, "a rate")
-                unit = unit or row(units) or self.unit
+                beside = "" if _PIECES.fullmatch(row(units)) else row(units)
+                unit = unit or beside or self.unit
                 if unit not in sizes:
                     sizes[unit] = _size(unit, self.mean_time)
             except RelcoreError as error:

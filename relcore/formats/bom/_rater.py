@@ -79,11 +79,13 @@ class Rater:
             self.figures = {}
             self.own.cautions.append(f"{error}; until then the bill's rates stand as quoted")
         self.stresses = Stresses(layout.header.cells, rows, listing.sheet.separator)
-        for text in self.stresses.passed_over if handbook and handbook.method != "count" else ():
+        by_maker = makers or self.figures
+        follows_conditions = by_maker or (handbook and handbook.method != "count")
+        for text in self.stresses.passed_over if follows_conditions else ():
             listing.caution(layout.header, "of headings", text)
         for text in self.stresses.unread:
             listing.warn(layout.header, "of headings", text)
-        if handbook and (row := self.stresses.holds_ranges(rows)):
+        if (handbook or by_maker) and (row := self.stresses.holds_ranges(rows)):
             text = "here and below, a range of temperature is taken for a rating, and is not used"
             listing.warn(row, "with a range", text)
         self._types = layout.keys.index("parttype") if "parttype" in layout.keys else None

@@ -48,7 +48,11 @@ _IN_TEXT = {
             r"(?<![a-z\d.])(?<!\d,)(\d{1,2}v\d|(?:\d,\d|\d+(?:\.\d+)?) ?k?v)(?: ?dc)?(?![a-z\d])"
         ),
     ),
-    "resistor": ("power", re.compile(r"(?<![a-z\d.,])((?:1/\d+|\d*\.?\d+) ?m?w)(?![a-z\d])")),
+    "resistor": (
+        "power",
+        # Only the fractions in which resistors are sold: 47/2W is 47 ohms.
+        re.compile(r"(?<![a-z\d.,])((?:1/\d+|2/[35]|3/[458]|3/10|\d*\.?\d+) ?m?w)(?![a-z\d])"),
+    ),
 }
 
 
@@ -84,7 +88,7 @@ class Stresses:
                 )
             elif _MAYBE_A_CONDITION.fullmatch(heading_key(name)):
                 self.passed_over.append(
-                    f"the column {cell!r} is not read; the handbook takes 'Temperature', "
+                    f"the column {cell!r} is not read; a rate follows 'Temperature', "
                     f"'Applied voltage', 'Applied power', 'Applied current' and 'Quality'"
                 )
         self._electrical = [k for k in _UNITS if any(k in each.role for each in self.columns)]
