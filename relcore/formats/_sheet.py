@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from relcore._errors import Location, RelcoreError
 from relcore._files import decode, read_bytes
@@ -85,6 +85,19 @@ class Sheet:
         )
 
 
+class MergedCell(NamedTuple):
+    """One that a workbook shows beside several rows, and stores in the first."""
+
+    column: int
+    first: Row
+    below: list[Row]
+    """Those of its other rows that hold anything of their own."""
+
+
+Sharing = Callable[[Sheet, list[MergedCell]], list[MergedCell]]
+"""Picks the merged cells that hold for each of their rows."""
+
+
 def heading_key(text: str) -> str:
     """A heading or a name without its case, accents and punctuation."""
     plain = unicodedata.normalize("NFKD", text.casefold().replace("(s)", "s"))
@@ -104,12 +117,16 @@ def find_columns(cells: Sequence[str], names: Mapping[str, str]) -> dict[str, in
 
 
 def read_sheet(
-    path: str | os.PathLike[str], score: Score, needs: str, worksheet: str | None = None
+    path: str | os.PathLike[str],
+    score: Score,
+    needs: str,
+    worksheet: str | None = None,
+    sharing: Sharing | None = None,
 ) -> Sheet:
     """Read the table whose header scores highest. `needs` says what a header must hold."""
     file, data = os.fspath(path), read_bytes(path)
     if data.startswith(_WORKBOOK_MARKS):
-        sheet = _from_workbook(data, file, score, worksheet)
+        sheet = _from_workbook(data, file, score, worksheet, sharing)
     elif worksheet is not None:
         raise RelcoreError(f"only a workbook has a sheet {worksheet!r}", Location(file))
     else:
@@ -124,7 +141,9 @@ def read_sheet(
     return replace(sheet, rows=rows, sha256=hashlib.sha256(data).hexdigest())
 
 
-def _from_workbook(data: bytes, file: str, score: Score, wanted: str | None) -> Sheet | None:
+def _from_workbook(
+    data: bytes, file: str, score: Score, wanted: str | None, sharing: Sharing | None
+) -> Sheet | None:
     from relcore.formats._workbook import Workbook
 
     book = Workbook(data, file, MAX_ROWS)
@@ -146,10 +165,43 @@ def _from_workbook(data: bytes, file: str, score: Score, wanted: str | None) -> 
     above = [row.text for row in rows[:at]]
     sheet = Sheet(file, above, rows[at], rows[at + 1 :])
     odd = book.odd_cells(name, percentages=any("%" in cell for cell in sheet.header.cells))
+    odd = sorted([*odd, *book.errors])
     odd = [cell for cell in odd if cell.line > sheet.header.line and sheet.header(cell.column)]
     _show_percentages(sheet, rows, odd)
     warnings += [*_lost_cells(sheet, odd), *_doubtful_points(sheet, book.typed_numbers)]
+    warnings += () if book.tells_formats else _doubtful_percentages(sheet)
+    merged = [
+        MergedCell(
+            column, rows[lines[0] - 1], [r for r in rows[lines[0] : lines[-1]] if any(r.cells)]
+        )
+        for column, lines in book.merged_down(name)
+        if sheet.header.line < lines[0] <= len(rows) and rows[lines[0] - 1](column)
+    ]
+    warnings += _fill_down(sheet, sharing(sheet, merged) if sharing and merged else merged)
     return replace(sheet, warnings=tuple(warnings))
+
+
+def _fill_down(sheet: Sheet, merged: Sequence[MergedCell]) -> list[str]:
+    warnings: dict[int, str] = {}
+    for column, first, below in merged:
+        for row in below:
+            row.cells[column] = first(column)
+            warnings.setdefault(
+                column,
+                f"{sheet.file}:{first.line}: here and below, a merged cell under "
+                f"{sheet.header(column)!r} is read as if it stood in each of its rows",
+            )
+    return list(warnings.values())
+
+
+def _doubtful_percentages(sheet: Sheet) -> Iterator[str]:
+    for column, heading in enumerate(sheet.header.cells):
+        rows = sheet.rows if "%" in heading else ()
+        if row := next((row for row in rows if row(column).startswith("0.")), None):
+            yield (
+                f"{sheet.file}:{row.line}: under {heading!r}, {row(column)} is read as that many "
+                f"percent; if the sheet shows it otherwise, save it as .xlsx"
+            )
 
 
 def _show_percentages(sheet: Sheet, rows: Sequence[Row], odd: Sequence["OddCell"]) -> None:

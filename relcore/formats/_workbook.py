@@ -3,14 +3,13 @@
 import html
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._files import tidy
@@ -50,6 +49,10 @@ class Workbook:
         self.has_comments = False
         self.typed_numbers: set[str] = set()
         """Texts such as 21.400 in the rows last read, which are not stored as numbers."""
+        self.errors: list[OddCell] = []
+        """The cells of those rows that hold one, such as #REF!."""
+        self.tells_formats = data.startswith(b"PK")
+        """An .xls file does not."""
         self._data = data
         self._max_rows = max_rows
         with self._reading():
@@ -69,19 +72,41 @@ class Workbook:
 
     def rows(self, name: str, first: int | None = None) -> list[list[str]]:
         with self._reading():
-            rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=first)
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=False)
+            rows: Sequence[list[Any]] = sheet.to_python(
+                skip_empty_area=False, nrows=first, preserve_errors=True
+            )
+        self.errors = [
+            OddCell(line, column, value.value[:20] or "an error")
+            for line, row in enumerate(rows, 1)
+            if CellError in map(type, row)
+            for column, value in enumerate(row)
+            if isinstance(value, CellError)
+        ]
+        for line, column, _ in self.errors:
+            rows[line - 1][column] = ""
         texts = {value for row in rows for value in row if type(value) is str}
         self.typed_numbers = set(filter(_POINT_MAY_GROUP.fullmatch, texts))
         return [[_text(value) if value != "" else "" for value in row] for row in rows]
 
+    def merged_down(self, name: str) -> Iterator[tuple[int, range]]:
+        """The first column and the lines of each cell that is merged over several rows."""
+        with self._reading():
+            merged = self._book.get_sheet_by_name(name, load_merged_cells=True).merged_cell_ranges
+        ends: dict[int, int] = {}
+        for (top, column), (bottom, _) in sorted(merged):
+            if ends.get(column, -1) < top < bottom:  # only in a damaged file do they overlap
+                ends[column] = bottom
+                yield column, range(top + 1, bottom + 2)
+
     def odd_cells(self, name: str, *, percentages: bool) -> list[OddCell]:
-        """An .xls file does not say which they are."""
-        if not self._data.startswith(b"PK"):
+        """Formulas with no value, and if asked for, percentages."""
+        if not self.tells_formats:
             return []
         with self._reading(), zipfile.ZipFile(io.BytesIO(self._data)) as archive:
             xml = archive.read(_sheet_members(archive)[name])
             styles = _percentage_styles(archive) if percentages else set()
-        if not (styles or b' t="e"' in xml or _HAS_FORMULA.search(xml)):
+        if not (styles or _HAS_FORMULA.search(xml)):
             return []
         return [odd for cell in _CELL.finditer(xml) if (odd := _odd(cell[1], cell[2], styles))]
 
@@ -91,7 +116,8 @@ class Workbook:
         sheets = {}
         with self._reading(), zipfile.ZipFile(io.BytesIO(self._data)) as archive:
             for name, member in _sheet_members(archive).items():
-                values = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+                sheet = self._book.get_sheet_by_name(name, load_merged_cells=False)
+                values = sheet.to_python(skip_empty_area=False)
                 rows = sheets[name] = [[_typed(value) for value in row] for row in values]
                 for line, column, formula in _formulas(archive.read(member)):
                     if column < _MOST_FORMULA_COLUMNS and line < self._max_rows:
@@ -103,10 +129,7 @@ class Workbook:
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings():
-                # We read no merged ranges, and older versions lack the argument that says so.
-                warnings.filterwarnings("ignore", "The default load_merged_cells")
-                yield
+            yield
         except (RelcoreError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # damage surfaces as any exception, or as a Rust panic
@@ -179,9 +202,7 @@ def _percentage_styles(archive: zipfile.ZipFile) -> set[int]:
 def _odd(attributes: bytes, content: bytes, percentages: set[int]) -> OddCell | None:
     value, style = _VALUE.search(content), _STYLE.search(attributes)
     is_number = b' t="' not in attributes or b' t="n"' in attributes
-    if b' t="e"' in attributes:
-        lost = value[1][:20].decode(errors="replace") if value else "an error"
-    elif is_number and not value and _HAS_FORMULA.search(content):
+    if is_number and not value and _HAS_FORMULA.search(content):
         lost = "a formula that was never computed"
     elif is_number and value and style and int(style[1]) in percentages:
         lost = ""

@@ -1,10 +1,11 @@
 """Cells whose stored value is not what their author saw."""
 
 import math
+from pathlib import Path
 
 import openpyxl
 import pytest
-from bom.sheets import read, workbook, write
+from bom.sheets import absent, counts, read, workbook, write
 from support import close
 
 import relcore
@@ -88,3 +89,45 @@ def test_a_column_of_makers_figures_that_is_not_read_is_named(tmp_path):
     table = write(tmp_path, "MPN,FIT,Reference temperature,Act. en.\nX1,2,55 C,0.3", "makers.csv")
     bill = read(tmp_path, "Reference,Part number\nU1,X1", **STRESS, makers=table)
     assert any(text.endswith("columns that play no part: 'Act. en.'") for text in bill.assumptions)
+
+
+def test_an_xls_file_tells_of_errors_and_of_what_may_be_percentages():
+    """Its row 2 has #REF! under `FIT`, and 0.5 shown as 50% under `Voltage stress (%)`."""
+    warnings = "\n".join(relcore.read_bom(Path(__file__).with_name("odd-cells.xls")).warnings)
+    assert "odd-cells.xls:2: 'FIT' holds #REF!, which is read as empty" in warnings
+    assert "odd-cells.xls:2: under 'Voltage stress (%)', 0.5 is read as that many" in warnings
+
+
+def merged(folder, rows, *ranges):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for cells in ranges:
+        book.active.merge_cells(cells)
+    book.save(folder / "merged.xlsx")
+    return folder / "merged.xlsx"
+
+
+@pytest.mark.parametrize("quantity", [3, 1], ids=["total", "each"])
+def test_a_cell_merged_down_holds_for_each_row(tmp_path, quantity):
+    rows = [["Reference", "Qty", "Description", "FIT", "Note"]]
+    rows += [["U1", quantity, "Crystal 8 MHz", 7], ["U2"], ["U3"]]
+    rows += [["R1", 1, "Resistor", 1, "DNP"], ["R2", 1, "Resistor", 1]]
+    bill = relcore.read_bom(merged(tmp_path, rows, "B2:B4", "C2:C4", "D2:D4", "E5:E6"))
+    assert counts(bill) == {"crystal": 3} and absent(bill) == ["R1", "R2"]
+    assert bill.rate == close(21e-9)
+    assert any("merged.xlsx:2: here and below, a merged cell under 'FIT'" in w for w in bill.doubts)
+
+
+def test_merged_cells_count_no_part_twice(tmp_path):
+    rows = [["Reference", "Qty", "Description", "MPN"], ["C1, C2", 2, "Capacitor", "GRM188"]]
+    rows += [[None, None, None, "CL10B104"], ["R1", 1, "Resistor", "RC0603"], [], ["Diodes"]]
+    rows += [["D1", 1, "Diode"]]
+    tall = [f"{column}{top}:{column}{top + 1}" for column in "ABC" for top in (2, 4)]
+    bill = relcore.read_bom(merged(tmp_path, rows, *tall, "D4:D5", "A6:D6"))
+    assert counts(bill) == {"capacitor": 2, "resistor": 1, "diode": 1}
+
+
+def test_merged_cells_of_life_data(tmp_path):
+    rows = [["from (h)", "to (h)"], [0, 100], [100, 400], [200], [300]]
+    assert relcore.fit(merged(tmp_path, rows, "B3:B5")).failures == 4

@@ -20,6 +20,7 @@ from relcore.formats.bom._designators import mentioned
 from relcore.formats.bom._entries import Listing
 from relcore.formats.bom._handbook import ListedPart, nominal_rate
 from relcore.formats.bom._makers import Makers
+from relcore.formats.bom._merged import shared_cells
 from relcore.formats.bom._rater import Rater
 from relcore.formats.bom._schematics import refuse_design_file
 from relcore.model._conditions import Conditions, beyond_experience
@@ -89,7 +90,7 @@ def read_bom(
     changes = list(_overrides.from_sheet(listed, types)) if listed else []
     matcher = _overrides.Matcher([*changes, *_overrides.typed(overrides or {}, types)])
     refuse_design_file(path)
-    source = read_sheet(path, _layout.score, _layout.NEEDS, sheet)
+    source = read_sheet(path, _layout.score, _layout.NEEDS, sheet, shared_cells)
     listing, name = Listing(source), Path(path).name
     lines: list[BillLine] = []
     assumptions = [f"{name}: {note}" for note in listing.notes]
