@@ -127,7 +127,11 @@ def init(
         if Path(output := output or f"{name}.yaml").is_file() and not force:
             cause = "this file exists; name another, or replace it with --force"
             raise relcore.RelcoreError(cause, relcore.Location(output))
-        write_text(output, lookup("starters", name)(model, output))
+        starter = lookup("starters", name)
+        if not isinstance(text := starter(model, output) if callable(starter) else None, str):
+            cause = f"the plugin's starter {name!r} must be a function that returns text"
+            raise relcore.RelcoreError(cause)
+        write_text(output, text)
         show(Written(output, "its comments say what to fill in, and what to run"), as_json)
         return
     output = output or "model.yaml"

@@ -256,7 +256,13 @@ def hazard_when_new(law: Law) -> float:
 
 
 def probabilities_of(outcomes: Declaration, scope: Scope) -> Mapping[str, Value]:
-    chances: Mapping[str, Value] = outcomes.call(lambda: outcomes.build(scope).probabilities())
+    chances = outcomes.call(lambda: outcomes.build(scope).probabilities())
+    if not isinstance(chances, Mapping) or not all(
+        isinstance(name, str) and np.asarray(chance).dtype.kind in "biuf"
+        for name, chance in chances.items()
+    ):
+        cause = f"probabilities() of {outcomes.model!r} must return a dict from names to numbers"
+        raise RelcoreError(cause, outcomes.where)
     require_whole(chances, f"the outcomes of {outcomes.model!r}", outcomes.where)
     # Rounding can leave `1 - a - b` a hair below zero.
     if any(np.any(chance < -1e-12) for chance in chances.values()):

@@ -18,4 +18,7 @@ def spice_deck(circuit: str, faults: Iterable[Fault | str] = (), *, form: str = 
     write = circuits[circuit]
     if form not in list(Form):
         raise RelcoreError(unknown("form", form, Form))
-    return str(write(faults, Form(form)))
+    deck = write(faults, Form(form)) if callable(write) else None
+    if not isinstance(deck, str):
+        raise RelcoreError(f"the plugin's circuit {circuit!r} must be a function that returns text")
+    return deck

@@ -218,9 +218,9 @@ def _is_file(name: str) -> bool:
 def _registered(name: str) -> Design:
     if name not in (designs := provided("designs")):
         raise RelcoreError(unknown("design", name, designs))
-    design = designs[name]()
+    design = designs[name]() if callable(designs[name]) else None
     if not isinstance(design, Design):
-        raise RelcoreError(f"the plugin's function for {name!r} did not return a Design")
+        raise RelcoreError(f"the plugin's design {name!r} must be a function that returns a Design")
     return design
 
 
