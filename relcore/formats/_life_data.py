@@ -164,6 +164,7 @@ class _LifeDataReader:
     def read(self) -> LifeData:
         sheet = self.sheet
         self._require_a_status()
+        self._find_units()
         self._refuse_row_numbers()
         self._refuse_unread_counts()
         counts: Counter[Span] = Counter()
@@ -243,14 +244,22 @@ class _LifeDataReader:
                 )
                 return
 
+    def _find_units(self) -> None:
+        """`Unit` may name the units on test and `Units` count them, so the cells decide."""
+        count = self.columns.get("count")
+        for index in () if "unit" in self.columns else range(len(self.headings)):
+            key, cells = heading_key(self.headings[index]), {row(index) for row in self.rows}
+            may = key in ("unit", "units") or (index == count and key in _MAY_NUMBER_THE_ROWS)
+            if may and all(hours_in(cell) or cell.casefold() in _COUNTED.split() for cell in cells):
+                self.columns["unit"] = self.columns.pop("count") if index == count else index
+                return
+
     def _refuse_row_numbers(self) -> None:
         column = self.columns.get("count")
         if column is None or heading_key(self.headings[column]) not in _MAY_NUMBER_THE_ROWS:
             return
         cells = [row(column) for row in self.rows]
-        if all(hours_in(cell) or cell.casefold() in _COUNTED.split() for cell in cells):
-            self.columns["unit"] = self.columns.pop("count")
-        elif len(cells) > 2 and len(set(cells)) == len(cells):
+        if len(cells) > 2 and len(set(cells)) == len(cells):
             raise self.sheet.error(
                 self.sheet.header,
                 f"{self.headings[column]!r} may count the units on a row, or name them; head it "

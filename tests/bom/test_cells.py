@@ -131,3 +131,9 @@ def test_merged_cells_count_no_part_twice(tmp_path):
 def test_merged_cells_of_life_data(tmp_path):
     rows = [["from (h)", "to (h)"], [0, 100], [100, 400], [200], [300]]
     assert relcore.fit(merged(tmp_path, rows, "B3:B5")).failures == 4
+
+
+@pytest.mark.parametrize("heading", ["Unit", "Units"])
+def test_ages_take_the_unit_beside_them(tmp_path, heading):
+    path = write(tmp_path, f"Time,{heading},Status\n2,h,failed\n2,d,failed", "lives.csv")
+    assert relcore.fit(path, law="exponential").parameters["rate"] == close(2 / 50)
