@@ -8,6 +8,7 @@ import numpy as np
 
 from relcore import RelcoreError
 from relcore_emulator.netlist.campaign._accumulation import Upset
+from relcore_emulator.netlist.campaign._jobs import Viewpoint
 from relcore_emulator.netlist.campaign._outcomes import EFFECTS, effects_of
 from relcore_emulator.netlist.circuit._arrays import Indexes
 from relcore_emulator.netlist.circuit._divergence import COPIES_A_BATCH, upset_missions
@@ -42,7 +43,8 @@ class UpsetMissions:
         return self.hazard * len(self.design.upset_sites())
 
     def identity(self) -> list[Any]:
-        return [self.design.fingerprint(), self.objective, "upset missions", self.hazard, self.seed]
+        viewpoint = Viewpoint(self.design, self.objective, "A", drop=True)
+        return [*viewpoint.identity(), "upset missions", self.hazard, self.seed]
 
     def chunk_size(self) -> int:
         watched = self.design.upset_run(self.objective, "A").watched
