@@ -238,7 +238,7 @@ def test_hardenings_are_compared_under_upsets():
     [
         ({"window": "5:1000"}, "must lie within the run's cycles, 0:999"),
         ({"by": "wire"}, "unknown grouping"),
-        ({"upset_rate": "1e-7"}, "give it a unit"),
+        ({"upset_rate": "1e-7"}, "needs a unit"),
         ({"sample": 0}, "a sample holds from 1"),
     ],
 )
