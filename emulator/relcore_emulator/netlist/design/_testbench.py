@@ -51,14 +51,18 @@ def replayed(
         if not name.endswith(ENABLE) and (outputs is None or _among(name, outputs)):
             ports.setdefault(name, tuple(f"{name}[{n}]" for n in reversed(range(len(nets)))))
     waveform = Waveform(path, scope, ports)
-    try:
-        return _Replay(imported, waveform, cycles, hold, False).stimulus(unknown_as_zero)
-    except RelcoreError as error:
+    # A reset made from an input and a register can pulse between an edge and the input's change.
+    may_glitch = imported.cycled and imported.asynchronous_inputs()
+    errors = []
+    for in_steps in (False, True) if may_glitch else (False,):
         # `reg clk = 1` is an edge at time 0 to some simulators, and to others it is none.
-        try:
-            return _Replay(imported, waveform, cycles, hold, True).stimulus(unknown_as_zero)
-        except RelcoreError:
-            raise error from None
+        for first_is_edge in (False, True):
+            try:
+                replay = _Replay(imported, waveform, cycles, hold, first_is_edge, in_steps)
+                return replay.stimulus(unknown_as_zero)
+            except RelcoreError as error:
+                errors.append(error)
+    raise errors[0]
 
 
 class _Replay:
@@ -69,6 +73,7 @@ class _Replay:
         cycles: int | None,
         hold: Mapping[str, str | int],
         first_is_edge: bool,
+        in_steps: bool,
     ) -> None:
         self.waveform, self.imported, self.hold = waveform, imported, hold
         self.clocks = [self._clock(c.nets[0], c.leading, first_is_edge) for c in imported.clocks]
@@ -88,7 +93,7 @@ class _Replay:
             len(ends) < (cycles or 0)
         )
         check_length(logic, len(ends) if cycles is None or cycles > 0 else cycles, None)
-        if imported.cycled and not self._misses_a_pulse(ends):
+        if imported.cycled and not in_steps and not self._misses_a_pulse(ends):
             self.logic, self.times = logic, ends
             self.rows, self.read = self._inputs_at(ends - 1), np.arange(len(ends))
             self.cycle_starts = self.read

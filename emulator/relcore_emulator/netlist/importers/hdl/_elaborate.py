@@ -143,4 +143,5 @@ class Elaboration:
         graph.stores[store].label = min(
             declared or here, key=lambda label: (label.port, len(label.bit)), default=None
         )
-        graph.initial[store] = graph.initial.get(wire, LOW)
+        if wire in graph.initial:
+            graph.initial[store] = graph.initial[wire]

@@ -26,6 +26,8 @@ _SLANG = (
     "--ignore-assertions --compat vcs --timescale 1ns/1ps --unroll-limit 100000 -f slang.f"
 )
 _NUMBER = re.compile(r"-?\d[\d_]*|\d*'s?[bodh][0-9a-f_]+|0x[0-9a-f]+|0b[01]+", re.IGNORECASE)
+_ANOTHER_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?|[-+]?(\d*\s*'|0x).*", re.IGNORECASE)
+"""Such as 1.5, -8'd5 or 4'b10xx, which as text would pass for a number of its own."""
 _PLACE = re.compile(r"(relcore_\w+\.\w+):(\d+)")
 _LOST_Z = re.compile(rf"{_PLACE.pattern}.*high-impedance state \(Z\) will be treated")
 _OURS = re.compile(r"relcore_\w+\.\w+|script\.ys|slang\.f|.*/(techmap|choices/.*)\.v")
@@ -117,7 +119,7 @@ def refuses_a_task(error: RelcoreError) -> bool:
 def _bits(name: str, value: str) -> str:
     """A parameter's value as a number. Text becomes its bytes, and so never enters a script."""
     if not _NUMBER.fullmatch(value):
-        if re.fullmatch(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?", value, re.IGNORECASE):
+        if _ANOTHER_NUMBER.fullmatch(value):
             raise RelcoreError(f"the parameter {name} takes a whole number or text, not {value}")
         data = value.strip('"').encode() or b"\0"
         return f"{8 * len(data)}'h{data.hex()}"

@@ -68,6 +68,8 @@ class BitGraph:
         self.inputs: dict[str, list[int]] = {}
         self.outputs: dict[str, list[int]] = {}
         """The least significant bit first. A bidirectional port is among both."""
+        self.probes: dict[int, int] = {}
+        """Nets that are to say whether another is driven, once that is known."""
         self.unconnected: list[str] = []
         self.warnings: list[str] = []
         self.origin = Origin("", None)
@@ -97,6 +99,13 @@ class BitGraph:
         if low == high or select <= HIGH:
             return high if select == HIGH else low
         return self.gate(Kind.MUX, select, low, high)
+
+    def is_driven(self, net: int) -> int:
+        """A net that is 0 while this one floats."""
+        if net <= FLOATING:
+            return int(net != FLOATING)
+        self.probes[probe := self.net()] = net
+        return probe
 
     def store(self, store: Store) -> int:
         net = self.net()

@@ -37,7 +37,8 @@ def import_project(project: Project, *, undriven_is_zero: bool = False) -> Schem
         (module, *stage.located(Location(file, line)), nets)
         for module, file, line, nets in schematic.origins
     ]
-    return schematic._replace(origins=origins)
+    warnings = [*schematic.warnings, *stage.misread_data()]
+    return schematic._replace(origins=origins, warnings=warnings)
 
 
 def _imported(

@@ -44,6 +44,7 @@ class YosysCell:
         self.graph, self.name, self.pins = graph, name, pins
         self.kind: str = cell["type"]
         self.parameters: Mapping[str, Any] = cell.get("parameters", {})
+        self._connections: Mapping[str, Sequence[int | str]] = cell["connections"]
 
     def outputs(self) -> dict[str, Bits] | None:
         """None for a kind of cell that cannot be modelled."""
@@ -69,6 +70,10 @@ class YosysCell:
         graph, pins, width = self.graph, self.pins, len(self.pins["Y"])
         gate, of_all, inverse = graph.gate, graph.of_all, graph.inverse
         a, b = pins.get("A", []), pins.get("B", [])
+        if word in ("and", "reduce_and") and "$hierarchy" in self.name:
+            # Yosys joins the drivers of a `wand` so. One that lets go must not pull it low.
+            a, b = ([graph.choice(graph.is_driven(n), HIGH, n) for n in bits] for bits in (a, b))
+            self.pins = {**pins, "A": a, "B": b} if b else pins
         if word in _BITWISE:
             pairs = zip(self._operand("A", width), self._operand("B", width), strict=True)
             return [gate(_BITWISE[word], *pair) for pair in pairs]
@@ -93,7 +98,8 @@ class YosysCell:
                 return [gate(_BITWISE[word[6:]], of_all(Kind.OR, a), of_all(Kind.OR, b))]
             case "eq" | "ne" | "eqx" | "nex":
                 size = max(len(a), len(b))
-                same = self._equal(self._operand("A", size), self._operand("B", size))
+                compare = self._identical if word[-1] == "x" else self._equal
+                same = compare(self._operand("A", size), self._operand("B", size))
                 return [same if word[0] == "e" else inverse(same)]
             case "mux" if "$ternary" in self.name:
                 made = [gate(Kind.MUX, pins["S"][0], *pair) for pair in zip(a, b, strict=True)]
@@ -111,8 +117,10 @@ class YosysCell:
             case "tribuf" | "tbuf":
                 enable = pins.get("EN") or pins["E"]
                 return [graph.choice(enable[0], FLOATING, bit) for bit in a]
-            case "pow" if a == [LOW, HIGH] + [LOW] * (len(a) - 2):
-                return [self._equals(b, power) for power in range(width)]
+            case "pow" if a == [LOW, HIGH] + [LOW] * max(len(a) - 2, self._number("A_SIGNED")):
+                # With its sign bit set, the exponent is negative and the power is 0.
+                powers = 2 ** (len(b) - self._number("B_SIGNED"))
+                return [self._equals(b, power) for power in range(min(width, powers))]
         return None
 
     def _equal(self, a: Bits, b: Bits) -> int:
@@ -123,6 +131,20 @@ class YosysCell:
             else:
                 terms.append(high if low == HIGH else HIGH if high == LOW else graph.inverse(high))
         return graph.of_all(Kind.AND, [term for term in terms if term != HIGH])
+
+    def _identical(self, a: Bits, b: Bits) -> int:
+        """`===`, which tells `x` and `z` from 0. No net is ever `x`."""
+        left, right = (
+            [place for place, bit in enumerate(self._connections[pin]) if bit == "x"]
+            for pin in "AB"
+        )
+        if left != right:
+            return LOW
+        a, b = (
+            [LOW if bit == FLOATING else bit for bit in bits] + [*map(self.graph.is_driven, bits)]
+            for bits in (a, b)
+        )
+        return self._equal(a, b)
 
     def _equals(self, bits: Bits, value: int) -> int:
         if value >> len(bits):

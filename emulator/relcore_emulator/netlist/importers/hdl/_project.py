@@ -22,7 +22,8 @@ _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_$]{0,199}")
 _WORD = re.compile(r"""(?:"[^"]*"|[^\s"])+""")
 _COMMENT = re.compile(r"(?<!\S)(?:(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)|\\(?=[ \t]*\n))", re.DOTALL)
 _AS_IN_MAKE = re.compile(r"\$\((\w+)\)")
-_WITH_A_VALUE = ("-f", "-F", "-v", "-I", "-D")
+_WITH_A_LIST = {"+incdir+": "-I", "+define+": "-D", "+libext+": "+libext+"}
+_WITH_A_VALUE = ("-f", "-F", "-v", "-y", "-I", "-D")
 
 
 def suffix(file: str) -> str:
@@ -37,6 +38,9 @@ class Project:
     parameters: dict[str, str] = field(default_factory=dict)
     top: str | None = None
     lists_read: int = 0
+    libraries: list[str] = field(default_factory=list)
+    """Folders in which a module that no file defines is sought, as a file of its name."""
+    library_suffixes: list[str] = field(default_factory=list)
 
 
 def project_of(given: Project) -> Project:
@@ -100,10 +104,10 @@ def _add_list(project: Project, file: str, within: tuple[Path, ...]) -> None:
         option = word[:2] if word[:2] in _WITH_A_VALUE else None
         if option:
             word = word[2:] or next(words, ("", where))[0]
-        elif word.startswith(("+incdir+", "+define+")):
-            option, word = "-I" if word[1] == "i" else "-D", word[8:]
+        elif option := _WITH_A_LIST.get(word[:8]):
+            word = word[8:]
         elif word[0] in "+-":
-            known = f"{', '.join(_WITH_A_VALUE)}, +incdir+ and +define+"
+            known = ", ".join([*_WITH_A_VALUE, *_WITH_A_LIST])
             raise RelcoreError(f"a list may hold files, {known}, but not {word[:80]!r}", where)
         if not word:
             raise RelcoreError(f"{option} needs a value", where)
@@ -113,6 +117,12 @@ def _add_list(project: Project, file: str, within: tuple[Path, ...]) -> None:
                 project.defines[name] = value if equals else "1"
         elif option == "-I":
             project.include += [found(folder, where) for folder in word.split("+") if folder]
+        elif option == "-y":
+            project.libraries.append(found(word, where))
+            if not Path(project.libraries[-1]).is_dir():
+                raise RelcoreError(f"-y takes a folder, and {word[:200]!r} is a file", where)
+        elif option == "+libext+":
+            project.library_suffixes += filter(None, word.split("+"))
         elif option in ("-f", "-F"):
             _add_list(project, found(word, where), within)
         else:

@@ -33,6 +33,8 @@ class TristateWiring:
         self._enables = {net: graph.net() for net in self._floating} | {FLOATING: LOW}
         for net in self._floating:
             self._drive_enable(net)
+        for probe, net in graph.probes.items():
+            graph.drivers[probe] = [self._enable(net)]
         for net, (driven, pad) in inner.items():
             graph.drivers[net] = [graph.choice(self._enable(driven), pad, driven)]
         self._split_ports(pins, {net: driven for net, (driven, _) in inner.items()})
@@ -78,6 +80,7 @@ class TristateWiring:
             graph.stores[enable(net)] = replace(
                 store, data=enable(store.data), overrides=overrides, label=label
             )
+            graph.initial[enable(net)] = int(net in graph.initial)
         else:
             graph.origin = next((label.origin for label in graph.labels[net]), graph.origin)
             enables = [enable(driver) for driver in graph.drivers[net]]

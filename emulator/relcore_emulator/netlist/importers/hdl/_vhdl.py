@@ -10,6 +10,7 @@ from pathlib import Path
 
 from relcore import Location, RelcoreError
 from relcore_emulator.netlist.importers.hdl._elaborate import ESCAPED, MADE_UP
+from relcore_emulator.netlist.importers.hdl._staging import code_of
 from relcore_emulator.netlist.importers.hdl._tools import Tool
 
 _STANDARDS = ("08", "93c")
@@ -74,6 +75,7 @@ class Translation:
         entities = set(re.findall(r"\bentity\s+(\w+)\s+is\b", text))
         if top is not None and re.search(rf"\bmodule\s+{re.escape(top)}\b", other):
             for entity in sorted(entities & set(re.findall(r"\w+", other.lower()))):
+                _refuse_generics(entity, [folder / name for name in verilog])
                 self._translate(tool, folder, [*options, "-e", entity])
             return top, parameters
         generics = [
@@ -109,11 +111,20 @@ class Translation:
         return str(re.findall(r"^module (\S+)", mended, re.MULTILINE)[-1])
 
 
+def _refuse_generics(entity: str, files: Sequence[Path]) -> None:
+    """Yosys would take the values, but GHDL has already built the entity with its defaults."""
+    given = re.compile(rf"(?<![\w$.`]){entity}\s*#(?!\s*\(\s*\))", re.IGNORECASE)
+    for file in files:
+        if found := given.search(code := code_of(file.read_text())):
+            cause = f"Verilog cannot set the generics of {entity}; do so in a VHDL entity around it"
+            raise RelcoreError(cause, Location(file.name, code.count("\n", 0, found.start()) + 1))
+
+
 def _set_real(files: Sequence[Path], top: str | None, name: str, value: str) -> bool:
     """GHDL cannot set a generic of type `real`, so the value becomes its default in our copy."""
     declared = re.compile(
-        rf"(^\s*entity\s+{re.escape(top or '')}\s+is\b.*?^[^-\n]*?\b{re.escape(name)}\s*:\s*real)\b"
-        r"([ \t]*:=[ \t]*[\w.+-]+)?",
+        rf"(^\s*entity\s+{re.escape(top or '')}\s+is\b(?:(?!^\s*end\b).)*?"
+        rf"^[^-\n]*?\b{re.escape(name)}\s*:\s*real)\b([ \t]*:=[ \t]*[\w.+-]+)?",
         re.IGNORECASE | re.MULTILINE | re.DOTALL,
     )
     if not re.fullmatch(r"[-+]?\d+(\.\d+)?(e[-+]?\d{1,2})?", value, re.IGNORECASE):
