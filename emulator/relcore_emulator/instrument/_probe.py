@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from relcore import RelcoreError
+from relcore_emulator._errors import PortLost
 from relcore_emulator.instrument._client import BURST, Link, no_error, opened
 from relcore_emulator.netlist.circuit._switches import Fault
 from relcore_emulator.netlist.design._design import Design, Trial
@@ -77,9 +78,9 @@ class _Probe:
     def _try(self, check: Callable[[], None]) -> tuple[str, str]:
         try:
             check()
+        except PortLost:
+            raise
         except RelcoreError as error:
-            if "went away" in error.cause:
-                raise
             if check != self._take_over:
                 with suppress(RelcoreError):
                     self._link._take_over()

@@ -17,7 +17,7 @@ from relcore_emulator.ports._serial import (
     BITS_A_BYTE,
     has_modem_lines,
     open_serial,
-    port_error,
+    port_lost,
     split_baud,
 )
 
@@ -107,7 +107,7 @@ class GroundPort:
         except serial.SerialTimeoutException:
             raise self.error(f"the port took no data for {self._write_seconds:.0f} s") from None
         except Exception as error:  # termios.error is no OSError
-            raise port_error("the port went away", self.name, error) from None
+            raise port_lost(self.name, error) from None
 
 
 def _boot_seconds() -> float:

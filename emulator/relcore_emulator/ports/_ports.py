@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import serial
 
 from relcore import RelcoreError
-from relcore_emulator.ports._serial import open_serial, port_error, split_baud
+from relcore_emulator.ports._serial import open_serial, port_error, port_lost, split_baud
 
 LOOPBACK = "socket://127.0.0.1:0"
 _READ_SIZE = _WRITE_SIZE = 2**16
@@ -198,7 +198,7 @@ class _SerialDevice:
         try:
             return self._port.read(_READ_SIZE)
         except OSError as error:
-            raise port_error("the port went away", self.name, error) from None
+            raise port_lost(self.name, error) from None
 
     def write(self, data: bytes | bytearray) -> int:
         # pyserial retries for ever on a full POSIX port, whatever its timeout.
@@ -210,7 +210,7 @@ class _SerialDevice:
         except (BlockingIOError, serial.SerialTimeoutException):
             return 0
         except OSError as error:
-            raise port_error("the port went away", self.name, error) from None
+            raise port_lost(self.name, error) from None
 
     def waitables(self, writing: bool) -> list[Any] | None:
         descriptor = getattr(self._port, "fd", None)

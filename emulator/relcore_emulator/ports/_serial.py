@@ -8,6 +8,7 @@ from contextlib import suppress
 import serial
 
 from relcore import Location, RelcoreError
+from relcore_emulator._errors import PortLost
 
 BAUD_RATE = 115_200
 MAX_BAUD_RATE = 100_000_000
@@ -54,8 +55,16 @@ def has_modem_lines(port: serial.Serial) -> bool:
 
 
 def port_error(what: str, name: str, error: BaseException) -> RelcoreError:
+    return RelcoreError(f"{what}: {_reason(error)}", Location(name))
+
+
+def port_lost(name: str, error: BaseException) -> PortLost:
+    return PortLost(f"the port went away: {_reason(error)}", Location(name))
+
+
+def _reason(error: BaseException) -> object:
     cause = error.__context__ if isinstance(error.__context__, OSError) else error
-    return RelcoreError(f"{what}: {getattr(cause, 'strerror', None) or cause}", Location(name))
+    return getattr(cause, "strerror", None) or cause
 
 
 def _bar_others(port: serial.Serial) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from relcore import RelcoreError
+from relcore_emulator._errors import PortLost
 from relcore_emulator.target._faults import PhaseStart, Steps, one_for_each_site, spelt
 from relcore_emulator.target._findings import Finding, Probing
 from relcore_emulator.target._target import Target
@@ -60,8 +61,8 @@ def probe_target(target: Target) -> Probing:
         try:
             check()
             findings.append(Finding(name, True, "ok", ""))
+        except PortLost:
+            raise
         except RelcoreError as error:
-            if "went away" in error.cause:
-                raise
             findings.append(Finding(name, True, "failed", error.cause))
     return Probing(target.name, findings)
