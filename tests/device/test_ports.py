@@ -10,7 +10,16 @@ from device.rigs import UNIT, Unit, Unplugged, cases, served, write_unit
 from support import run, run_json
 
 import relcore
-from relcore_emulator import Execution, falsify, inject, probe, run_campaign, validate
+from relcore_emulator import (
+    Device,
+    Driver,
+    Execution,
+    falsify,
+    inject,
+    probe,
+    run_campaign,
+    validate,
+)
 
 UNASKED = "  report: SEND\n", ""
 BRIEF = "timeout: 2 s", "timeout: 0.6 s"
@@ -156,6 +165,42 @@ def test_silence_that_a_fault_causes_is_a_lost_objective(tmp_path):
     with served(Mute()) as named:
         result = inject(["bus", "radio[2]"], write_unit(tmp_path, *BRIEF), **named)
     assert result.as_json()["reasons"] == {"data": "no telemetry came within 0.6 s"}
+
+
+def test_probe_tells_a_lost_port_from_a_device_that_speaks_of_one(tmp_path):
+    class Refuses(Unit):
+        def obey(self, line):
+            return (b"the relay went away\r\n", b"") if line == "RESET" else super().obey(line)
+
+    class Leaves(Unit):
+        def obey(self, line):
+            raise Unplugged
+
+    device = write_unit(tmp_path, *BRIEF)
+    with served(Refuses()) as named:
+        assert "the relay went away" in str(probe(device, **named).as_json()["checks"][0])
+    with served(Leaves()) as named, pytest.raises(relcore.RelcoreError, match="port went away"):
+        probe(device, **named)
+
+
+def test_a_driver_loses_no_port_s_rate():
+    given = []
+
+    class Relays(Driver):
+        def reset(self):
+            given.append((self.control, self.telemetry, self.baud))
+
+        def fail(self, site, mode):
+            pass
+
+        def observe(self):
+            return {"data": True}
+
+    device = Device(relcore.loads(UNIT), Relays)
+    inject(["bus"], device, control="c@9600", telemetry="t@9600")
+    assert given[0] == ("c", "t", 9600)
+    with pytest.raises(relcore.RelcoreError, match=r"one baud rate .* not 9600 and 115200"):
+        inject(["bus"], device, control="c", telemetry="t@9600")
 
 
 def unplug(_):

@@ -4,10 +4,10 @@ import random
 import struct
 
 import pytest
-from device.rigs import write_unit
+from device.rigs import Unit, served, write_unit
 
 from relcore import RelcoreError
-from relcore_emulator import load_device
+from relcore_emulator import load_device, probe
 from relcore_emulator.telemetry import _xtce_containers
 from relcore_emulator.telemetry._packets import PacketDefinition, PacketReports
 
@@ -115,7 +115,7 @@ def test_a_packet_is_read_as_the_schema_means_it(tmp_path, types, entries, data,
     header = {"id.way": "TM", "id.apid": "100", "count": "49152", "length": str(len(data) - 1)}
     assert definition.parse(packet(data)) == header | expected
     assert definition.parse(packet(data, apid=101)) is None
-    assert definition.parse(packet([*data, 0])) is None
+    assert definition.parse(packet([*data, 0])) == 8 * len(packet(data))
 
 
 def test_the_named_container_may_be_one_that_inherits_its_header(tmp_path):
@@ -186,3 +186,17 @@ def test_long_packets_are_found_however_they_are_cut(tmp_path, size):
     stream = b"".join(b"\x1a\xcf\xfc\x1d" + packet([*filling, n]) for n in range(20))
     reports = [r for at in range(0, len(stream), size) for r in reader.feed(stream[at : at + size])]
     assert [report["b"] for report in reports] == list(map(str, range(20)))
+
+
+@pytest.mark.parametrize("ports", [1, 2])
+def test_a_packet_longer_than_its_container_is_named_as_the_cause(tmp_path, ports):
+    class WithChecksum(Unit):
+        def report(self):
+            return packet([7, 1, 0xAB, 0xCD])
+
+    written(tmp_path)
+    ccsds = "format: lines", "format: ccsds\n  xtce: sat.xml", "timeout: 2 s", "timeout: 0.3 s"
+    device = write_unit(tmp_path, *ccsds, "    state: NOMINAL\n", "", "volts:", "a:")
+    with served(WithChecksum(), ports) as named:
+        said = str(probe(device, **named).as_json()["checks"][0])
+    assert "APID 100 has 10 bytes, but its container in the XTCE describes only 8," in said

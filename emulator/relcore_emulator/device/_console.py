@@ -91,7 +91,7 @@ class Console:
         if dialect.report is not None or self._next(time.monotonic() + dialect.timeout):
             self._gather(self._channels, values)
         if not values:
-            silence = self._silence()
+            silence = self._silence() + self._trouble()
             return Observation(
                 frozenset(dialect.objectives), reasons=dict.fromkeys(dialect.objectives, silence)
             )
@@ -101,6 +101,7 @@ class Console:
         if healthy or self._is_slow:
             self._await_changes(values)
         hint = f"; the reports also have {self._other_names()}" if self._others else ""
+        hint += self._trouble()
         reasons = {
             name: reason + hint * reason.endswith("did not come")
             for name, requirements in dialect.objectives.items()
@@ -170,6 +171,9 @@ class Console:
         if self._bytes:
             return f"{self._bytes:,} bytes came {within}, but no report: {ascii(self._sample)[1:]}"
         return f"no telemetry came {within}"
+
+    def _trouble(self) -> str:
+        return f"; {self._reader.trouble}" if self._reader.trouble else ""
 
     def _other_names(self) -> str:
         return ascii(", ".join(name[:30] for name in list(self._others)[:_NAMES_SHOWN]))[1:-1]

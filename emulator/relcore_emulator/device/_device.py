@@ -112,12 +112,15 @@ class Device:
     ) -> Driver:
         if isinstance(driver, Driver):
             return driver
-        names, baud = [], self.baud
-        for port in (telemetry or control, control):
-            name, baud = (None, baud) if port is None else split_baud(port, self.baud)
-            names.append(name)
+        ports = (control, telemetry or control)
+        split = {port: split_baud(port, self.baud) for port in ports if port is not None}
+        rates = sorted({baud for _, baud in split.values()}) or [self.baud]
+        if len(rates) > 1:
+            cause = f"a driver takes one baud rate for both ports, not {rates[0]} and {rates[1]}"
+            raise RelcoreError(f"{cause}; give it with --baud, and any other in its `options`")
+        control, telemetry = (None if port is None else split[port][0] for port in ports)
         try:
-            return driver(names[1], names[0], baud, self.options)
+            return driver(control, telemetry, rates[0], self.options)
         except Exception as error:
             cause = f"{type(error).__name__}: {error}"
             raise RelcoreError(f"the driver {driver.__name__} cannot be made: {cause}") from error

@@ -4,7 +4,9 @@ import heapq
 import io
 import math
 import os
+import re
 import warnings
+from collections import Counter
 from typing import Any
 
 from relcore import Location, RelcoreError
@@ -14,6 +16,7 @@ from relcore_emulator.telemetry._xtce_document import XtceDocument
 
 _HEADER = 6
 _LONGEST = _HEADER + 2**16
+_KINDS_COUNTED = 64
 
 
 class PacketDefinition:
@@ -42,13 +45,16 @@ class PacketDefinition:
                 for entry in each.entry_list
             ]
 
-    def parse(self, packet: bytes) -> Report | None:
-        """None unless the definition describes these bytes, to the last."""
+    def parse(self, packet: bytes) -> Report | int | None:
+        """A report if all of it is described; if only its start is, how many bits that has."""
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 warnings.filterwarnings("error", "Number of bits parsed")
                 values = self._xtce.parse_bytes(packet, root_container_name=self._root)
+        except UserWarning as warning:
+            parsed = re.match(r"Number of bits parsed \((\d+)b\)", str(warning))
+            return int(parsed[1]) if parsed and int(parsed[1]) < 8 * len(packet) else None
         except Exception:  # its errors for bytes that do not fit are of many kinds
             return None
         return {name: _text(value) for name, value in values.items()}
@@ -102,6 +108,8 @@ class PacketReports(TelemetryReader):
         self._definition = definition
         self.channels, self.warnings = definition.channels, list(map(str, definition.left_out))
         self._familiar: set[bytes] = set()
+        self._overlong: Counter[tuple[bytes, int]] = Counter()
+        """The header of each packet that outran its container, and the bits described."""
         self._clear()
 
     def _clear(self) -> None:
@@ -113,6 +121,7 @@ class PacketReports(TelemetryReader):
         """The end of one that has a familiar header. What looks like a packet within it is none."""
 
     def restart(self, *, asked: bool) -> None:
+        self._overlong, self.trouble = Counter(), ""
         if asked:
             self._clear()
 
@@ -152,7 +161,23 @@ class PacketReports(TelemetryReader):
 
     def _taken(self, start: int, end: int) -> Report | None:
         packet = bytes(self._data[start - self._dropped : end - self._dropped])
-        if (report := self._definition.parse(packet)) is not None:
-            self._familiar.add(self._kind(start))
-            self._scanned, self._unfinished, self._awaited = end, [], 0
-        return report
+        found = self._definition.parse(packet)
+        if isinstance(found, int):
+            self._note_overlong(self._kind(start), found)
+        if not isinstance(found, dict):
+            return None
+        self._familiar.add(self._kind(start))
+        self._scanned, self._unfinished, self._awaited = end, [], 0
+        return found
+
+    def _note_overlong(self, kind: bytes, bits: int) -> None:
+        """Stray bytes can look like a packet too, so the commonest is the one to name."""
+        if len(self._overlong) < _KINDS_COUNTED or (kind, bits) in self._overlong:
+            self._overlong[kind, bits] += 1
+        (((kind, bits), _),) = self._overlong.most_common(1)
+        apid, size = int.from_bytes(kind[:2]) & 0x7FF, _HEADER + 1 + int.from_bytes(kind[2:])
+        self.trouble = (
+            f"a packet with APID {apid} has {size:,} bytes, but its container in the XTCE "
+            f"describes only {bits / 8:g}, so it does not count: describe its checksum and spare "
+            "bytes too"
+        )

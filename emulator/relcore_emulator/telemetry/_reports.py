@@ -37,6 +37,8 @@ class TelemetryReader(ABC):
     """Whether a reply to a command, on the same port, has a line to itself."""
     warnings: Sequence[str] = ()
     """Such as what it cannot decode."""
+    trouble = ""
+    """Why some bytes since the last `restart` gave no report, if it knows."""
 
     @abstractmethod
     def feed(self, data: bytes) -> list[Report]:
