@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from relcore_mil217 import _tables
 from relcore_mil217._worksheet import (
@@ -166,16 +167,30 @@ def surface_mount_board(sheet: Worksheet) -> list[Product]:
     given = sheet.number("delta_t") if "delta_t" in sheet.given else None
     if given is None:
         sheet.used["delta_t"] = None
+    joints = _JointFatigue(leverage, board, package, compliance, rise, cycles, life, given)
+    return [[sheet.varying("lambda_smt", joints.rate, "16.2")]]
 
-    def rate(environment: str, _: object) -> float:
-        swing = _tables.environment_column("smt_delta_t_c")[environment] if given is None else given
-        strain = leverage * abs(board * swing - package * (swing + rise))
+
+class _JointFatigue(NamedTuple):
+    leverage: float
+    board_expansion: float
+    package_expansion: float
+    compliance: float
+    rise: float
+    cycles_per_hour: float
+    life: float
+    swing: float | None
+
+    def rate(self, environment: str, _: object) -> float:
+        swing = self.swing
+        if swing is None:
+            swing = _tables.environment_column("smt_delta_t_c")[environment]
+        mismatch = self.board_expansion * swing - self.package_expansion * (swing + self.rise)
+        strain = self.leverage * abs(mismatch)
         if not strain > 0:
             return strain  # none at all, or NaN where the environment has no swing
-        hours = 3.5 * math.pow(strain, -2.26) * compliance / cycles
-        return 1e6 * _tables.band("smt_ecf", life / hours) / hours
-
-    return [[sheet.varying("lambda_smt", rate, "16.2")]]
+        hours = 3.5 * math.pow(strain, -2.26) * self.compliance / self.cycles_per_hour
+        return 1e6 * _tables.band("smt_ecf", self.life / hours) / hours
 
 
 def crystal(sheet: Worksheet) -> list[Product]:

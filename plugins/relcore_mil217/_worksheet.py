@@ -139,21 +139,31 @@ class Worksheet:
         return tuple(_WORDS.get(name, name) for name in self.used if name not in self.given)
 
 
-# Like parts share these functions, and so the work of evaluating them.
+# Like parts share these functions, and so the work of evaluating them. None is a closure,
+# since a model that holds one could not be pickled.
 @functools.lru_cache(maxsize=1024)
 def _arrhenius(
     kelvins: float, scale: float, rise: float
 ) -> Callable[[str, relcore.Number], relcore.Number]:
-    at_25, offset = scale * math.exp(kelvins / 298), 273 + rise
+    return functools.partial(_at_temperature, scale * math.exp(kelvins / 298), kelvins, 273 + rise)
+
+
+def _at_temperature(
+    at_25: float, kelvins: float, offset: float, _: str, celsius: relcore.Number
+) -> relcore.Number:
     # A power, where math.exp would refuse an array of samples.
-    return lambda _, celsius: at_25 * math.e ** (-kelvins / (celsius + offset))
+    return at_25 * math.e ** (-kelvins / (celsius + offset))
 
 
 @functools.cache
 def tabulated(table: str, key: str, name: str) -> Callable[[str, relcore.Number], float]:
     row = _tables.keyed(table, key)[name]
     values = {each: _tables.number(row[each]) for each in _tables.ENVIRONMENTS}
-    return lambda environment, _: values[environment]
+    return functools.partial(_in_environment, values)
+
+
+def _in_environment(values: Mapping[str, float], environment: str, _: relcore.Number) -> float:
+    return values[environment]
 
 
 def within_rating(stress: float) -> float:

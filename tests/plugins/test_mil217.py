@@ -1,6 +1,7 @@
 """The handbook's models against its printed examples and tables."""
 
 import csv
+import pickle
 from decimal import Decimal
 
 import pytest
@@ -126,3 +127,9 @@ def test_large_cmos():
 def test_what_is_outside_the_models(model, inputs, message):
     with pytest.raises(relcore.RelcoreError, match=message):
         part_stress(model, **inputs)
+
+
+def test_a_model_with_a_rated_bill_can_be_sent_to_another_process():
+    model = relcore.load("example:cubesat")
+    expected = relcore.predict(model).as_json()
+    assert relcore.predict(pickle.loads(pickle.dumps(model))).as_json() == expected
