@@ -185,3 +185,10 @@ def test_the_table_cannot_replace_the_bill(tmp_path):
     before = path.read_bytes()
     assert "this is an input" in run("bom", path, "-o", path, status=2).stderr
     assert path.read_bytes() == before
+
+
+def test_an_override_says_which_of_its_designators_the_bill_lacks(tmp_path):
+    bill = write(tmp_path, "Designator,Description\nR1,Resistor\nR2,Resistor\n")
+    assert not relcore.read_bom(bill, overrides={"R1, R2": "5 FIT"}).cautions
+    (caution,) = relcore.read_bom(bill, overrides={"R1, R99": "5 FIT"}).cautions
+    assert caution.endswith("has no R99, named in the override 'R1, R99'")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from relcore._errors import Location, RelcoreError, unknown
+from relcore._results import first_few
 from relcore.formats._part_classes import CLASSES, class_named
 from relcore.formats._rate_table import NO, YES, entries
 from relcore.formats._rates import rate_column
@@ -98,9 +99,9 @@ class Matcher:
         self._unused = set(range(len(overrides)))
         self._exact: dict[str, list[int]] = {}
         self._patterns: list[tuple[re.Pattern[str], int]] = []
+        self._met: set[str] = set()
         for index, override in enumerate(overrides):
-            listed = expand(override.match)
-            for name in {override.match, *(listed if all(map(is_usual, listed)) else ())}:
+            for name in {override.match, *_designators_in(override)}:
                 if "*" in name:
                     self._patterns.append((re.compile(fnmatch.translate(name.casefold())), index))
                 else:
@@ -109,7 +110,9 @@ class Matcher:
     def matching(self, *texts: str) -> set[int]:
         found: set[int] = set()
         for text in map(str.casefold, filter(None, texts)) if self.overrides else ():
-            found.update(self._exact.get(text, ()))
+            if text in self._exact:
+                found.update(self._exact[text])
+                self._met.add(text)
             found.update(index for pattern, index in self._patterns if pattern.match(text))
         self._unused -= found
         return found
@@ -125,3 +128,16 @@ class Matcher:
             override = self.overrides[index]
             cause = f"{override.match!r} matches no designator, part number or value in {file}"
             raise RelcoreError(cause, override.where)
+
+    def partly_used(self, file: str) -> Iterator[str]:
+        """A range may have gaps, so a name that the bill lacks is a warning and no error."""
+        for override in self.overrides:
+            names = () if override.match.casefold() in self._met else _designators_in(override)
+            if absent := [n for n in names if "*" not in n and n.casefold() not in self._met]:
+                lacked = first_few(absent, 5)
+                yield f"{file} has no {lacked}, named in the override {override.match!r}"
+
+
+def _designators_in(override: Override) -> list[str]:
+    listed = expand(override.match)
+    return listed if all(map(is_usual, listed)) else []

@@ -107,6 +107,7 @@ def read_bom(
         cautions += rater.own.cautions
     cautions += _overrides_of_no_part(listing, matcher) if lenient else ()
     matcher.require_all_used(source.file)
+    cautions += matcher.partly_used(name)
     if temperature and not (handbook or makers or any(line.rerate for line in lines)):
         raise RelcoreError(f"`temperature` needs a handbook, such as {DEFAULT_HANDBOOK}")
     if temperature and (text := beyond_experience(conditions.temperature)):
