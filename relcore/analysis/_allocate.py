@@ -11,6 +11,7 @@ import numpy as np
 from relcore._errors import Location, RelcoreError, unknown
 from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis import _knapsack
+from relcore.analysis._predict import mean_input_warnings
 from relcore.model._logic import AtLeast, Item, Logic, all_of, walk
 from relcore.model._model import Model, Objective
 from relcore.solve import Expansion, Solver, Timeline
@@ -114,7 +115,7 @@ def allocate(
         front_resource=across,
         front=[weighing.selection(point) for point in points],
         assumptions=model.assumptions,
-        warnings=(*model.warnings, *weighing.notes),
+        warnings=(*model.warnings, *weighing.notes, *mean_input_warnings(weighing.timeline.scope)),
     )
 
 
@@ -183,12 +184,18 @@ def _clusters(model: Model, goal: Objective) -> list[_CoupledTerms]:
     widest = replace(model, blocks={**model.blocks, **every})
     expansion = Expansion(widest)
     terms = [(phase, term) for phase, needs in goal.needs.items() for term in _terms(model, needs)]
+    condition = [goal.given] if goal.given else []
+    causes: dict[str, list[Logic]] = {}
+    for trigger in model.triggers:
+        for name in {victim.name for victim in trigger.victims}:
+            causes.setdefault(name, []).append(trigger.when)
     touchers: dict[object, list[int]] = {}
     touches: list[list[object]] = []
     for index, (phase, term) in enumerate(terms):
         sources = expansion.sources_within(expansion.expand(term, phase))
         # A condition ties every term to every other.
-        touches.append([*sources, *_choices_beneath(widest, term), *filter(None, [goal.given])])
+        choices = _choices_behind(widest, [term, *condition], causes)
+        touches.append([*sources, *choices, *condition])
         for thing in touches[index]:
             touchers.setdefault(thing, []).append(index)
     clusters: list[_CoupledTerms] = []
@@ -222,13 +229,18 @@ def _terms(model: Model, needs: Logic) -> Iterator[Logic]:
             yield logic
 
 
-def _choices_beneath(model: Model, term: Logic) -> set[str]:
-    blocks: set[str] = set()
-    stack = [term]
+def _choices_behind(
+    model: Model, roots: Sequence[Logic], causes: Mapping[str, Sequence[Logic]]
+) -> set[str]:
+    """`causes` has, for each victim of a trigger, what sets it off."""
+    names: set[str] = set()
+    stack = list(roots)
     while stack:
         for logic in walk(stack.pop()):
             for step in logic.path if isinstance(logic, Item) else ():
-                if step.name in model.blocks and step.name not in blocks:
-                    blocks.add(step.name)
-                    stack.append(model.blocks[step.name])
-    return blocks.intersection(model.choices)
+                if step.name not in names:
+                    names.add(step.name)
+                    stack += causes.get(step.name, ())
+                    if step.name in model.blocks:
+                        stack.append(model.blocks[step.name])
+    return names.intersection(model.choices)

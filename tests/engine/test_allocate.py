@@ -121,3 +121,38 @@ def test_the_command(tmp_path):
     assert (
         "did you mean 'weight'" in run("allocate", model, "--budget", "wieght=2", status=2).stderr
     )
+
+
+FEEDS = """
+relcore: 1
+mission: 1 h
+parts: {good: {reliability: 0.99}, poor: {reliability: 0.6}, relay: {reliability: 0.8},
+        radio: {reliability: 0.9}}
+choices: {feed: {cheap: {needs: poor, mass: 1}, dear: {needs: good, mass: 2}}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("triggers", "goal", "option", "expected"),
+    [
+        ("[{when: feed, fails: radio}]", "needs: radio", "dear", 0.9 * 0.99),
+        (
+            "[{when: feed, fails: relay}, {when: relay, fails: radio}]",
+            "needs: radio",
+            "dear",
+            0.9 * 0.8 * 0.99,
+        ),
+        ("[]", 'needs: "all(radio, good)", given: feed', "dear", 0.9),
+    ],
+)
+def test_a_choice_counts_through_a_trigger_or_a_condition(triggers, goal, option, expected):
+    model = relcore.loads(f"{FEEDS}triggers: {triggers}\nobjectives: {{o: {{{goal}}}}}")
+    best = relcore.allocate(model, {"mass": 2})
+    assert (best.choice, best.reliability) == ({"feed": option}, close(expected))
+
+
+def test_uncertain_inputs_are_said_to_be_at_their_means():
+    text = FEEDS.replace("0.6", "r") + "parameters: {r: {uniform: {low: 0.5, high: 0.7}}}\n"
+    model = relcore.loads(text + "objectives: {o: {needs: feed}}")
+    for result in (relcore.allocate(model), relcore.breakdown(model)):
+        assert any("at the mean inputs (r)" in warning for warning in result.warnings)
