@@ -14,10 +14,10 @@ from relcore._nesting import Nested, unwind
 from relcore._results import Table, TableCell, assumption_notes
 from relcore.analysis._item_counts import ItemCounter, named_in
 from relcore.analysis._line_hazards import line_hazards
-from relcore.analysis._predict import timeline_until
+from relcore.analysis._predict import mean_input_warnings, timeline_until
 from relcore.analysis._title_block import title_block
 from relcore.analysis.fmeca._fmeca import require_level
-from relcore.model._logic import AtLeast, Item, Logic, Not, Step
+from relcore.model._logic import AtLeast, Item, ItemPath, Logic, Not, Step, interior
 from relcore.model._model import Model, Objective, Part
 from relcore.model._part_modes import parts_on
 from relcore.solve import CERTAIN, Solver, Timeline
@@ -26,7 +26,7 @@ TOTAL = "(all hardware)"
 LEGEND = (
     "FIT is the mean rate over the mission of all that lies beneath one copy, with spares and "
     "demands counted in full, and MTBF is its inverse.",
-    "Reliability is of one copy at the end of the mission, with its redundancy.",
+    "Reliability is of one copy, the first, at the end of the mission, with its redundancy.",
     "Share is of the summed rate of all the hardware, with every copy counted.",
 )
 _DEEPEST_INDENT = 12
@@ -75,7 +75,8 @@ class Breakdown:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.model.warnings, *self.solver.notes]
+        at_means = mean_input_warnings(self.solver.timeline.scope)
+        return [*self.model.warnings, *self.solver.notes, *at_means]
 
     def tree(self) -> Iterator[Branch]:
         """What has been listed once is not opened again."""
@@ -149,8 +150,9 @@ class Breakdown:
 
 
 class _Reliabilities:
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: Timeline, roots: Sequence[ItemPath]) -> None:
         self.timeline = timeline
+        self.roots = roots
         self.notes: list[str] = []
         self.sampled: set[str] = set()
         self._known: dict[str, float | None] = {}
@@ -185,9 +187,22 @@ class _Reliabilities:
                 return False
         return True
 
+    @functools.cached_property
+    def _first_copies(self) -> dict[str, ItemPath]:
+        """A common cause or a trigger may reach the copies that the model has, and no other."""
+        model = self.timeline.model
+        found: dict[str, ItemPath] = {}
+        queue = sorted(self.roots, key=_rank) if model.common_causes or model.triggers else []
+        for path in queue:
+            if (name := path[-1].name) not in found:
+                found[name] = path
+                within = named_in(model.blocks[name]) if name in model.blocks else []
+                queue += [interior(path) + inner for inner in sorted(within, key=_rank)]
+        return found
+
     def _solve(self, name: str) -> float | None:
         timeline, model = self.timeline, self.timeline.model
-        needs = {len(model.phases) - 1: Item((Step(name),))}
+        needs = {len(model.phases) - 1: Item(self._first_copies.get(name, (Step(name),)))}
         try:
             solver = Solver(model, Objective(name, needs, Location(model.sources[0])), timeline)
             survival = solver.solve(timeline)
@@ -197,6 +212,10 @@ class _Reliabilities:
         self.notes += [f"{name}: {note}" for note in survival.notes]
         self.sampled |= set() if survival.exact else {name}
         return float(survival.reliability[0])
+
+
+def _rank(path: ItemPath) -> list[int]:
+    return [step.copy or 0 for step in path]
 
 
 def breakdown(model: Model, *, at: str | float | None = None, level: str = "unit") -> Breakdown:
@@ -222,6 +241,11 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
     counter = ItemCounter(model)
     named = named_in(*(n for o in model.objectives.values() for n in o.needs.values()))
     quantities = counter.beneath(named)
+    # What only sets off a trigger is hardware too. A name that is counted may mean those copies.
+    causes = named_in(*(trigger.when for trigger in model.triggers))
+    if causes := [path for path in causes if not quantities[path[-1].name]]:
+        named += causes
+        quantities = counter.beneath(named)
     beneath = {name: counter.beneath(counter.named_by(name)) for name in model.blocks}
     total = math.fsum(
         rates[name] * quantities[name] for name in rates if quantities[name] and name not in passing
@@ -274,7 +298,8 @@ def breakdown_along(timeline: Timeline, level: str = "unit") -> Breakdown:
     roots = ranked({name: count for name, count in top.items() if name not in inner})
     whole = Assembly("total", 1, total, 1.0, roots)
     notes = [f"The total and the shares leave out what recovers: {', '.join(sorted(passing)[:8])}."]
-    return Breakdown(model, hours, items, whole, _Reliabilities(timeline), notes * bool(passing))
+    solver = _Reliabilities(timeline, named)
+    return Breakdown(model, hours, items, whole, solver, notes * bool(passing))
 
 
 def _hazard(timeline: Timeline, part: Part) -> float:

@@ -82,3 +82,27 @@ def test_a_common_cause_is_not_counted_twice_in_the_reliability():
 def test_a_mission_of_no_length_is_refused():
     with pytest.raises(relcore.RelcoreError, match="no length"):
         relcore.breakdown(relcore.loads(ASSEMBLIES), at=0)
+
+
+@pytest.mark.parametrize("members", ["every: a", 'members: ["pair[1].a[1]", "pair[1].a[2]"]'])
+def test_a_copied_block_has_the_common_cause_of_its_copies(members):
+    model = relcore.loads(
+        "relcore: 1\nmission: 1000 h\nparts: {a: {rate: 1e-4 /h}}\nblocks: {pair: any(2 * a)}\n"
+        f"common_causes: {{lot: {{{members}, beta_factor: 0.2}}}}\n"
+        "objectives: {o: {needs: any(2 * pair)}}"
+    )
+    expected = math.exp(-0.02) * (1 - math.expm1(-0.08) ** 2)
+    assert relcore.breakdown(model).reliability("pair") == close(expected)
+
+
+def test_what_sets_off_a_trigger_is_listed_and_reaches_a_copy():
+    text = (
+        "relcore: 1\nmission: 1000 h\nparts: {supply: {rate: 1e-3 /h}, a: {rate: 2e-4 /h}}\n"
+        "triggers: [{when: supply, fails: %s}]\n"
+    )
+    one = relcore.breakdown(relcore.loads(text % "2 * a" + "objectives: {o: {needs: any(2 * a)}}"))
+    assert one.total.contents == {"supply": 1, "a": 2}
+    assert one.total.rate_fit == close(1.4e6)
+    assert one.reliability("a") == close(math.exp(-1.2))
+    own = 'blocks: {lane: "all(a, supply)"}\nobjectives: {o: {needs: any(2 * lane)}}'
+    assert relcore.breakdown(relcore.loads(text % "a" + own)).items["supply"].quantity == 2
