@@ -120,3 +120,21 @@ def test_the_command(tmp_path):
     assert "this is an input" in run("convert", source, "-o", source, status=2).stderr
     assert "must end in" in run("convert", source, "-o", tmp_path / "x.txt", status=2).stderr
     assert source.read_text() == before
+
+
+@pytest.mark.parametrize("name", ["out.xml", "out.dft"])
+def test_what_a_fault_tree_has_no_place_for_is_named(tmp_path, name):
+    def left_out(*arguments, **keywords):
+        warnings = relcore.convert(build(*arguments, **keywords), tmp_path / name).warnings
+        return [warning for warning in warnings if "not carried" in warning]
+
+    assert left_out({"x": "rate: 1 FIT"}, "x") == []
+    more = """
+        assumptions: [it is cold]
+        document: {number: R-1}
+        claims: [{objective: o, at_least: 0.5}]
+        rules: [{name: cool, require: {temperature: {below: 60 C}}}]
+    """
+    found = left_out({"x": "rate: 1 FIT, cause: wear"}, "x\n    severity: 1", more=more)
+    lost = ["claims", "assumptions", "rules that `require`", "severities", "notes on failure modes"]
+    assert found == [f"the model's {x} are not carried" for x in [*lost, "`document` entries"]]

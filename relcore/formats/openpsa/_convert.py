@@ -49,4 +49,25 @@ def convert(model: Model, path: str | os.PathLike[str]) -> Conversion:
     writers: dict[str, Any] = {"open-psa": XmlWriter, "galileo": GalileoWriter, "yaml": YamlWriter}
     writer = writers[kind](model)
     write_text(path, writer.text())
-    return Conversion(os.fspath(path), kind, (*model.warnings, *writer.warnings))
+    left_out = _not_carried(model) if kind != "yaml" else []
+    return Conversion(os.fspath(path), kind, (*model.warnings, *writer.warnings, *left_out))
+
+
+def _not_carried(model: Model) -> list[str]:
+    """What a fault tree has no place for, and no probability in it rests on."""
+    notes = (each for part in model.parts.values() for each in part.notes.values())
+    held = {
+        "claims": model.claims,
+        "choices": model.choices,
+        "assumptions": model.assumptions,
+        "rules that `require`": any(not rule.scales for rule in model.rules),
+        "severities": any(each.severity for each in model.objectives.values()),
+        "notes on failure modes": any(map(any, notes)),
+        "`document` entries": model.document.entries or model.document.approvals,
+    }
+    return [
+        f"the model's {what} are not carried"
+        + "; each is fixed at its selected option" * (what == "choices")
+        for what, present in held.items()
+        if present
+    ]

@@ -63,11 +63,6 @@ class XmlWriter:
     @property
     def warnings(self) -> list[str]:
         found = [f"{_LOSSES[kind]}: {listed(names)}" for kind, names in self.losses.items()]
-        model = self.model
-        for section in ("claims", "choices", "assumptions"):
-            if getattr(model, section):
-                kept = "; each is fixed at its selected option" * (section == "choices")
-                found.append(f"the model's {section} are not carried{kept}")
         return [*dict.fromkeys(self.notes), *found]
 
     def text(self) -> str:
