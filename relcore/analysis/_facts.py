@@ -72,7 +72,8 @@ class Facts:
     """Numbers are given at their means, with the 5 % and 95 % points of any that is uncertain."""
 
     def __init__(self, model: Model, at: float | None = None, own_units: bool = False) -> None:
-        """Without `own_units`, like quantities are spelt alike, so that they can be compared."""
+        """Without `own_units`, like quantities are spelt alike and nothing is abridged, so that
+        they can be compared."""
         self.own_units = own_units
         self.model = model
         self._nominal = Scope(model.parameters, at=at)
@@ -96,21 +97,8 @@ class Facts:
             "part": {name: self.part(part) for name, part in model.parts.items()},
             "block": {name: {"": self.logic(logic)} for name, logic in model.blocks.items()},
             "common cause": self.common_causes(),
-            "trigger": _numbered(
-                (
-                    f"when {unwind(self._spell(each.when, failing=True))}",
-                    {"fails": ", ".join(spell(victim.path) for victim in each.victims)},
-                )
-                for each in model.triggers
-            ),
-            "restriction": {
-                each.name: {
-                    "mutex" if each.exclusive else "seq": ", ".join(
-                        unwind(self._spell(event, failing=True)) for event in each.events
-                    )
-                }
-                for each in model.restrictions
-            },
+            "trigger": self.triggers(),
+            "restriction": self.restrictions(),
             "outcome": self.outcomes(),
             "option": {
                 f"{choice}={name}": {
@@ -156,6 +144,25 @@ class Facts:
                 cause.method: ", ".join(map(self.number, cause.factors)),
             }
             for cause in self.model.common_causes
+        }
+
+    def triggers(self) -> dict[str, Fields]:
+        return _numbered(
+            (
+                f"when {unwind(self._spell(each.when, failing=True))}",
+                {"fails": ", ".join(spell(victim.path) for victim in each.victims)},
+            )
+            for each in self.model.triggers
+        )
+
+    def restrictions(self) -> dict[str, Fields]:
+        return {
+            each.name: {
+                "mutex" if each.exclusive else "seq": ", ".join(
+                    unwind(self._spell(event, failing=True)) for event in each.events
+                )
+            }
+            for each in self.model.restrictions
         }
 
     def outcomes(self) -> dict[str, Fields]:
@@ -290,19 +297,23 @@ class Facts:
             text = f"{inner.group}.{inner.name}"
         elif isinstance(inner, AtLeast) and inner.label:
             text = inner.label
+            if inner.call and "..." in text and not self.own_units:
+                given = yield self._listed(inner.call.statements, failing=False)
+                text = f"{inner.call.name}({', '.join([*given, *inner.call.settings])})"
         elif isinstance(inner, AtPhase):
             within = yield self._spell(inner.argument, failing)
             text = f"at({self.model.phases[inner.phase].name}, {within})"
         else:
             assert isinstance(inner, Gate)
-            arguments = []
-            for first, copies in copies_in(inner.children):
-                one: str = yield self._spell(first, failing)
-                arguments.append(
-                    f"{copies} * {one[::-1].replace(']1[', '', 1)[::-1]}" if copies else one
-                )
-            text = self._gate(inner, ", ".join(arguments))
+            text = self._gate(inner, ", ".join((yield self._listed(inner.children, failing))))
         return f"{'not' if failing else 'no'}({text})" if negated else text
+
+    def _listed(self, statements: Sequence[Logic], failing: bool) -> Nested[list[str]]:
+        texts = []
+        for first, copies in copies_in(statements):
+            one: str = yield self._spell(first, failing)
+            texts.append(f"{copies} * {one[::-1].replace(']1[', '', 1)[::-1]}" if copies else one)
+        return texts
 
     def _gate(self, gate: Gate, arguments: str) -> str:
         if gate.word:

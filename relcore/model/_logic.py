@@ -1,8 +1,10 @@
 """Statements that are true or false of a mission. Structures build their answer from these."""
 
 import functools
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from relcore._record import record
@@ -37,10 +39,20 @@ def abridged(arguments: Sequence[str]) -> str:
     return ", ".join(arguments if len(arguments) <= 4 else [arguments[0], "...", arguments[-1]])
 
 
+TRUTH_TESTS: ContextVar[set[tuple[str, int]] | None] = ContextVar("truth_tests", default=None)
+"""While a structure runs, each file and line at which Python asks whether a statement is true."""
+
+
 class Logic:
     """A statement about the hardware. In a structure's answer, true means "works"."""
 
     __slots__ = ()
+
+    def __bool__(self) -> bool:
+        if (tests := TRUTH_TESTS.get()) is not None:
+            asker = sys._getframe(1)
+            tests.add((asker.f_code.co_filename, asker.f_lineno))
+        return True
 
     @property
     def kind(self) -> str:
@@ -173,6 +185,12 @@ class Arguments(Sequence[Logic]):
         return iter(self._written_out)
 
 
+class StructureCall(NamedTuple):
+    name: str
+    statements: Sequence[Logic]
+    settings: Sequence[str]
+
+
 @record(slots=True, eq=False)
 class AtLeast(Gate):
     """With no arguments, a constant: true for a count of 0, false for 1."""
@@ -181,6 +199,8 @@ class AtLeast(Gate):
     arguments: Sequence[Logic]
     label: str = ""
     """The call of the structure that built it, such as `quad(t)`."""
+    call: StructureCall | None = field(default=None, repr=False)
+    """The same in full, since a label leaves out what is long."""
 
     @property
     def children(self) -> Sequence[Logic]:

@@ -13,6 +13,7 @@ from relcore.model._conditions import Phase
 from relcore.model._fields import INTEGER, quantity_of, without_none
 from relcore.model._formula import Arithmetic
 from relcore.model._logic import (
+    TRUTH_TESTS,
     Arguments,
     AtLeast,
     AtPhase,
@@ -25,6 +26,7 @@ from relcore.model._logic import (
     Run,
     Standby,
     Step,
+    StructureCall,
     abridged,
     no,
     nth_copy,
@@ -80,6 +82,8 @@ class LogicReader:
         self.vocabulary = Vocabulary([*parts, *blocks, *outcomes, *self.phases, *members])
         self.descents: list[tuple[str, str, Location]] = []
         """Each `block.inner` that was written, to be checked once all blocks are known."""
+        self.warnings: dict[str, None] = {}
+        self._truth_tests: set[tuple[str, int]] = set()
         self._copied: dict[Item, int] = {}
         self._items = 0
 
@@ -333,17 +337,36 @@ class LogicReader:
             key: self._setting(value, signature.parameters[key].annotation, key, place)
             for key, value in self._options(node, signature.parameters, place).items()
         }
+        watching = TRUTH_TESTS.set(tests := set[tuple[str, int]]())
         try:
             signature.bind(*positional, **keywords)
             built = function(*positional, **keywords)
         except Exception as error:
             raise place.error(f"{node.text}: {error}") from None
+        finally:
+            TRUTH_TESTS.reset(watching)
+        self._warn_of_keywords(node.text, tests, place)
         if not isinstance(built, Logic):
             raise place.error(f"the plugin's {node.text} returned {built!r}, not a relcore.Logic")
         if not isinstance(built, AtLeast):
             return built
-        words = [*map(_word, positional), *(f"{k}={_word(v)}" for k, v in keywords.items())]
-        return replace(built, label=f"{node.text}({abridged(words)})")
+        options = [f"{key}={_word(value)}" for key, value in keywords.items()]
+        settings = [_word(each) for each in positional if not isinstance(each, Logic)]
+        call = StructureCall(node.text, [each for each, _ in statements], [*settings, *options])
+        words = [*map(_word, positional), *options]
+        return replace(built, label=f"{node.text}({abridged(words)})", call=call)
+
+    def _warn_of_keywords(self, name: str, tests: set[tuple[str, int]], place: _Position) -> None:
+        for file, line in sorted(tests - self._truth_tests):
+            from relcore.model._short_circuits import joins_by_keyword
+
+            if joins_by_keyword(file, line):
+                self.warnings[
+                    f"{place.where}: the structure {name!r} joins statements with Python's `and` "
+                    f"or `or` ({Location(file, line)}), which keeps only one of them; "
+                    f"it needs relcore.all_of or relcore.any_of"
+                ] = None
+        self._truth_tests |= tests
 
     def _setting(self, node: Syntax, annotation: Any, what: str, place: _Position) -> Any:
         annotation = without_none(annotation)

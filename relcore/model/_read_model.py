@@ -203,7 +203,7 @@ class _ModelReader:
             if hasattr(claim.kind, "check_names"):
                 claim.declaration.call(claim.kind.check_names, model, claim.objective)
         warnings = [text for profile in self.profiles.values() for text in profile.warnings]
-        warnings += [*self.part_reader.warnings, *model.warnings]
+        warnings += [*self.part_reader.warnings, *self.logic.warnings, *model.warnings]
         warnings += [
             f"{node.where}: the parameter {name!r} is unused"
             for name, node in self._entries("parameters").items()

@@ -62,3 +62,36 @@ def test_outcomes(offer, answer, tmp_path):
     )
     with pytest.raises(relcore.RelcoreError, match=r"yaml:3: probabilities\(\) of 'mine' must"):
         relcore.load(path)
+
+
+def either(a, b):
+    return a or b
+
+
+def two_of_three(a, b):
+    (c,) = b.copies(1)
+    return relcore.any_of(a and b, b and c, c and a)
+
+
+def with_a_default(a, b, spare: relcore.Logic | None = None):
+    return relcore.any_of(a, b or spare)
+
+
+def in_a_condition(*units: relcore.Logic, need: int = 0):
+    present = [unit for unit in units if unit and need >= 0]
+    return relcore.at_least(need or 1, *present)
+
+
+@pytest.mark.parametrize(
+    ("structure", "warned"),
+    [(either, True), (two_of_three, True), (with_a_default, False), (in_a_condition, False)],
+)
+def test_a_structure_that_joins_statements_with_pythons_keywords(offer, structure, warned):
+    offer("structures", structure)
+    model = relcore.loads(
+        "relcore: 1\nmission: 1 h\nparts: {a: {rate: 1 FIT}, b: {rate: 1 FIT}}\n"
+        'objectives: {o: {needs: "mine(a, b)"}}'
+    )
+    found = [warning for warning in model.warnings if "Python's `and` or `or`" in warning]
+    assert len(found) == warned
+    assert all(__file__ in warning for warning in found)

@@ -77,3 +77,18 @@ def test_a_change_inside_a_bill_shows(tmp_path):
     assert [c["field"] for c in found["changes"] if c["kind"] == "part"] == ["file"]
     assert found["objectives"]["images"]["verdict"] == "worse"
     assert "nothing changed" in run("diff", "example:cubesat", "example:cubesat").stdout
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("ring(a, b, c, d, e)", "ring(a, f, c, d, e)"),
+        ("ring(any(a, b), c)", "ring(all(a, b), c)"),
+        ("ring(5 * a, b, run=2)", "ring(6 * a, b, run=2)"),
+    ],
+)
+def test_a_change_within_a_long_call_of_a_structure_shows(old, new):
+    parts = ", ".join(f"{name}: {{rate: 1 FIT}}" for name in "abcdef")
+    text = f'relcore: 1\nmission: 1 h\nparts: {{{parts}}}\nobjectives: {{o: {{needs: "%s"}}}}'
+    (change,) = relcore.diff(relcore.loads(text % old), relcore.loads(text % new)).changes
+    assert (change.before, change.after) == (old, new)
