@@ -45,3 +45,10 @@ def test_a_plugin_adds_a_section_and_a_broken_one_is_named(tmp_path):
     for place in (page, done.stderr):
         assert "is left out: ZeroDivisionError" in place
         assert "its body must be a list" in place
+
+
+def test_the_inputs_list_the_triggers(tmp_path):
+    text = MODEL.replace("parts: {", "parts: {supply: {rate: 5 FIT}, ")
+    (tmp_path / "m.yaml").write_text(text + 'triggers: [{when: supply, fails: "<pump>"}]')
+    run("report", "m.yaml", "-o", "r.html", cwd=tmp_path)
+    assert "<td>when supply</td><td>fails &lt;pump&gt;</td>" in (tmp_path / "r.html").read_text()

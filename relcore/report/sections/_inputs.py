@@ -21,7 +21,7 @@ def rules(report: ReportContext) -> Section:
 
 
 def inputs(report: ReportContext) -> Section:
-    """The parameters, common causes, outcomes and parts."""
+    """The parameters, common causes, triggers, outcomes and parts."""
     facts, chances = report.facts, {name: report.chance(name) for name in report.model.parts}
     likeliest = set(sorted(chances, key=lambda name: -chances[name])[:MOST_ROWS])
     body = fill(
@@ -29,6 +29,8 @@ def inputs(report: ReportContext) -> Section:
         model=report.model,
         parameters={name: shortened(text) for name, text in facts.parameters().items()},
         causes={name: shortened(summary(f)) for name, f in facts.common_causes().items()},
+        triggers={name: summary(f) for name, f in facts.triggers().items()},
+        restrictions={name: summary(f) for name, f in facts.restrictions().items()},
         outcomes={name: shortened(summary(f)) for name, f in facts.outcomes().items()},
         parts=[
             (part, shortened(summary(facts.part(part))), chances[name])
