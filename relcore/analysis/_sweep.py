@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ from relcore.analysis._predict import Estimate, labelled, mean_input_warnings, m
 from relcore.model._formula import Arithmetic
 from relcore.model._model import Model
 from relcore.model._scope import Scope
-from relcore.model._units import COUNT, DURATION, Quantity, unit_label
+from relcore.model._units import CELSIUS, COUNT, DURATION, KELVIN, Quantity, unit_label
 from relcore.solve import Solver, Timeline
 
 TIME = "time"
@@ -99,10 +99,11 @@ def sweep(
     for index, point in enumerate(points):
         batches.setdefault(tuple(point[name] for name in shaping), []).append(index)
     estimates: list[dict[str, Estimate]] = [{} for _ in points]
-    warnings = dict.fromkeys(model.warnings)
+    warnings = dict.fromkeys([*model.warnings, *_at_extreme_temperatures(model, axes)])
     for key, indices in counted(batches.items(), "variants of the model"):
         texts = {name: f"{v} {units[name]}".strip() for name, v in zip(shaping, key, strict=True)}
         shaped = model.with_overrides(texts) if texts else model
+        warnings |= dict.fromkeys(shaped.warnings)
         fixed = {n: np.array([points[i][n] for i in indices]) for n in axes if n not in shaping}
         at = None if TIME in model.parameters else fixed.pop(TIME, None)
         timeline = Timeline(shaped, Scope(shaped.parameters, len(indices), at, fixed))
@@ -115,6 +116,18 @@ def sweep(
         warnings |= dict.fromkeys(mean_input_warnings(timeline.scope))
     rows = [SweepRow(*row) for row in zip(points, estimates, strict=True)]
     return Sweep(model.name, units, rows, logarithmic, model.assumptions, tuple(warnings))
+
+
+def _at_extreme_temperatures(model: Model, axes: Mapping[str, Sequence[Setting]]) -> Iterator[str]:
+    """A rate that is carried too far is warned of only as the model is read."""
+    units = {
+        name: unit_label(parameter.dimension)
+        for name, parameter in model.parameters.items()
+        if name in axes and parameter.dimension in (CELSIUS, KELVIN)
+    }
+    for end in (min, max) if units else ():
+        texts = {name: f"{end(map(float, axes[name]))} {unit}" for name, unit in units.items()}
+        yield from model.with_overrides(texts).warnings
 
 
 def _quantity(model: Model, name: str) -> Quantity:

@@ -259,3 +259,23 @@ def test_a_damaged_table_of_makers_figures_gives_a_rate_or_a_clear_error(
             folder / "bill.csv", makers=folder / "makers.csv", temperature="85 C"
         )
         assert 0 <= bill.rate < math.inf
+
+
+@pytest.mark.parametrize(
+    ("nominal", "values", "warned"),
+    [
+        ("40 C", "20 C,300 C", "300 C"),
+        ("313 K", "173.15 K,300 K", "-100 C"),
+        ("40 C", "0 C,9 C", ""),
+    ],
+)
+def test_a_sweep_warns_of_temperatures_that_no_rate_can_be_carried_to(nominal, values, warned):
+    model = relcore.loads(
+        f"relcore: 1\nparameters: {{T: {nominal}}}\n"
+        "mission: [{phase: p, duration: 1 h, temperature: T}]\n"
+        "parts: {a: {rate: 1 FIT, reference_temperature: 25 C, activation_energy: 0.7 eV}}\n"
+        "objectives: {o: {needs: a}}"
+    )
+    warnings = relcore.sweep(model, {"T": values}).warnings
+    assert len(warnings) == bool(warned)
+    assert all(f"of {warned} is outside" in warning for warning in warnings)
