@@ -95,6 +95,12 @@ class Facts:
             },
             "rule": _numbered((rule.name, self.rule(rule)) for rule in model.rules),
             "part": {name: self.part(part) for name, part in model.parts.items()},
+            "note": {
+                f"{name}.{mode}" if mode else name: {k: v for k, v in each._asdict().items() if v}
+                for name, part in model.parts.items()
+                for mode, each in part.notes.items()
+                if any(each)
+            },
             "block": {name: {"": self.logic(logic)} for name, logic in model.blocks.items()},
             "common cause": self.common_causes(),
             "trigger": self.triggers(),

@@ -92,3 +92,13 @@ def test_a_change_within_a_long_call_of_a_structure_shows(old, new):
     text = f'relcore: 1\nmission: 1 h\nparts: {{{parts}}}\nobjectives: {{o: {{needs: "%s"}}}}'
     (change,) = relcore.diff(relcore.loads(text % old), relcore.loads(text % new)).changes
     assert (change.before, change.after) == (old, new)
+
+
+def test_a_changed_note_on_a_failure_mode_shows():
+    before, after = (
+        relcore.loads(BEFORE.replace("1e-4 /h", f"1e-4 /h, waiver: {text}"))
+        for text in ("pending", "W-12")
+    )
+    assert [vars(change) for change in relcore.diff(before, after).changes] == [
+        {"kind": "note", "name": "radio", "field": "waiver", "before": "pending", "after": "W-12"}
+    ]
