@@ -10,7 +10,7 @@ from relcore._activity import counted
 from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore._results import Table, TableCell, assumption_notes, cell_text, first_few
-from relcore.analysis._horizon import Horizon
+from relcore.analysis._horizon import Horizon, phases_asked
 from relcore.model._formula import parse_quantity
 from relcore.model._logic import AtPhase, Outcome, walk
 from relcore.model._model import Model, Objective
@@ -175,8 +175,15 @@ def _phase_by_phase(model: Model, objective: Objective, scope: Scope) -> tuple[E
     if objective.given or any(isinstance(logic, Outcome | AtPhase) for logic in everything):
         cause = "per-phase results cannot be given for a model with outcomes, `given` or at(...)"
         raise RelcoreError(cause, objective.where)
+    span = range(max(objective.needs) + 1)
+    if not objective.throughout and len(objective.needs) < len(span) and model.recovers:
+        # A phase without needs borrows a later one's, and would count an outage as a loss.
+        asked = phases_asked(model, [objective]).keys() & model.parts.keys()
+        if model.triggers or any(model.parts[name].recoveries for name in asked):
+            cause = "where parts recover, per-phase results need the needs of every phase"
+            raise RelcoreError(cause, objective.where)
     pieces = []
-    for phase in range(max(objective.needs) + 1):
+    for phase in span:
         needs = objective.needs[min(later for later in objective.needs if later >= phase)]
         timeline = Timeline(model, scope, only=phase)
         solver = Solver(model, replace(objective, needs={phase: needs}), timeline)

@@ -296,3 +296,17 @@ def test_a_mode_is_no_victim():
     parts = "s: {rate: 1 /h}, a: {rate: 1 /h, modes: {x: 0.5, y: 0.5}}"
     with pytest.raises(relcore.RelcoreError, match="whole items, not modes"):
         build(parts, "a", more="triggers: [{when: s, fails: [a.x]}]")
+
+
+def test_per_phase_results_count_no_outage_in_a_phase_that_needs_nothing():
+    model = relcore.loads(
+        f"relcore: 1\nmission: {TWO_PHASES}\n"
+        "parts: {a: {rate: 0.01 /h, recovery: 1 h}, b: {rate: 0.01 /h}}\n"
+        "objectives: {late: {needs: {two: a}}, both: {needs: {one: a, two: a}}, "
+        "plain: {needs: {two: b}}}"
+    )
+    with pytest.raises(relcore.RelcoreError, match="the needs of every phase"):
+        relcore.predict(model, objective="late", per_phase=True)
+    for name in ("both", "plain"):
+        found = relcore.predict(model, objective=name, per_phase=True).objectives[name]
+        assert found.reliability == close(math.exp(-1))
