@@ -121,7 +121,9 @@ def load_design(
             outputs=needed if observe else None,
             unknown_as_zero=unknown_as_zero,
         )
-    stimulus = stimulus._replace(warnings=[*imported.warnings, *stimulus.warnings])
+    stimulus = stimulus._replace(
+        warnings=[*imported.warnings, *stimulus.warnings], notes=[*stimulus.notes, *imported.notes]
+    )
     built = build(stimulus.logic, hardening, imported.hint)
     judged = observation(built.outputs, observe, alarm, votes)
     return block(stimulus, built, hardening.method, judged)

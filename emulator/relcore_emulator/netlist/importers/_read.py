@@ -28,6 +28,7 @@ class Imported:
         """The design at one step a cycle, if it can run so."""
         self.clocks = clocks
         self.warnings: Sequence[str] = ()
+        self.notes: Sequence[str] = ()
         self.hint = ""
 
     @property
@@ -46,6 +47,7 @@ class _ImportedHdl(Imported):
         super().__init__(None, clocking.clocks)
         self._schematic, self._clocking, self._file = schematic, clocking, file
         self.warnings, self.hint = [*schematic.warnings, *clocking.warnings()], _OTHER_NAMES
+        self.notes = schematic.notes
         if clocking.simple:
             # A loop through an asynchronous reset needs steps; any other fails there too.
             with suppress(RelcoreError):

@@ -24,7 +24,7 @@ class Declarations:
     def __init__(self, texts: Mapping[str, str]) -> None:
         self._texts = texts
         included = {name for text in texts.values() for name in _INCLUDE.findall(text)}
-        self._code = {
+        self.code = {
             name: code_of(text)
             for name, text in texts.items()
             if name in included or suffix(name) in (*VERILOG, *SYSTEMVERILOG)
@@ -32,13 +32,13 @@ class Declarations:
 
     def unused_modules(self, top: str) -> list[str]:
         """The others that nothing names, and so could have been the top."""
-        code = re.sub(r"\bendmodule\s*:\s*\w+", "", "\n".join(self._code.values()))
+        code = re.sub(r"\bendmodule\s*:\s*\w+", "", "\n".join(self.code.values()))
         declared = Counter(re.findall(rf"{_MODULE}(\w+)", code))
         named = Counter(re.findall(r"\w+", code))
         return [name for name, count in declared.items() if named[name] == count and name != top]
 
     def unused_macros(self, names: Iterable[str]) -> list[str]:
-        named = Counter(re.findall(r"[\w$]+", "\n".join(self._code.values())))
+        named = Counter(re.findall(r"[\w$]+", "\n".join(self.code.values())))
         return [name for name in names if named[name] == 1]  # where we define it
 
     def require_parameters(self, top: str, names: Iterable[str]) -> None:
@@ -46,7 +46,7 @@ class Declarations:
         module = re.compile(rf"{_MODULE}{re.escape(top)}(?![\w$])(.*?)\bendmodule\b", re.S)
         known: list[str] = []
         where, by_macro = None, set[str]()
-        for file, code in self._code.items():
+        for file, code in self.code.items():
             for found in module.finditer(code):
                 where = Location(file, code.count("\n", 0, found.start()) + 1)
                 body = found[1]
@@ -58,7 +58,7 @@ class Declarations:
                 for listed in _PARAMETERS.findall(body):
                     known += map("".join, _DECLARED.findall(listed))
                 if "`" in body:
-                    macros = _MACRO.findall("\n".join([body, *self._code.values()]))
+                    macros = _MACRO.findall("\n".join([body, *self.code.values()]))
                     by_macro.update(re.findall(r"\w+", " ".join(macros)))
         for name in names:
             if where and name not in known and name not in by_macro:
@@ -70,7 +70,7 @@ class Declarations:
         while waiting:
             for name in _INCLUDE.findall(waiting.pop()):
                 if name in self._texts and name not in found:
-                    found[name] = self._code[name]
+                    found[name] = self.code[name]
                     waiting.append(self._texts[name])
         return "".join(f"parameter {code};" for code in found.values())
 
@@ -81,7 +81,7 @@ class Declarations:
         if error.where and (bench := self._testbench_at(error.where)):
             hint = "leave it out, and give its waveform as --vcd"
             return f"{error.cause}. {bench} has no ports: if it is a testbench, {hint}"
-        for file, code in self._code.items() if _OBSCURE.search(error.cause) else ():
+        for file, code in self.code.items() if _OBSCURE.search(error.cause) else ():
             if found := _RESISTIVE.search(code):
                 place = f"{file}:{code.count(chr(10), 0, found.start()) + 1}"
                 hint = f"`{found[1]}` at {place} cannot be modelled; write the level with `?:`"
@@ -90,7 +90,7 @@ class Declarations:
 
     def _testbench_at(self, where: Location) -> str | None:
         """The module around this line, if it has no ports."""
-        lines = self._code.get(where.file, "").split("\n")
+        lines = self.code.get(where.file, "").split("\n")
         before = "\n".join(lines[: where.line or 0]).rstrip().removesuffix("endmodule")
         found = _TESTBENCH.search(before.rpartition("endmodule")[2])
         return found[1] if found else None

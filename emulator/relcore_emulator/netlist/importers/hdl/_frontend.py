@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from relcore import Location, RelcoreError
+from relcore_emulator.netlist.importers.hdl._divergences import PROCESSES, WRITE_PROCESSES
 from relcore_emulator.netlist.importers.hdl._operators import LEFT_TO_YOSYS
 from relcore_emulator.netlist.importers.hdl._project import SYSTEMVERILOG, suffix
 from relcore_emulator.netlist.importers.hdl._tools import Tool
@@ -42,13 +43,18 @@ class Frontend:
         self._unknown_is_zero = unknown_is_zero
         self.read_others = False
         """Whether Yosys read a file that is not one of our copies."""
+        self.by_slang = False
+        self.processes = ""
+        """As RTLIL, if they were asked for."""
 
-    def modules(self, sources: Sequence[str], top: str | None) -> Modules:
+    def modules(self, sources: Sequence[str], top: str | None, *, processes: bool) -> Modules:
         """From the first reader that takes the sources; else the error of the likeliest."""
         errors = []
+        lower = f"design -save read; {_LOWER}; design -load read; {WRITE_PROCESSES}"
         for script in self._scripts(sources, top):
+            self.by_slang = script.startswith(_SLANG)
             try:
-                return self._run(f"{script}; {_LOWER}")
+                return self._run(f"{script}; {lower if processes else _LOWER}")
             except RelcoreError as error:
                 errors.append(error)
         real = [found for found in errors if "No such command: read_slang" not in found.cause]
@@ -107,6 +113,8 @@ class Frontend:
             )
         read = (self.folder / "read.txt").read_text(errors="replace").partition(":")[2].split()
         self.read_others = not all(map(_OURS.fullmatch, read))
+        if WRITE_PROCESSES in script:
+            self.processes = (self.folder / PROCESSES).read_text(errors="replace")
         text = (self.folder / "design.json").read_text(encoding="utf-8", errors="replace")
         modules: Modules = json.loads(text)["modules"]
         return modules

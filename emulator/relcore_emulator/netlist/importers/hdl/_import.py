@@ -10,6 +10,11 @@ from pathlib import Path
 from relcore import Location, RelcoreError
 from relcore.toolkit import cache_folder, write_text
 from relcore_emulator.netlist.importers.hdl._declarations import Declarations
+from relcore_emulator.netlist.importers.hdl._divergences import (
+    FULL_CASE,
+    misread_expressions,
+    omitted_cases,
+)
 from relcore_emulator.netlist.importers.hdl._elaborate import ESCAPED, Elaboration, plain, top_of
 from relcore_emulator.netlist.importers.hdl._frontend import Frontend, refuses_a_task
 from relcore_emulator.netlist.importers.hdl._project import VHDL, Project, suffix
@@ -37,8 +42,9 @@ def import_project(project: Project, *, undriven_is_zero: bool = False) -> Schem
         (module, *stage.located(Location(file, line)), nets)
         for module, file, line, nets in schematic.origins
     ]
-    warnings = [*schematic.warnings, *stage.misread_data()]
-    return schematic._replace(origins=origins, warnings=warnings)
+    warnings = [*map(stage.unstaged, schematic.warnings), *stage.misread_data()]
+    notes = [*map(stage.unstaged, schematic.notes)]
+    return schematic._replace(origins=origins, warnings=warnings, notes=notes)
 
 
 def _imported(
@@ -55,31 +61,35 @@ def _imported(
             top, parameters = translation.run(tools[1], folder, vhdl, sources, top, parameters)
             sources += translation.files
         frontend = Frontend(tools[0], folder, parameters, undriven_is_zero)
+        full_cases = any(map(FULL_CASE.search, stage.texts.values()))
         try:
             try:
-                modules = frontend.modules(sources, top)
+                modules = frontend.modules(sources, top, processes=full_cases)
             except RelcoreError as error:
                 if not refuses_a_task(error):
                     raise
                 _write(folder, stage.without_stops())
-                modules = frontend.modules(sources, top)
+                modules = frontend.modules(sources, top, processes=full_cases)
         except RelcoreError as error:
             where = error.where and translation.locate(error.where.file, error.where.line or 0)
             raise RelcoreError(error.cause.replace(ESCAPED, ""), where) from None
     chosen = top if top and top in modules else top_of(modules)
+    declared = Declarations(stage.texts)
     if parameters:
-        Declarations(stage.texts).require_parameters(top or chosen, parameters)
+        declared.require_parameters(top or chosen, parameters)
     graph = Elaboration(modules, translation.locate).flattened(chosen)
-    if stage.project.top is None and (others := Declarations(stage.texts).unused_modules(chosen)):
+    if stage.project.top is None and (others := declared.unused_modules(chosen)):
         graph.warnings.append(
             f"{plain(chosen)} was taken as the top, which leaves out {', '.join(others[:5])}"
             f"{' and others' * (len(others) > 5)}; see --top"
         )
     if (defines := stage.project.defines) and not frontend.read_others:
-        unused = Declarations(stage.texts).unused_macros(defines)
+        unused = declared.unused_macros(defines)
         graph.warnings += [f"no source mentions the macro {name}" for name in unused]
+    warnings, notes = omitted_cases(frontend.processes, declared.code)
+    graph.warnings += [*warnings, *misread_expressions(declared.code, by_slang=frontend.by_slang)]
     schematic = schematic_of(plain(top or chosen), graph, undriven_is_zero=undriven_is_zero)
-    return schematic, not frontend.read_others
+    return schematic._replace(notes=notes), not frontend.read_others
 
 
 def _write(folder: Path, texts: Mapping[str, str]) -> None:

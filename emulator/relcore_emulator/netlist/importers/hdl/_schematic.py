@@ -44,6 +44,7 @@ class Schematic(NamedTuple):
     """An instance's path, a file, a line, and the nets that were written there."""
     removed: Mapping[str, int]
     warnings: Sequence[str]
+    notes: Sequence[str] = ()
 
 
 def schematic_of(name: str, graph: BitGraph, *, undriven_is_zero: bool) -> Schematic:
@@ -61,9 +62,11 @@ def schematic_of(name: str, graph: BitGraph, *, undriven_is_zero: bool) -> Schem
         cause = f"nothing drives the net {called}; with --unknown-as-zero it reads 0"
         raise RelcoreError(cause, where)
     if read := sorted(graph.describe(n)[0] for n in floating if folding.root(n) in graph.gates):
-        graph.warnings.append(f"logic reads 0 while nothing drives {_listed(read)}")
+        graph.warnings.append(f"logic reads 0 while nothing drives {first_names(read)}")
     if graph.unconnected:
-        graph.warnings.append(f"unconnected inputs read 0: {_listed(sorted(graph.unconnected))}")
+        graph.warnings.append(
+            f"unconnected inputs read 0: {first_names(sorted(graph.unconnected))}"
+        )
     labels: dict[int, list[Label]] = defaultdict(list)
     for net, found in graph.labels.items():
         labels[folding.root(net)] += found
@@ -75,7 +78,7 @@ def schematic_of(name: str, graph: BitGraph, *, undriven_is_zero: bool) -> Schem
     return _Naming(graph, labels, wiring.pads).schematic(name, folding.removed)
 
 
-def _listed(names: Sequence[str]) -> str:
+def first_names(names: Sequence[str]) -> str:
     return ", ".join(names[:_SHOWN]) + f" and {len(names) - _SHOWN} more" * (len(names) > _SHOWN)
 
 
@@ -90,7 +93,7 @@ def _settle_undriven(graph: BitGraph, wiring: TristateWiring, as_zero: bool) -> 
         graph.drivers[net] = [graph.initial[net]]
     unused = [name for name, nets in graph.outputs.items() if all(map(undriven, nets))]
     if unused and len(unused) < len(graph.outputs):
-        graph.warnings.append(f"nothing drives the output {_listed([*map(repr, unused)])}")
+        graph.warnings.append(f"nothing drives the output {first_names([*map(repr, unused)])}")
         graph.outputs = {name: nets for name, nets in graph.outputs.items() if name not in unused}
     for net in filter(undriven, range(graph.size) if as_zero else ()):
         graph.drivers[net] = [LOW]

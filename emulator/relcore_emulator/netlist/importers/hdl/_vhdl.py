@@ -44,11 +44,13 @@ _MENDED = [
     (r"(\S+) <= (\S+) when (\S+ [<>] \S+) else (\S+);", r"assign \1 = \3 ? \2 : \4;"),
 ]
 _PLACE = re.compile(r"(relcore_\w+\.\w+):(\d+):\d+:?\s*(.*)")
+_UNBOUND = re.compile(r'(relcore_\w+\.\w+):(\d+):.* of component "(\w+)" is not bound')
 
 
 class Translation:
     def __init__(self) -> None:
         self.files: list[str] = []
+        self._verilog_modules: set[str] = set()
         self._places: dict[str, list[Location | None]] = {}
 
     def locate(self, file: str, line: int) -> Location | None:
@@ -70,6 +72,7 @@ class Translation:
         text, other = (
             "\n".join((folder / name).read_text() for name in names) for names in (vhdl, verilog)
         )
+        self._verilog_modules = set(re.findall(r"\bmodule\s+(\w+)", code_of(other).lower()))
         text = re.sub("--.*", "", text.lower())
         options = [*_OPTIONS, *_library(text), *vhdl]
         entities = set(re.findall(r"\bentity\s+(\w+)\s+is\b", text))
@@ -96,6 +99,11 @@ class Translation:
             errors.append(_error(done.stderr))
         else:
             raise errors[0]
+        for file, line, name in _UNBOUND.findall(done.stderr):
+            if name.lower() in self._verilog_modules:
+                cause = f"VHDL cannot instantiate the Verilog module {name!r}"
+                hint = "join the two in a Verilog top, and name that with --top"
+                raise RelcoreError(f"{cause}; {hint}", Location(file, int(line)))
         verilog = done.stdout
         if re.search(r"-: \d+\]", verilog):
             raise RelcoreError("ghdl: this version writes a variable slice wrongly")
