@@ -106,6 +106,16 @@ def test_elimination_solves_what_outgrows_the_diagram(monkeypatch):
     assert (found.method, found.false[0]) == ("exact", close(expected))
 
 
+def test_an_order_that_fits_only_by_itself_is_tried_before_refusing_or_sampling(monkeypatch):
+    graph, root, expected = grid(8)
+    diagram = Diagram(graph, root, budget=8192)
+    assert not diagram.exact
+    assert diagram.cut_sets.count_by_order() == {2: 2 * 8 * 7}
+    monkeypatch.setattr(_remainder.Remainder, "must_sample", lambda *_: True)
+    found = solve(graph, root, 0.1, budget=8192)
+    assert (found.method, found.false[0]) == ("exact", close(expected))
+
+
 def tangle(seed):
     """Too hard for a small budget, with solved modules beneath it and an easy one above."""
     draw, graph = random.Random(seed), Graph()

@@ -13,6 +13,8 @@ from relcore.solve.diagram._program import conjunctions
 from relcore.solve.diagram._table import NodeTable
 
 _THREADED_WORK = 25_000
+_STRIDE = 2**22
+"""The work between chances for an interrupt to be seen."""
 _SHARES = (1, 3 / 4, 1 / 16)
 """Of a heat's work, for the leading order, the second, and each that is behind but may yet prove
 best. The leader then takes one core, and all the others another."""
@@ -68,6 +70,19 @@ def build_hard(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
     return None
 
 
+@doing("trying each variable order alone")
+def build_alone(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
+    """For a module whose race was lost: an order that was dropped for room may fit by itself,
+    or with the gates' arguments ranked the other way."""
+    for order in rival_orders(shape, places):
+        attempt, work = _Attempt(shape, order, by_top=True), 0
+        while work <= attempt.table.work and not attempt.table.is_full:
+            work += _STRIDE
+            if attempt.advance(work, budget):
+                return attempt.result()
+    return None
+
+
 def _crowded(attempts: list["_Attempt"], budget: int) -> bool:
     return len(attempts) > 1 and 2 * sum(attempt.table.capacity for attempt in attempts) > budget
 
@@ -95,9 +110,9 @@ def _heat(attempts: list["_Attempt"], work: int, budget: int) -> "_Attempt | Non
 
 
 class _Attempt:
-    def __init__(self, shape: Shape, order: list[int]) -> None:
+    def __init__(self, shape: Shape, order: list[int], by_top: bool = False) -> None:
         self.shape, self.order = shape, order
-        program, self.root = conjunctions(shape, order)
+        program, self.root = conjunctions(shape, order, by_top)
         self.program = np.array(program, np.int32)
         self.edges = np.zeros(len(program) // 2, np.int32)
         self.step = 1

@@ -31,6 +31,7 @@ class Diagram:
     def __init__(self, graph: Graph, root: int, *, budget: int = NODE_BUDGET) -> None:
         self._forest = Forest(graph, root, budget)
         self._circuit = FlatForest(self._forest)
+        self._second_try: tuple[Graph, int] | None = None if self.exact else (graph, root)
 
     @property
     def exact(self) -> bool:
@@ -43,6 +44,8 @@ class Diagram:
 
     def probability(self, p: Floats, q: Floats) -> Evaluation:
         """`p` and `q` are (variables, samples)."""
+        if not self.exact and self._remainder.must_sample(p.shape[1]):
+            self._try_harder()
         if not self.exact:
             edges = [self._circuit.edge_of[signal] for signal in self._remainder.leaves]
             sides = chances_of(self._circuit, [*edges, *(edge ^ 1 for edge in edges)], p, q)
@@ -63,9 +66,19 @@ class Diagram:
 
     def unions(self, p: Floats, q: Floats, work: int = _unions.WORK) -> _unions.Unions:
         """The chance that a minimal cut set which holds each variable comes about; one sample."""
-        return _unions.unions(self._forest, self.cut_sets.families, p, q, work)
+        families = self.cut_sets.families
+        return _unions.unions(self._forest, families, p, q, work)
+
+    def _try_harder(self) -> None:
+        """It can take a minute, so it is the last thing before sampling or refusing."""
+        if self._second_try:
+            forest = Forest(*self._second_try, self._forest.budget, self._forest)
+            self._second_try = None
+            if forest.root >= 0:
+                self._forest, self._circuit = forest, FlatForest(forest)
 
     def _require_diagram(self) -> None:
+        self._try_harder()
         if not self.exact:
             raise RelcoreError(f"{self._forest.outgrown}, and this analysis needs all of it")
 

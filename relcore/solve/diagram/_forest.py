@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.solve._graph import Graph, node_of, translate
-from relcore.solve.diagram._build import BuiltModule, Piece, build_easy, build_hard
+from relcore.solve.diagram._build import BuiltModule, Piece, build_alone, build_easy, build_hard
 from relcore.solve.diagram._jit import Ints
 from relcore.solve.diagram._modules import Shape, cut_out, module_roots
 from relcore.solve.diagram._polish import MAX_NODES, polish
@@ -37,7 +37,9 @@ class Unsolved(NamedTuple):
 
 
 class Forest:
-    def __init__(self, graph: Graph, root: int, budget: int) -> None:
+    def __init__(self, graph: Graph, root: int, budget: int, after: "Forest | None" = None) -> None:
+        """`after` is a first try that outgrew the budget. What it built is kept, and what it
+        could not is tried harder."""
         self.variables = len(graph.variable_of)
         self.modules: list[Module] = []
         self.unsolved: list[Unsolved] = []
@@ -47,7 +49,9 @@ class Forest:
         """By signal, where it stands in the order in which the model names things."""
         self.budget = budget
         self._room = budget
-        self._built: dict[Shape, BuiltModule | None] = {}
+        tried = after._built if after else {}
+        self._built: dict[Shape, BuiltModule | None] = {s: b for s, b in tried.items() if b}
+        self._lost = tried.keys() - self._built.keys()
         self.root = self._add(graph, root, range(1, self.variables + 1), math.inf)
         """`2 * signal + negated`."""
 
@@ -78,7 +82,8 @@ class Forest:
             if not built and size < _GAIN * before and len(shape) <= MAX_NODES:
                 return self._add(*polish(shape), inputs, size)
             # Once one module is left to sampling, a long race for another gains nothing.
-            built = built or build_hard(shape, places, self._room // (64 if self.unsolved else 1))
+            build = build_alone if shape in self._lost else build_hard
+            built = built or build(shape, places, self._room // (64 if self.unsolved else 1))
             self._built[shape] = built
         if not built or len(built.piece.rows) > self._room:
             self.unsolved.append(Unsolved(shape, inputs))

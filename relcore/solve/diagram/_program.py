@@ -15,10 +15,14 @@ def steps_of(shape: Shape) -> int:
     return sum(2 * gate[0] * (len(gate) - gate[0]) for gate in shape if gate)
 
 
-def conjunctions(shape: Shape, order: list[int]) -> tuple[list[int], int]:
-    """The steps that `_kernel.execute` takes, and the literal of the root among them."""
+def conjunctions(shape: Shape, order: list[int], by_top: bool = False) -> tuple[list[int], int]:
+    """The steps that `_kernel.execute` takes, and the literal of the root among them.
+
+    A gate's arguments are ranked by the middle of the levels that they span, which is mostly
+    better, or else `by_top` of them.
+    """
     program = [0, 0]
-    # By literal: its step's literal, the first and last levels beneath it, and minus their sum.
+    # By literal: its step's literal, the first and last levels beneath it, and its rank in a gate.
     step_of, top, bottom, height = ([0] * 2 * len(shape) for _ in range(4))
     leaves: list[float] = []
 
@@ -40,7 +44,7 @@ def conjunctions(shape: Shape, order: list[int]) -> tuple[list[int], int]:
         step_of[plain], step_of[negated] = step, step ^ 1
         top[plain] = top[negated] = highest
         bottom[plain] = bottom[negated] = lowest
-        height[plain] = height[negated] = -highest - lowest
+        height[plain] = height[negated] = -highest if by_top else -highest - lowest
 
     for level, node in enumerate(order):
         place(node, len(program), level, level)

@@ -26,17 +26,21 @@ class Remainder:
         self.forest = forest
         self.leaves = [signal for each in forest.unsolved for signal in each.inputs if signal >= 0]
 
+    def must_sample(self, samples: int) -> bool:
+        price = sum(each.price for each in self._contractions)
+        return price * samples > _PRICE_PER_NODE * self.forest.budget
+
     @doing("solving what outgrew the decision diagram")
     def probability(self, p: Floats, q: Floats) -> Evaluation:
         """`p` and `q` are (leaves, samples)."""
-        price = sum(each.price for each in self._contractions)
-        if price * p.shape[1] > _PRICE_PER_NODE * self.forest.budget:
+        if self.must_sample(p.shape[1]):
             return self._sample(p, q)
         sides = [self._eliminate(*column) for column in zip(p.T, q.T, strict=True)]
         true, false = np.minimum(sides, 1).T
         return Evaluation(true, false)
 
     @cached_property
+    @doing("planning a variable elimination")
     def _contractions(self) -> list[Contraction | Vote]:
         found: list[Contraction | Vote] = []
         left = float(_PRICE_PER_NODE * self.forest.budget)
