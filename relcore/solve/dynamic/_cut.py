@@ -99,6 +99,7 @@ class Cutter:
                 and (throughout or not source.recovers)
             ):
                 self.spared.add(source)
+        self._keep_contested_spares()
         for phase, term in losses:
             if expansion.model.recovers and self._recovers(term):
                 self._refuse_other_phases(term, phase)
@@ -106,6 +107,14 @@ class Cutter:
                 term = expansion.atom(Ever("", term, phases), None, phase)
             terms.append(term)
         return self.graph.any(terms)
+
+    def _keep_contested_spares(self) -> None:
+        """Even a spare that does not fail can serve only one group, so it must join its rivals."""
+        standby = self.expansion.standby
+        for group in standby.groups.values() if self.spared else ():
+            for spare in group.whole[group.need :] if standby.rivals(group) else ():
+                if self.spared.issuperset(sources := self.expansion.sources_beneath(spare)):
+                    self.spared.difference_update(sources)
 
     def _recovers(self, term: int) -> bool:
         return any(s.recovers and s not in self.spared for s in self.expansion.sources_within(term))
