@@ -142,7 +142,7 @@ class Review:
         copied = {step.name for step in steps if step.copy is not None}
         both = copied & {step.name for step in steps if step.copy is None}
         within_copies = self._beneath(s for name in copied for s in self.mentions.get(name, ()))
-        outside = self._bare_outside_copies() - self._beneath(map(Step, both))
+        outside = self._bare_outside_copies(copied) - self._beneath(map(Step, both))
         for name, where in self.places.items():
             part = self.model.parts.get(name)
             if name in both:
@@ -153,9 +153,32 @@ class Review:
                     f"different items; `shared: true` makes them one"
                 )
 
-    def _bare_outside_copies(self) -> set[str]:
+    def _copied_causes(self, copied: set[str]) -> set[Logic]:
+        """Those of the triggers that each copy of a block has for itself."""
+        triggers, parts = self.model.triggers, self.model.parts
+        if not triggers:
+            return set()
+        outside = self._opened(_steps(self.roots[: -len(triggers)]))
+        blocks = [
+            ({step.name for step in self._opened(steps)}, self._beneath(steps))
+            for steps in (self.mentions[name] for name in copied & self.mentions.keys())
+        ]
+        found = set()
+        for trigger in triggers:
+            names = {step.name for step in self._opened(_steps([trigger.when]))}
+            names = {name for name in names if name not in parts or not parts[name].shared}
+            homes = [beneath for own, beneath in blocks if own & names]
+            if all(
+                step not in outside and any(step.name in beneath for beneath in homes)
+                for step in (victim.path[0] for victim in trigger.victims)
+            ):
+                found.add(trigger.when)
+        return found
+
+    def _bare_outside_copies(self, copied: set[str]) -> set[str]:
         found: set[str] = set()
-        stack = list(self.roots)
+        within = self._copied_causes(copied)
+        stack = [root for root in self.roots if root not in within]
         while stack:
             for logic in skim(stack.pop()):
                 if isinstance(logic, Item) and logic.is_bare:
