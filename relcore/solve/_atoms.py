@@ -26,7 +26,7 @@ from relcore.model._logic import (
 from relcore.model._model import Model
 from relcore.model._read_logic import MAX_ITEMS
 from relcore.solve._graph import FALSE, TRUE, Graph, negate, node_of, sign_of, translate
-from relcore.solve._order import Order
+from relcore.solve._order import Order, TriggerEffect
 from relcore.solve._sources import Atom, BranchPoint, Hardware, Source
 from relcore.solve.standby._groups import StandbyGroups
 
@@ -181,7 +181,9 @@ class Expansion:
         return self._outcome(logic, phase) if isinstance(logic, Outcome) else None
 
     def atom(self, source: Source, mode: str | None, phase: int | None) -> int:
-        if self._pins and (pinned := self._pins.get((source.label, mode, phase))) is not None:
+        pinned = self._pins.get((source.label, mode, phase)) if self._pins else None
+        # A trigger's effect has its victim's label, but follows its cause.
+        if pinned is not None and not isinstance(source, TriggerEffect):
             return TRUE if pinned else FALSE
         atom = Atom(source, mode, phase)
         if atom not in self._literals:

@@ -112,7 +112,8 @@ class Order:
     def needed(self) -> set[Source]:
         """What the objective looks at by itself, and not only through a trigger. It is asked for
         once all is expanded."""
-        return set(self.expansion.sources_beneath(*self._roots))
+        shared = self.expansion.votes.conditions() if self.expansion.votes else []
+        return set(self.expansion.sources_beneath(*self._roots, *shared))
 
     @property
     def matters(self) -> bool:
@@ -210,12 +211,16 @@ class Order:
             self._unexpanded.pop(strike, None)
 
     def resolve(self, root: int) -> int:
+        """As `with_causes`, for a statement of the objective."""
+        self._roots.append(root)
+        return self.with_causes(root)
+
+    def with_causes(self, root: int) -> int:
         """Put its cause in the place of each strike, wherever the order cannot matter.
 
         Triggers in a ring are followed round it once for each, from a start with none fired.
         """
         expansion = self.expansion
-        self._roots.append(root)
         if not self._strikes:
             return root
         causes: dict[int, int] = {}

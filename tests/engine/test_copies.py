@@ -363,3 +363,40 @@ def test_a_report_has_the_cut_sets_of_a_small_objective_beside_a_large_one(tmp_p
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "o: there are no cut sets, since its copies are too many" in page
     assert "1 minimal cut set: 1 of order 1" in page
+
+
+def test_a_spare_that_copies_use_is_running():
+    parts = dict.fromkeys(("radio", "main"), "rate: 0.1 /h")
+    parts["ground"] = "rate: 0.1 /h, shared: true"
+    needs = "all(at_least(2, 3 * sat), standby(main, ground))"
+    found = solve(parts, needs, "5 h", "blocks: {sat: 'any(radio, ground)'}")
+    r = math.exp(-0.5)
+    assert found.reliability == close(r + (1 - r) * r * (3 * r**2 - 2 * r**3))
+
+
+def test_the_fmeca_of_copies_whose_order_gates_share_a_part():
+    text = SPARED.replace("SAT", "{fails_when: 'in_order(ground, radio)'}")
+    assert fmeca_alike(text.replace("NEEDS", "at_least(2, 3 * sat)"))
+
+
+def test_what_copies_share_to_no_purpose_masks_nothing():
+    parts = {"x": "rate: 0.07 /h", "y": "rate: 0.13 /h", "idle": "rate: 0.03 /h, shared: true"}
+    more = "blocks: {sat: 'all(x, y, any(x, idle))'}"
+    for hours in range(1, 9):
+        rows = relcore.fmeca(build(parts, "at_least(3, 5 * sat)", f"{hours} h", more)).rows
+        (idle,) = (row.effects["o"] for row in rows if row.item == "idle")
+        assert idle.effect != "masks"
+        assert 0 <= idle.criticality < 1e-13
+
+
+def test_copies_compete_for_a_hot_spare():
+    parts = {"x": "probability: 0.2", "spare": "probability: 0.1, shared: true"}
+    found = solve(parts, "all(3 * sat)", more="blocks: {sat: 'standby(x, spare, dormant=1)'}")
+    assert found.reliability == close(0.8**3 + 3 * 0.2 * 0.8**2 * 0.9)
+
+
+def test_groups_compete_for_a_spare_that_the_objective_needs_too():
+    parts = dict.fromkeys(("x", "y", "spare"), "rate: 0.2 /h")
+    found = solve(parts, "all(spare, standby(x, spare), standby(y, spare))")
+    r = math.exp(-0.2)
+    assert found.reliability == close(r * (1 - (1 - r) ** 2))

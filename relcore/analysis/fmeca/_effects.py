@@ -37,6 +37,7 @@ from relcore.solve import (
 )
 
 _CANCELLED = 1e-9
+_ROUNDING = 1e-13
 
 
 def derive(
@@ -219,6 +220,12 @@ class _Impacts:
         self.top = float(diagram.probability(p, q).true[0])
         p, q = p[:, 0], q[:, 0]
         self.gains = _gains(lowered.chains, p, q, diagram.conditionals(p, q).difference)
+        # Each state of what copies share has a count of its own, so equal ones differ by rounding.
+        # That must not pass for masking. A slight harm may be real, and stays.
+        shared = lowered.copies.conditions() if lowered.copies else set()
+        for variable, event in enumerate(lowered.events if shared else ()):
+            if event.source in shared and 0 < -self.gains[variable] < _ROUNDING * self.top:
+                self.gains[variable] = 0.0
         # Alone means with all other hardware working, and the likeliest outcomes if they will do.
         kept = diagram
         if objective.given:

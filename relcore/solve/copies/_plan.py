@@ -50,7 +50,8 @@ class CopyPlan:
 
     def alike(self, family: Family) -> Sequence[int]:
         """The largest set of its copies that nothing tells apart."""
-        runs, named = sorted(self.runs[family]), self.named.get(family, ())
+        runs = sorted(self.runs[family])
+        named = {*self.named.get(family, ()), *self.survey.triggers.named.get(family.name, ())}
         causes = self.survey.common_causes(family.name)
         if len(runs) == 1 and not named and not causes:
             return range(1, runs[0] + 1)
@@ -60,8 +61,12 @@ class CopyPlan:
                 sets[bisect.bisect_left(runs, copy), causes.get(copy)].append(copy)
         return max(sets.values(), key=len, default=[])
 
+    def differs_by_place(self, family: Family) -> bool:
+        """Whether a copy may depend on the copies that it lies in."""
+        return bool(self.model.common_causes or self.survey.triggers.acting_on(family.name))
+
     def is_worth_counting(self, family: Family, copies: int) -> bool:
-        if not self.by_event and not self.model.common_causes:
+        if not self.by_event and not self.differs_by_place(family):
             # One solution serves every family of this name: those met, and those still to come.
             self._met[family.name] += copies
             copies = max(self._met[family.name], self.model.copies_in_blocks[family.name])
@@ -71,6 +76,8 @@ class CopyPlan:
     @property
     def only_falls(self) -> bool:
         """Whether likelier failures can only make the objective's loss likelier."""
+        if self.survey.a_failure_can_undo_a_trigger:
+            return False
         given = self.objective.given and self.survey.character(self.objective.given)
         needs = map(self.survey.character, self.objective.needs.values())
         return not (given and (given.falls or given.rises)) and not any(n.rises for n in needs)
@@ -80,8 +87,7 @@ class CopyPlan:
         from relcore.solve._solver import Solver
 
         pins = {**self.pins, **pins}
-        # Only a common cause can make a block differ by the copies that it lies in.
-        place = cohort.label if self.model.common_causes else cohort.family.name
+        place = cohort.label if self.differs_by_place(cohort.family) else cohort.family.name
         key = (place, cohort.mode, phase, frozenset(pins.items()))
         if key not in self._solvers:
             objective = replace(self.objective, needs={phase: cohort.works}, given=None)

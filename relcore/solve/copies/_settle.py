@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 from relcore._arrays import Floats
 from relcore._errors import RelcoreError
 from relcore.model._read_logic import MAX_ITEMS
+from relcore.solve._entangled import find_entangled
 from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of, translate_all
-from relcore.solve._sources import Atom
+from relcore.solve._order import TriggerEffect
+from relcore.solve._sources import Atom, Source
 from relcore.solve._timeline import Timeline
 from relcore.solve.copies._cohort import Cohort, CohortCount, CountStep, PendingCount
 from relcore.solve.copies._counts import MAX_CLASSES, CountClasses, History
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from relcore.solve.copies._labels import Representatives
     from relcore.solve.copies._votes import Votes
 
+TRIGGER_AND_ORDER = "a trigger that acts on them involves a standby group or an order gate"
 _MOST_CASES = 16
 _FEW_HISTORIES = 24
 """No more than this are kept apart, which saves a pass over the objective."""
@@ -43,6 +46,9 @@ class Settlement:
         """Whether each step is a failure, as minimal cut sets take it to be."""
         self.cohorts = self._asked()
         self._review_wholes()
+        self._review_spares()
+        if self.expansion.model.triggers:
+            self._review_triggers()
         if not votes.outdated:
             self._substitute()
 
@@ -51,6 +57,11 @@ class Settlement:
 
         cohorts, alike = filter(None, self.votes.cohorts.values()), self.votes.plan.alike
         return Representatives((cohort, alike(cohort.family)[0]) for cohort in cohorts)
+
+    def conditions(self) -> set[Source]:
+        """What copies share, and are counted for each state of."""
+        looks = (look for cohort in self.cohorts for look in cohort.looks.values())
+        return {atom.source for look in looks for atom in look.conditions}
 
     def survivals(self, timeline: Timeline) -> list["Survival"]:
         """Of each copy that was solved for its cohort."""
@@ -100,6 +111,36 @@ class Settlement:
                     if holder in in_series:  # whose own solver will decide
                         in_series.add(cohort)
                     queue.append((cohort, [look.works for look in cohort.looks.values()]))
+
+    def _review_spares(self) -> None:
+        """Copies compete for a spare that they share. The one that is expanded meets no rival, so
+        its group may have been taken for a vote."""
+        expansion = self.expansion
+        for group in expansion.standby.voting:
+            for cohort in (cohort for cohort in self.cohorts if cohort.owns(group)):
+                for spare in group.whole[group.need :]:
+                    parts = [each for each in expansion.sources_within(spare) if not each.inner]
+                    if not any(map(cohort.owns, parts)):
+                        self.votes.write_out(cohort, "they compete for a spare")
+
+    def _review_triggers(self) -> None:
+        """Where a trigger meets a standby group or an order gate, moments matter too."""
+        expansion, plan = self.expansion, self.votes.plan
+        inner = [x for source in expansion.sources_within(*self.roots) for x in source.inner]
+        held = set(expansion.sources_within(*inner))
+        for cohort in self.cohorts:
+            if not plan.survey.triggers.acting_on(cohort.family.name):
+                continue
+            looks = cohort.looks.values()
+            works = [look.works for look in looks]
+            effects = [s for s in expansion.sources_within(*works) if isinstance(s, TriggerEffect)]
+            shared = {atom.source for look in looks for atom in (*look.fatal, *look.conditions)}
+            if (
+                len(effects) > 1  # their order is open, and a count cannot carry its bounds
+                or shared & held  # a cause may be a spare, which would seem to be in use
+                or (plan.by_event and find_entangled(expansion, works))
+            ):
+                self.votes.write_out(cohort, TRIGGER_AND_ORDER)
 
     def _in_series(self) -> Iterator[Cohort]:
         """Those of which the objective needs every copy, and which share nothing. It has never

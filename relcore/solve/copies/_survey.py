@@ -1,7 +1,8 @@
 """What the logic beneath a name is like, found without expanding it."""
 
+import functools
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from relcore._nesting import Nested, unwind
@@ -9,14 +10,17 @@ from relcore.model._logic import (
     AtLeast,
     AtPhase,
     InMode,
+    InOrder,
     Item,
     Logic,
     Not,
     Outcome,
     Step,
+    any_of,
     runs_in,
 )
-from relcore.model._model import Model
+from relcore.model._model import Model, Trigger
+from relcore.solve.copies._triggers import TriggerReach
 
 
 class Character(NamedTuple):
@@ -26,6 +30,7 @@ class Character(NamedTuple):
     """A failure can make it true."""
     names_phases: bool = False
     may_be_sampled: bool = False
+    has_order: bool = False
 
     def negated(self) -> "Character":
         return self._replace(falls=self.rises, rises=self.falls)
@@ -34,6 +39,7 @@ class Character(NamedTuple):
 class Survey:
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.triggers = TriggerReach(model)
         self._blocks: dict[str, Character] = {}
         self._causes: dict[str, Mapping[int, Hashable]] = {}
 
@@ -50,12 +56,21 @@ class Survey:
         own = Character(
             names_phases=isinstance(logic, AtPhase),
             may_be_sampled=not isinstance(logic, AtLeast | AtPhase | Not),
+            has_order=isinstance(logic, InOrder),
         )
         inner = [own]
         for child, _ in runs_in(logic):
             inner.append((yield self._character(child)))
         whole = Character(*map(any, zip(*inner, strict=True)))
         return whole.negated() if isinstance(logic, Not) else whole
+
+    def of_causes(self, triggers: Sequence[Trigger]) -> Character:
+        """Of the statement that one of them has been set off."""
+        return self.character(any_of(*(trigger.when for trigger in triggers)))
+
+    @functools.cached_property
+    def a_failure_can_undo_a_trigger(self) -> bool:
+        return self.of_causes(self.model.triggers).falls
 
     def common_causes(self, name: str) -> Mapping[int, Hashable]:
         """By copy of a part or block, its place in the common causes. Copies with the same place

@@ -20,7 +20,7 @@ from relcore.model._read_logic import MAX_ITEMS
 from relcore.solve._graph import FALSE, TRUE, negate, translate
 from relcore.solve._sources import Atom, Hardware, Source
 from relcore.solve.copies._cohort import Cohort, Family, Look, PendingCount
-from relcore.solve.copies._settle import Settlement
+from relcore.solve.copies._settle import TRIGGER_AND_ORDER, Settlement
 
 if TYPE_CHECKING:
     from relcore.solve._atoms import Expansion
@@ -111,15 +111,25 @@ class Votes:
     def _hindrance(self, cohort: Cohort) -> str | None:
         plan, family = self.plan, cohort.family
         character, part = plan.survey.character(cohort.works), plan.model.parts.get(family.name)
-        if plan.model.triggers or plan.model.restrictions:
-            plan.written_out[family] = "the model has triggers"
+        triggers = plan.survey.triggers.acting_on(family.name)
+        causes = plan.survey.of_causes(triggers)
+        if plan.model.restrictions:
+            plan.written_out[family] = "the model has seq or mutex"
+        elif family.name in plan.survey.triggers.counted:
+            plan.written_out[family] = "a trigger's cause depends on how many of them have failed"
+        elif causes.falls:
+            plan.written_out[family] = "a failure can undo a trigger that acts on them"
+        elif plan.by_event and causes.may_be_sampled:
+            plan.written_out[family] = TRIGGER_AND_ORDER
+        elif plan.by_event and plan.model.triggers and character.has_order:
+            plan.written_out[family] = "each holds an order gate, and the model has triggers"
         elif part and part.shared:
             plan.written_out[family] = "they are shared"
         elif character.names_phases:
             plan.written_out[family] = "at(...) lies within them"
         elif character.rises and (plan.by_event or len(plan.model.phases) > 1):
             plan.written_out[family] = "a failure can mend one"
-        elif character.may_be_sampled and not plan.only_falls:
+        elif (character.may_be_sampled or causes.may_be_sampled) and not plan.only_falls:
             plan.written_out[family] = "they hold standby, and a failure can help the objective"
         return plan.written_out.get(family)
 
@@ -128,7 +138,9 @@ class Votes:
             rest = set(range(1, copies + 1)).difference(cohort.members if cohort else ())
             self._singles[family, copies] = sorted(rest)
             if len(rest) * self.plan.model.sizes.get(family.name, 1) > MAX_ITEMS:
-                reason = self.plan.written_out.get(family, "they are told apart")
+                by_triggers = 2 * len(self.plan.survey.triggers.named.get(family.name, ()))
+                apart = "triggers name them" if by_triggers > len(rest) else "they are told apart"
+                reason = self.plan.written_out.get(family, apart)
                 raise RelcoreError(
                     f"the copies of {family.name!r} cannot be solved as one, since {reason}; "
                     f"written out they are over the limit of {MAX_ITEMS:,} items",
@@ -155,6 +167,8 @@ class Votes:
         within = Item(family.path(cohort.members[0])[-1:])
         statement = within if cohort.mode is None else Not(InMode(within, cohort.mode))
         works: int = yield self._single(statement, family, family.outer, phase)
+        # A cause is then one more thing that the copy either owns or shares.
+        works = expansion.order.with_causes(works)
         nodes = expansion.nodes_beneath(works)
         atoms = {atom: node for node in nodes if (atom := expansion.atoms.get(node))}
         shared = {atom: None for atom in atoms if self.is_shared(atom.source, cohort)}
@@ -162,6 +176,9 @@ class Votes:
             if isinstance(atom.source, PendingCount):
                 inner = atom.source.cohort.looks[phase].conditions
                 shared |= {each: None for each in inner if not cohort.owns(each.source)}
+        if shared and self.plan.by_event and self.plan.survey.character(cohort.works).has_order:
+            # The gate is static here, but whole in the copy's solver, where no pin reaches into it.
+            self.write_out(cohort, "each holds an order gate, and they share something")
 
         def is_fatal(atom: Atom) -> bool:
             implied = (atom, atom._replace(mode=None))
@@ -171,8 +188,8 @@ class Votes:
         fatal = [atom for atom in shared if is_fatal(atom)]
         cohort.looks[phase] = Look(works, fatal, [atom for atom in shared if atom not in fatal])
         is_plain = all(type(a.source) is Hardware and not a.source.recovers for a in atoms)
-        # A common cause can make copies differ by where they lie, and events need their names.
-        if is_plain and not (shared or self.plan.model.common_causes or self.plan.by_event):
+        # Events need their names.
+        if is_plain and not (shared or self.plan.differs_by_place(family) or self.plan.by_event):
             self._plain_looks[key] = cohort.looks[phase]
 
     @staticmethod
