@@ -1,5 +1,6 @@
 """The laws that most models need."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar, cast
 
@@ -62,6 +63,9 @@ class OnDemand:
             raise ValueError("give either `probability` or `reliability`")
 
     def cumulative_hazard(self, demands: relcore.Number) -> relcore.Number:
+        chance = self.probability
+        if isinstance(chance, float) and isinstance(demands, float) and chance < 1 and demands > 0:
+            return demands * (0.0 - math.log1p(-chance))  # as for most events of a fault tree
         with np.errstate(divide="ignore", invalid="ignore"):
             if self.reliability is not None:
                 each = 0.0 - np.log(self.reliability)

@@ -15,9 +15,11 @@ from relcore.solve.diagram._table import NodeTable
 _THREADED_WORK = 25_000
 _STRIDE = 2**22
 """The work between chances for an interrupt to be seen."""
-_SHARES = (1, 3 / 4, 1 / 16)
-"""Of a heat's work, for the leading order, the second, and each that is behind but may yet prove
-best. The leader then takes one core, and all the others another."""
+_SHARES = (1, 3 / 4, 1 / 8, 1 / 32)
+"""Of a heat's work, by rank; the last is for each order that is far behind but may yet prove best.
+The leader then takes one core, and all the others another."""
+_GROWERS = 3
+"""How many attempts share the room that is left."""
 
 
 @record(eq=False)
@@ -26,8 +28,13 @@ class Piece:
 
     rows: Ints
     """Level, low and high; row 0 is the constant."""
-    monotone: bool = False
-    """Whether the gates alone show that no input ever turns the root from true to false."""
+    shape: Shape = ()
+    """What it was built from, if from gates."""
+
+    @property
+    def monotone(self) -> bool:
+        """Whether the gates alone show that no input ever turns the root from true to false."""
+        return _is_monotone(self.shape)
 
     @property
     def root(self) -> int:
@@ -93,7 +100,7 @@ def _heat(attempts: list["_Attempt"], work: int, budget: int) -> "_Attempt | Non
 
     def advance(rank: int) -> bool:
         attempt = attempts[rank]
-        room = attempt.table.capacity + spare // min(len(attempts), len(_SHARES))
+        room = attempt.table.capacity + spare // min(len(attempts), _GROWERS)
         ended = attempt.advance(int(work * _SHARES[min(rank, len(_SHARES) - 1)]), room)
         for later in attempts[rank + 1 :] if ended else ():
             later.table.cancel()
@@ -134,7 +141,7 @@ class _Attempt:
             rows[1:, 0] = (np.cumsum(tested) - 1)[rows[1:, 0]]
         position = {node: index for index, node in enumerate(sorted(self.order))}
         order = [position[node] for node, kept in zip(self.order, tested, strict=True) if kept]
-        return BuiltModule(Piece(rows, _is_monotone(self.shape)), sign_of(root), order)
+        return BuiltModule(Piece(rows, self.shape), sign_of(root), order)
 
 
 def _is_monotone(shape: Shape) -> bool:
