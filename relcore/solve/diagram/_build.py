@@ -9,7 +9,7 @@ from relcore.solve.diagram import _kernel
 from relcore.solve.diagram._jit import Ints, in_threads
 from relcore.solve.diagram._modules import Shape
 from relcore.solve.diagram._orders import Places, plain_order, rival_orders
-from relcore.solve.diagram._program import conjunctions
+from relcore.solve.diagram._program import FlatGates
 from relcore.solve.diagram._table import NodeTable
 
 _THREADED_WORK = 25_000
@@ -51,7 +51,7 @@ class BuiltModule:
 
 def build_easy(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
     """None unless the diagram is not much larger than the shape."""
-    attempt = _Attempt(shape, plain_order(shape, places))
+    attempt = _Attempt(FlatGates(shape), plain_order(shape, places))
     steps = len(attempt.edges)
     # For a large shape, merely setting up a race costs as much as a lot of compiled work.
     work = max(2 * steps + 2000, 100 * (steps - 10_000))
@@ -64,7 +64,8 @@ def build_hard(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
 
     The winner is decided by work done and never by the clock, so that results repeat exactly.
     """
-    attempts = [_Attempt(shape, order) for order in rival_orders(shape, places)]
+    gates = FlatGates(shape)
+    attempts = [_Attempt(gates, order) for order in rival_orders(shape, places)]
     work = 2 * len(attempts[0].edges) + 2000
     while attempts:
         attempts.sort(key=lambda attempt: -attempt.step)
@@ -81,8 +82,9 @@ def build_hard(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
 def build_alone(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
     """For a module whose race was lost: an order that was dropped for room may fit by itself,
     or with the gates' arguments ranked the other way."""
+    gates = FlatGates(shape)
     for order in rival_orders(shape, places):
-        attempt, work = _Attempt(shape, order, by_top=True), 0
+        attempt, work = _Attempt(gates, order, by_top=True), 0
         while work <= attempt.table.work and not attempt.table.is_full:
             work += _STRIDE
             if attempt.advance(work, budget):
@@ -117,11 +119,10 @@ def _heat(attempts: list["_Attempt"], work: int, budget: int) -> "_Attempt | Non
 
 
 class _Attempt:
-    def __init__(self, shape: Shape, order: list[int], by_top: bool = False) -> None:
-        self.shape, self.order = shape, order
-        program, self.root = conjunctions(shape, order, by_top)
-        self.program = np.array(program, np.int32)
-        self.edges = np.zeros(len(program) // 2, np.int32)
+    def __init__(self, gates: FlatGates, order: list[int], by_top: bool = False) -> None:
+        self.shape, self.order = gates.shape, order
+        self.program, self.root = gates.conjunctions(order, by_top)
+        self.edges = np.zeros(len(self.program) // 2, np.int32)
         self.step = 1
         self.table = NodeTable(len(order), len(self.edges))
 
