@@ -4,10 +4,10 @@ import numpy as np
 
 from relcore._activity import doing
 from relcore._record import record
-from relcore.solve._graph import node_of, sign_of
+from relcore.solve._graph import FALSE, TRUE, node_of, sign_of
 from relcore.solve.diagram import _kernel
 from relcore.solve.diagram._jit import Ints, in_threads
-from relcore.solve.diagram._modules import Shape
+from relcore.solve.diagram._modules import Shape, is_vote
 from relcore.solve.diagram._orders import Places, plain_order, rival_orders
 from relcore.solve.diagram._program import FlatGates
 from relcore.solve.diagram._table import NodeTable
@@ -51,11 +51,26 @@ class BuiltModule:
 
 def build_easy(shape: Shape, places: Places, budget: int) -> BuiltModule | None:
     """None unless the diagram is not much larger than the shape."""
-    attempt = _Attempt(FlatGates(shape), plain_order(shape, places))
+    order = plain_order(shape, places)
+    if is_vote(shape) and shape[-1][0] == len(order):
+        return _in_series(shape, order)
+    attempt = _Attempt(FlatGates(shape), order)
     steps = len(attempt.edges)
     # For a large shape, merely setting up a race costs as much as a lot of compiled work.
     work = max(2 * steps + 2000, 100 * (steps - 10_000))
     return attempt.result() if attempt.advance(work, budget) else None
+
+
+def _in_series(shape: Shape, order: list[int]) -> BuiltModule:
+    """Most modules are one AND, whose diagram is a chain and needs no table."""
+    negated = {node_of(literal) for literal in shape[-1][1:] if sign_of(literal)}
+    rows, edge = [(_kernel.BOTTOM, FALSE, FALSE)], TRUE
+    for level in reversed(range(len(order))):
+        low, high = (edge, FALSE) if order[level] in negated else (FALSE, edge)
+        sign = sign_of(low)
+        edge = 2 * len(rows) + sign
+        rows.append((level, low ^ sign, high ^ sign))
+    return BuiltModule(Piece(np.array(rows, np.int32), shape), sign_of(edge), order)
 
 
 @doing("building a decision diagram")

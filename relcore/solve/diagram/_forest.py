@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.solve._graph import Graph, node_of, translate
+from relcore.solve.diagram import _sums
 from relcore.solve.diagram._build import BuiltModule, Piece, build_alone, build_easy, build_hard
-from relcore.solve.diagram._jit import Ints
+from relcore.solve.diagram._jit import Ints, run
 from relcore.solve.diagram._modules import Shape, cut_out, module_roots
 from relcore.solve.diagram._polish import MAX_NODES, polish
 from relcore.solve.diagram._program import steps_of
@@ -109,21 +110,18 @@ class FlatForest:
         """By signal."""
         self.tests: list[int] = []
         """By level, counted on through all the modules: the edge that it tests."""
-        shifts, size = [(0, 0)], self.first
+        shifts: list[int] = []
+        size = self.first
         for module, piece in zip(forest.modules, pieces, strict=True):
-            shifts.append((len(self.tests), 2 * size - 2))
+            shifts += len(piece.rows) - 1, len(self.tests), 2 * size - 2
             self.tests += [self.edge_of[signal] for signal in module.inputs]
             size += len(piece.rows) - 1
             self.edge_of.append(2 * size - 2)
         self.size = size
         blocks = [np.empty((0, 3), np.int32), *(piece.rows[1:] for piece in pieces)]
-        shift = np.repeat(np.array(shifts, np.int32), [len(block) for block in blocks], axis=0)
         self.rows: Ints = np.concatenate(blocks)
         """Level, low and high."""
-        self.rows[:, 0] += shift[:, 0]
-        for column in (1, 2):
-            edges = self.rows[:, column]
-            np.add(edges, shift[:, 1], out=edges, where=edges > 1)
+        run(_sums.renumber, len(self.rows) // 3, self.rows.ravel(), np.array(shifts, np.int32))
 
     @property
     def arrays(self) -> tuple[Ints, Ints, int]:

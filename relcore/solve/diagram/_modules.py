@@ -118,6 +118,11 @@ def cut_out(network: Network, root: int, solved: Mapping[int, int]) -> tuple[Sha
     return tuple(shape), inputs
 
 
+def is_vote(shape: Shape) -> bool:
+    """Whether it is one gate, which has each input once."""
+    return not any(shape[:-1]) and len(shape[-1]) == len(shape)
+
+
 def children_of(shape: Shape) -> Children:
     return [nodes_of(gate[1:]) if gate else () for gate in shape]
 

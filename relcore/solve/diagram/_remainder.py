@@ -12,7 +12,8 @@ from relcore.solve.diagram import _sampling
 from relcore.solve.diagram._contraction import Contraction
 from relcore.solve.diagram._evaluate import Evaluation
 from relcore.solve.diagram._forest import Forest
-from relcore.solve.diagram._vote import Vote, is_vote
+from relcore.solve.diagram._modules import is_vote
+from relcore.solve.diagram._vote import Vote
 
 RANK = 22
 """The most axes in a table. Larger ones gain little, and cost fresh pages of memory each time."""

@@ -4,6 +4,19 @@ from relcore._arrays import Floats
 from relcore.solve.diagram._jit import Ints, bare
 
 
+def renumber(rows: Ints, shifts: Ints) -> None:
+    """Join diagrams into one. For each, `shifts` has how many rows are its own, and what to add
+    to its levels and to its edges."""
+    rows, start = bare(rows), 0
+    for at in range(0, len(shifts), 3):
+        end, levels, edges = start + 3 * shifts[at], shifts[at + 1], shifts[at + 2]
+        for row in range(start, end, 3):
+            rows[row] += levels
+            rows[row + 1] += edges * (rows[row + 1] > 1)
+            rows[row + 2] += edges * (rows[row + 2] > 1)
+        start = end
+
+
 def evaluate(rows: Ints, tests: Ints, first: int, chances: Floats) -> None:
     """The chance of every edge. Both sides of a node are sums of products, so neither cancels."""
     tests, chances = bare(tests), bare(chances)

@@ -18,10 +18,6 @@ _Counts = tuple[int, Floats]
 """The least count, and the chance of each from there on."""
 
 
-def is_vote(shape: Shape) -> bool:
-    return not any(shape[:-1]) and len(shape[-1]) == len(shape)
-
-
 class Vote:
     def __init__(self, shape: Shape) -> None:
         self._count, *self._literals = shape[-1]
