@@ -206,6 +206,8 @@ def _effects(
         found.happens[chain], found.does_not[chain], found.difference[chain] = each.effects()
 
     def by_state(chain: range) -> tuple[Floats, Floats]:
+        if not chain:  # a module that can fail only once the objective is lost
+            return np.array([top]), np.empty(0)
         if each := states.get(chain):
             return each.roots, (each.gains if each.all_reached else each.roots - each.roots[-1])[
                 :-1

@@ -259,6 +259,8 @@ class _Impacts:
 
     def _through_group(self, member: Member, phase: int, mode: str | None) -> Effect:
         chain, contribution = member.chain, member.contribution
+        if not chain.events:  # its module can fail only once the objective is lost
+            return NO_EFFECT
         added = contribution.added.get((phase, mode), 0 * contribution.perfect)
         span = slice(chain.first, chain.first + len(chain.events))
         gains = np.array(self.gains[span])

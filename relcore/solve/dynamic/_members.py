@@ -213,7 +213,7 @@ class ModuleMembers:
         alone = {
             way: self._down(self._idle | {part: r})
             for way, r in forcing.items()
-            if forced[way][-1:] > 1 - 1e-9
+            if np.any(forced[way][-1:] > 1 - 1e-9)
         }
         return MemberEffect(own, perfect, added, forced, most, False, alone)
 

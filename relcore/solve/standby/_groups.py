@@ -12,7 +12,7 @@ from relcore._record import record
 from relcore.model._formula import Checked
 from relcore.model._logic import Item, ItemPath, Standby, abridged, spell
 from relcore.model._scope import Formula, Scope
-from relcore.solve._graph import TRUE, negate, node_of, sign_of
+from relcore.solve._graph import FALSE, TRUE, negate, node_of, sign_of
 from relcore.solve._life import Incidence
 from relcore.solve._sources import Atom, Hardware, Source
 from relcore.solve._timeline import Timeline
@@ -182,20 +182,32 @@ class StandbyGroups:
         settings = (logic.need, logic.dormant, logic.switch)
         return StandbyGroup(label, self.expansion, units, whole, tuple(common.values()), *settings)
 
-    def _units_at(self, group: StandbyGroup, phase: int) -> Nested[dict[int, int]]:
+    def _units_at(
+        self, group: StandbyGroup, phase: int, wanted: Collection[int]
+    ) -> Nested[dict[int, int]]:
         logic, outer = self._origins[group]
         literals = {}
         for whole, unit in zip(group.whole, logic.units, strict=True):
-            literals[whole] = yield self.expansion.literal(unit, outer, phase)
+            if whole in wanted:
+                literals[whole] = yield self.expansion.literal(unit, outer, phase)
         return literals
 
+    def _competes(self, unit: int) -> bool:
+        inner = self.expansion.sources_within(unit)
+        return any(isinstance(each, StandbyGroup) and self.rivals(each) for each in inner)
+
     def _vote(self, group: StandbyGroup, phase: int) -> Nested[int]:
-        own: dict[int, int] = yield self._units_at(group, phase)
+        own: dict[int, int] = yield self._units_at(group, phase, set(group.whole))
         # At worst, each rival's failed unit takes a spare before this group can.
         takers: dict[int, int] = {}
+        itself = negate(self.expansion.atom(group, None, None))
         for rival in self.rivals(group):
-            theirs = yield self._units_at(rival, phase)
-            takers |= {unit: theirs[unit] for unit in rival.whole[: rival.need] if unit not in own}
+            asking = [u for u in rival.whole[: rival.need] if u not in own and u != itself]
+            # The vote of a unit that competes too may rest on this one, so it counts as failed.
+            theirs = yield self._units_at(
+                rival, phase, {u for u in asking if not self._competes(u)}
+            )
+            takers |= {unit: theirs.get(unit, FALSE) for unit in asking}
         units = [own[unit] for unit in group.whole]
         enough = self.graph.at_least(group.need + len(takers), [*units, *takers.values()])
         if group in self._switches:

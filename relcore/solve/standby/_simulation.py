@@ -170,7 +170,6 @@ class _GroupFlight:
         self.scope = timeline.scope
         self.random = random
         self.missions = missions
-        self.outermost = {chain.source for chain in lowered.chains}
         self.failures = {source: self._failure(source, timeline) for source in sources}
         self.groups = [
             group for group in expansion.standby.groups.values() if group in self.failures
@@ -178,6 +177,9 @@ class _GroupFlight:
         self.slots = [(group, unit) for group in self.groups for unit in group.units]
         units = list(dict.fromkeys(unit for _, unit in self.slots))
         self.contents = {unit: expansion.sources_beneath(unit) for unit in units}
+        # What only a trigger watches has a chain too, but is not thereby running.
+        watched = {s for each in self.contents.values() for s in each} - expansion.order.needed
+        self.outermost = {chain.source for chain in lowered.chains} - watched
         self.literals = sorted({s for unit in units for s in expansion.signed_nodes(unit)})
         self.started = {
             (group, unit): np.full(missions, unit in group.units[: group.need])
