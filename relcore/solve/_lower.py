@@ -83,6 +83,7 @@ class Lowered:
         self.objective = objective
         self._voted: set[str] = set()
         """The labels of tangled groups whose modules could not be taken apart."""
+        self._unfactored: set[str] = set()
         while not (roots := self._roots(timeline, by_event, with_members, unfit, plan)):
             pass
         counted: list[CommonCause] = []
@@ -111,10 +112,14 @@ class Lowered:
         self.notes: list[str] = []
         self.expansion = Expansion(self.model, ordered=unfit is not None, plan=plan)
         self.members: dict[Source, GroupMembers | ModuleMembers] = {}
+        self.expansion.standby.unfactored = self._unfactored
         tangled: list[Source] = []
         roots = self._expand()
         if (standby := self.expansion.standby).groups:
             standby.require_coherent(objective.where)
+            if labels := standby.wrongly_factored(roots):
+                self._unfactored |= labels
+                return None
             kept: set[Source] = set()
             if with_members:
                 tangled = self._solve_members(timeline)

@@ -250,10 +250,12 @@ def design(chance):
     running, spares = ["a", "b", "c"], ["s", "t"]
     rates = {name: pick(0.5, 0.5, 0.9) for name in [*running, *spares, "p"]}
     dormant, tame = pick(0, 0.3, 1), chance.random() < 0.6
-    blocks = {}
+    blocks, supplied = {}, chance.random() < 0.25
 
     def unit(names):
         name = pick(*names) if tame or chance.random() < 0.8 else pick(*rates)
+        if supplied and name != "p" and (name in spares or chance.random() < 0.6):
+            return Vote(2, (name, "p" if name in spares else pick("p", "p", "s")))
         if blocks and chance.random() < 0.15:
             return pick(*blocks)
         if chance.random() < 0.15:
@@ -297,7 +299,7 @@ def design(chance):
     for _ in range(pick(0, 0, 0, 1, 1, 2)):
         cause = pick(*shared, "x") if copied else pick(*rates, "x", "x", *groups)
         victims = [name for name in used if name not in names_in([cause], blocks)]
-        if victims := chance.sample(victims, min(len(victims), pick(1, 1, 2))):
+        if victims := chance.sample(victims, min(len(victims), pick(1, 1, 2, 3))):
             triggers.append((cause, *victims))
     if any(cause == "x" for cause, *_ in triggers):
         rates["x"], shared = 0.4, (*shared, "x")

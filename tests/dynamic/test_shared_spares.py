@@ -53,14 +53,45 @@ def test_random_designs_agree_with_a_plain_chain():
 @pytest.mark.parametrize(
     ("owner", "name", "broken"),
     [
-        (_cut.Cutter, "_keep_contested_spares", lambda self: None),
+        (_cut.Cutter, "_rivalries", lambda self, sources: []),
         (_groups.StandbyGroups, "rivals", lambda self, group: []),
     ],
-    ids=["a needed spare parts its groups", "no rivals"],
+    ids=["rivals solved apart", "no rivals"],
 )
 def test_the_plain_chain_catches_a_broken_engine(owner, name, broken, monkeypatch):
     monkeypatch.setattr(owner, name, broken)
     assert not all(verdicts(200))
+
+
+def test_groups_compete_for_a_spare_whose_parts_stand_in_series_with_them():
+    spare = Vote(2, ("c", "s"))
+    blocks = {"g": cold(Vote(2, ("a", "c")), spare), "h": cold(Vote(2, ("b", "s")), spare)}
+    case = Design(RATES, blocks, {"late": Vote(2, ("g", "h"))})
+    # Both parts of the spare must last, and it makes up for a or for b.
+    assert agrees(case, 1 - LASTS**2 * (1 - (1 - LASTS) ** 2))
+    either = Design(RATES, blocks, {"late": Vote(1, ("g", "h"))})
+    assert agrees(either, PlainChain(either).unreliability())
+
+
+def test_groups_compete_for_a_needed_spare_that_a_trigger_fails_with_their_units():
+    blocks = {"g": cold("a", "s"), "h": cold("b", "s")}
+    needs = {"late": Vote(3, ("s", "g", "h"))}
+    case = Design(RATES, blocks, needs, triggers=(("c", "a", "b", "s"),))
+    assert agrees(case, 1 - LASTS**2 * (1 - (1 - LASTS) ** 2))
+
+
+def test_the_switch_of_a_group_with_no_spare_stays_out_of_a_module(monkeypatch):
+    monkeypatch.setattr(_cut, "MAX_STATES", 0)
+    monkeypatch.setattr(_cut, "_TRIAL_STATES", 0)
+    blocks = {"g": Group(1, ("a",), 0, 0.7), "h": cold("a", "c")}
+    case = Design(RATES, blocks, {"early": Vote(2, ("g", "h")), "late": Vote(1, ("h", "g"))})
+    assert agrees(case, PlainChain(case).unreliability())
+
+
+def test_a_group_that_has_lost_its_supply_starts_no_spare():
+    blocks = {"g": cold(Vote(2, ("a", "c")), Vote(2, ("s", "c"))), "h": cold("b", "s")}
+    case = Design(RATES, blocks, {"late": Vote(1, ("g", "h"))})
+    assert agrees(case, PlainChain(case).unreliability())
 
 
 def test_a_simulated_spare_that_a_trigger_watches_still_waits():

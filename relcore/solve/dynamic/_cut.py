@@ -99,7 +99,6 @@ class Cutter:
                 and (throughout or not source.recovers)
             ):
                 self.spared.add(source)
-        self._keep_contested_spares()
         for phase, term in losses:
             if expansion.model.recovers and self._recovers(term):
                 self._refuse_other_phases(term, phase)
@@ -107,14 +106,6 @@ class Cutter:
                 term = expansion.atom(Ever("", term, phases), None, phase)
             terms.append(term)
         return self.graph.any(terms)
-
-    def _keep_contested_spares(self) -> None:
-        """Even a spare that does not fail can serve only one group, so it must join its rivals."""
-        standby = self.expansion.standby
-        for group in standby.groups.values() if self.spared else ():
-            for spare in group.whole[group.need :] if standby.rivals(group) else ():
-                if self.spared.issuperset(sources := self.expansion.sources_beneath(spare)):
-                    self.spared.difference_update(sources)
 
     def _recovers(self, term: int) -> bool:
         return any(s.recovers and s not in self.spared for s in self.expansion.sources_within(term))
@@ -166,7 +157,8 @@ class Cutter:
         expansion = self.expansion
         sources = [*expansion.sources_within(*roots, *self._restricted), *self.restrictions]
         held = ([s, *expansion.sources_beneath(*s.inner)] for s in sources if s.inner)
-        links = [*held, *self._joined, *([s] for s in sources if s.recovers)]
+        recovering = ([s] for s in sources if s.recovers)
+        links = [*held, *self._rivalries(sources), *self._joined, *recovering]
         clusters = []
         for members in _connected([s for s in link if s not in self.spared] for link in links):
             wholes = [source for source in members if source.inner]
@@ -176,6 +168,15 @@ class Cutter:
                 self._refuse_odd_spares(members)
                 clusters.append(_Cluster(members))
         return clusters
+
+    def _rivalries(self, sources: Sequence[Source]) -> list[list[Source]]:
+        """Groups that compete may hold no source in common: their spare's parts can be spared, or
+        stand in series with one of them."""
+        takers: dict[int, list[Source]] = {}
+        for group in (source for source in sources if isinstance(source, StandbyGroup)):
+            for spare in group.whole[group.need :]:
+                takers.setdefault(spare, []).append(group)
+        return list(takers.values())
 
     def _affordable(self, clusters: list[_Cluster]) -> list[_Cluster]:
         """An expansion that does not keep order is one whose events are to be named."""

@@ -86,6 +86,8 @@ class StandbyGroups:
         self._origins: dict[StandbyGroup, tuple[Standby, ItemPath]] = {}
         self._labels: set[str] = set()
         self._waiting_in: dict[int, list[StandbyGroup]] = {}
+        self.unfactored: Collection[str] = ()
+        """The labels of the groups whose units must keep what is common to them."""
         self.voting: Collection[StandbyGroup] = ()
         self._switches: dict[StandbyGroup, StandbySwitch] = {}
 
@@ -118,6 +120,28 @@ class StandbyGroups:
         sharing = (g for spare in group.whole[group.need :] for g in self._waiting_in[spare])
         return [other for other in dict.fromkeys(sharing) if other is not group]
 
+    def wrongly_factored(self, roots: Sequence[int]) -> set[str]:
+        """Without what is common to its units, a group goes on starting spares after that has
+        failed. This shows if a part of a spare also waits in another unit, or a trigger sees it."""
+        expansion = self.expansion
+        factored = [group for group in self.groups.values() if group.common]
+        holders: dict[Source, list[tuple[StandbyGroup, int]]] = {}
+        for group in self.groups.values() if factored else ():
+            for whole, unit in zip(group.whole, group.units, strict=True):
+                for source in expansion.sources_beneath(unit):
+                    holders.setdefault(source, []).append((group, whole))
+        watched = {*expansion.sources_beneath(*roots)} if expansion.model.triggers else ()
+
+        def shows(group: StandbyGroup, index: int) -> bool:
+            within = {*expansion.sources_within(group.units[index])}
+            return any(source in watched for source in within) or any(
+                other is not group and other not in within and whole != group.whole[index]
+                for source in within
+                for other, whole in holders.get(source, ())
+            )
+
+        return {g.label for g in factored if any(shows(g, i) for i in range(g.need, len(g.units)))}
+
     def make_votes(self, scope: Scope, of_all: bool, kept: Collection[Source] = ()) -> list[str]:
         """From now on, expand as a voting gate each group that is exactly one, or with `of_all`
         every group but the `kept`. Returns the notes on what that approximates."""
@@ -135,7 +159,7 @@ class StandbyGroups:
         hot.update(group for group in groups if group.need == len(group.units))
         if of_all or hot:
             self.voting = set(groups) if of_all else hot
-            self._switches = {g: StandbySwitch(f"{g.label}.switch", g) for g in switched}
+            self._switches = {g: StandbySwitch(f"{g.label}.switch", g) for g in switched if of_all}
             self.expansion.forget_phases()
         # A group in copies that are counted is solved as `predict` solves it, whatever it is here.
         cohorts = self.expansion.votes.cohorts.values() if self.expansion.votes else ()
@@ -177,7 +201,7 @@ class StandbyGroups:
         units = whole
         if common:
             units = tuple(self.graph.all(t for t in each if t not in dropped) for each in terms)
-            if TRUE in units or len(set(units)) < len(units):
+            if TRUE in units or len(set(units)) < len(units) or label in self.unfactored:
                 units, common = whole, {}
         settings = (logic.need, logic.dormant, logic.switch)
         return StandbyGroup(label, self.expansion, units, whole, tuple(common.values()), *settings)
