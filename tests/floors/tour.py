@@ -85,7 +85,7 @@ def use_what_no_command_above_does():
     frame, layout = Path("pass.bin").read_bytes()[:32], relcore_emulator.load_layout("oso")
     assert layout.struct().parse(frame).sync == 0xEB90
     assert PacketDefinition("frame.xml").parse(frame)["sync"] == str(0xEB90)
-    assert PacketDefinition("frame.xml").parse(frame + b"more") is None
+    assert PacketDefinition("frame.xml").parse(frame + b"more") == 8 * len(frame)
     Console().print(draw(Station(layout, "NRZL"), None, 80, 24))
     assert pytest.main(["-q", "--fixtures", "-p", "no:cacheprovider"]) == 0
     options = {
