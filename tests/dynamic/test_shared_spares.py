@@ -5,6 +5,8 @@ import random
 
 import pytest
 from dynamic.plain_spares import Design, Group, PlainChain, TooLarge, Vote, design
+from engine.building import solve
+from support import close
 
 import relcore
 from relcore.solve.copies import _plan
@@ -132,3 +134,10 @@ def test_a_vote_for_a_group_whose_rival_holds_it_errs_on_the_safe_side(unit):
     assert any("last to ask" in warning for warning in found.warnings)
     voted = spare.birnbaum * spare.probability / spare.criticality
     assert PlainChain(case).unreliability() <= voted < 1
+
+
+def test_groups_compete_for_a_spare_that_the_objective_needs_too():
+    parts = dict.fromkeys(("x", "y", "spare"), "rate: 0.2 /h")
+    found = solve(parts, "all(spare, standby(x, spare), standby(y, spare))")
+    r = math.exp(-0.2)
+    assert found.reliability == close(r * (1 - (1 - r) ** 2))

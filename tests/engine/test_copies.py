@@ -393,10 +393,3 @@ def test_copies_compete_for_a_hot_spare():
     parts = {"x": "probability: 0.2", "spare": "probability: 0.1, shared: true"}
     found = solve(parts, "all(3 * sat)", more="blocks: {sat: 'standby(x, spare, dormant=1)'}")
     assert found.reliability == close(0.8**3 + 3 * 0.2 * 0.8**2 * 0.9)
-
-
-def test_groups_compete_for_a_spare_that_the_objective_needs_too():
-    parts = dict.fromkeys(("x", "y", "spare"), "rate: 0.2 /h")
-    found = solve(parts, "all(spare, standby(x, spare), standby(y, spare))")
-    r = math.exp(-0.2)
-    assert found.reliability == close(r * (1 - (1 - r) ** 2))

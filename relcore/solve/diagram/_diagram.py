@@ -66,7 +66,7 @@ class Diagram:
 
     def unions(self, p: Floats, q: Floats, work: int = _unions.WORK) -> _unions.Unions:
         """The chance that a minimal cut set which holds each variable comes about; one sample."""
-        families = self.cut_sets.families
+        families = self.cut_sets.families  # first, since a second try replaces the forest
         return _unions.unions(self._forest, families, p, q, work)
 
     def _try_harder(self) -> None:
