@@ -55,8 +55,10 @@ def test_a_spare_that_is_never_seen_powered_is_named():
 
 
 def test_a_spare_that_works_while_it_seems_off_gives_no_verdict():
+    driver = WithSpares(either, lambda _: [])
     with pytest.raises(relcore.RelcoreError, match="never shows b on, yet after a:fails it was"):
-        observed(model(PAIR, "standby(a, b)"), WithSpares(either, lambda _: []))
+        observed(model(PAIR, "standby(a, b)"), driver)
+    assert driver.runs[-1] == []
 
 
 def test_a_spare_that_is_never_called_on_is_not_blamed():

@@ -105,6 +105,7 @@ def gather_evidence(
         if proof := working_unseen(spare, bench, inventory, schedule):
             # A case that the device loses stands, whatever the observed figure is worth.
             if not any(case.model_survives for case in finder.cases):
+                bench.reset()  # the bench itself is sound, so it is left repaired
                 raise RelcoreError(proof)
             evidence.warnings.append(f"THE OBSERVED FIGURES ARE TOO HIGH: {proof}")
     _repeat_some(bench, flown, schedule)
